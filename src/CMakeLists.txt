@@ -1,0 +1,36 @@
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS */*.cpp)
+if(SPLINEDYN_OPENCASCADE)
+  list(FILTER sources EXCLUDE REGEX /geometry/cad/without_cad)
+else()
+  list(FILTER sources EXCLUDE REGEX "/geometry/cad/(faces|read_cad)")
+endif()
+list(FILTER sources EXCLUDE REGEX /src/main.cpp$)
+configure_file(../cmake/config.hpp.in "${PROJECT_BINARY_DIR}/include/splinedyn/config.hpp")
+
+# What the library needs to be built. The tests share it; users of the installed library do not.
+add_library(splinedyn_internals INTERFACE)
+target_include_directories(splinedyn_internals INTERFACE "${CMAKE_CURRENT_SOURCE_DIR}")
+target_link_libraries(splinedyn_internals INTERFACE PkgConfig::SLEPC PkgConfig::PETSC MPI::MPI_CXX Eigen3::Eigen
+                      fmt::fmt nlohmann_json::nlohmann_json HDF5::HDF5)
+
+add_library(splinedyn SHARED ${sources})
+add_library(splinedyn::splinedyn ALIAS splinedyn)
+set_target_properties(splinedyn PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+target_include_directories(splinedyn PUBLIC
+  "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>" "$<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>"
+  "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
+target_compile_features(splinedyn PUBLIC cxx_std_20)
+# Laws are compiled by whoever writes them, so the instruction set is part of the interface. They view arrays of
+# numbers as structs of numbers.
+target_compile_options(splinedyn PUBLIC ${SPLINEDYN_ARCH_FLAGS} -ffp-contract=fast -fno-strict-aliasing
+                       PRIVATE -fno-semantic-interposition -fvisibility-inlines-hidden -fno-math-errno)
+target_include_directories(splinedyn SYSTEM PUBLIC "$<BUILD_INTERFACE:${XSIMD_INCLUDE_DIR}>")
+target_link_libraries(splinedyn PRIVATE $<BUILD_INTERFACE:splinedyn_internals> ${SPLINEDYN_YAML} PkgConfig::MUPARSER pugixml::pugixml)
+if(SPLINEDYN_OPENCASCADE)
+  target_include_directories(splinedyn SYSTEM PRIVATE "${OPENCASCADE_INCLUDE_DIR}")
+  target_link_libraries(splinedyn PRIVATE ${OPENCASCADE_LIBRARIES})
+endif()
+
+add_executable(splinedyn_program main.cpp)
+set_target_properties(splinedyn_program PROPERTIES OUTPUT_NAME splinedyn)
+target_link_libraries(splinedyn_program PRIVATE splinedyn)

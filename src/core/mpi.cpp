@@ -1,0 +1,96 @@
+#include "core/mpi.hpp"
+
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <fstream>
+#include <new>
+
+#include "core/error.hpp"
+
+namespace splinedyn::mpi {
+
+int rank_of(MPI_Comm comm) {
+  int rank = 0;
+  MPI_Comm_rank(comm, &rank);
+  return rank;
+}
+
+int size_of(MPI_Comm comm) {
+  int size = 0;
+  MPI_Comm_size(comm, &size);
+  return size;
+}
+
+double sum(MPI_Comm comm, double value) {
+  sum(comm, std::span(&value, 1));
+  return value;
+}
+
+void sum(MPI_Comm comm, std::span<double> values) {
+  if (values.empty()) return;
+  MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_SUM, comm);
+}
+
+double max(MPI_Comm comm, double value) {
+  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, comm);
+  return value;
+}
+
+void broadcast(MPI_Comm comm, std::string& text, int root) {
+  int length = static_cast<int>(text.size());
+  MPI_Bcast(&length, 1, MPI_INT, root, comm);
+  text.resize(length);
+  MPI_Bcast(text.data(), length, MPI_CHAR, root, comm);
+}
+
+void together(MPI_Comm comm, const std::function<void()>& work) {
+  int status = 0;
+  std::string message;
+  std::string option;
+  try {
+    work();
+  } catch (const Error& error) {
+    status = static_cast<int>(error.status());
+    message = error.what();
+    option = error.option();
+  } catch (const std::bad_alloc&) {
+    status = static_cast<int>(Status::system_fault);
+    message = "out of memory";
+  } catch (const std::exception& error) {
+    status = static_cast<int>(Status::system_fault);
+    message = error.what();
+  }
+  int first = status != 0 ? rank_of(comm) : size_of(comm);
+  MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, comm);
+  if (first == size_of(comm)) return;
+  MPI_Bcast(&status, 1, MPI_INT, first, comm);
+  broadcast(comm, message, first);
+  broadcast(comm, option, first);
+  throw Error(static_cast<Status>(status), message, option);
+}
+
+void on_root(MPI_Comm comm, const std::function<void()>& work) {
+  together(comm, [&] {
+    if (rank_of(comm) == 0) work();
+  });
+}
+
+double memory_per_rank(MPI_Comm comm) {
+  double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
+  for (const char* path : {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
+    double limit = 0;
+    if (std::ifstream(path) >> limit) bytes = std::min(bytes, limit);
+  }
+  MPI_Comm node = MPI_COMM_NULL;
+  MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+  bytes /= size_of(node);
+  MPI_Comm_free(&node);
+  rlimit address_space{};
+  if (getrlimit(RLIMIT_AS, &address_space) == 0 && address_space.rlim_cur != RLIM_INFINITY)
+    bytes = std::min(bytes, static_cast<double>(address_space.rlim_cur));
+  return -max(comm, -bytes);
+}
+
+}  // namespace splinedyn::mpi

@@ -1,0 +1,148 @@
+#include "core/petsc.hpp"
+
+#include <string>
+
+#include "core/buffer.hpp"
+#include "core/error.hpp"
+
+namespace splinedyn::petsc {
+namespace {
+
+std::exception_ptr pending_exception;
+std::string last_message;
+
+PetscErrorCode record_error(MPI_Comm, int, const char*, const char*, PetscErrorCode code, PetscErrorType type,
+                            const char* message, void*) {
+  if (type == PETSC_ERROR_INITIAL) last_message = message != nullptr ? message : "";
+  return code;
+}
+
+LinearMap& map_of(Mat shell) {
+  LinearMap* map = nullptr;
+  check(MatShellGetContext(shell, static_cast<void*>(&map)));
+  return *map;
+}
+
+PetscErrorCode multiply_shell(Mat shell, Vec x, Vec y) {
+  return guarded([&] { map_of(shell)(x, y); });
+}
+
+PetscErrorCode destroy_shell(Mat shell) {
+  return guarded([&] { delete &map_of(shell); });
+}
+
+}  // namespace
+
+void capture_errors() { check(PetscPushErrorHandler(record_error, nullptr)); }
+
+void keep_for_check(std::exception_ptr error) { pending_exception = std::move(error); }
+
+void fail(PetscErrorCode code) {
+  if (pending_exception) std::rethrow_exception(std::exchange(pending_exception, nullptr));
+  const std::string message = "PETSc: " + last_message.substr(0, last_message.find('\n'));
+  switch (code) {
+    case PETSC_ERR_ARG_UNKNOWN_TYPE:
+    case PETSC_ERR_ARG_OUTOFRANGE:
+    case PETSC_ERR_USER_INPUT:
+    case PETSC_ERR_SUP:
+      throw Error(Status::bad_input, message);
+    case PETSC_ERR_NOT_CONVERGED:
+    case PETSC_ERR_CONV_FAILED:
+    case PETSC_ERR_MAT_LU_ZRPVT:
+    case PETSC_ERR_MAT_CH_ZRPVT:
+    case PETSC_ERR_FP:
+      throw Error(Status::solution_failed, message);
+    default:
+      throw Error(Status::system_fault, message);
+  }
+}
+
+Vector make_vector(MPI_Comm comm, PetscInt local_size) {
+  Vector vector;
+  check(VecCreate(comm, vector.out()));
+  check(VecSetSizes(vector, local_size, PETSC_DETERMINE));
+  check(VecSetType(vector, VECSTANDARD));
+  return vector;
+}
+
+Vector zero_like(Vec vector) {
+  Vector zero;
+  check(VecDuplicate(vector, zero.out()));
+  check(VecSet(zero, 0.0));
+  return zero;
+}
+
+Vector copy_of(Vec vector) {
+  Vector copy = zero_like(vector);
+  check(VecCopy(vector, copy));
+  return copy;
+}
+
+double dot(Vec a, Vec b) {
+  double product = 0;
+  check(VecDot(a, b, &product));
+  return product;
+}
+
+double norm(Vec vector) {
+  double length = 0;
+  check(VecNorm(vector, NORM_2, &length));
+  return length;
+}
+
+void assign(Vec vector, const double* entries) {
+  const Write own(vector);
+  std::copy_n(entries, own.size(), own.begin());
+}
+
+double local_dot(Vec vector, const double* entries) {
+  const Read own(vector);
+  return dot_product(own.data(), entries, own.size());
+}
+
+Matrix assemble(MPI_Comm comm, PetscInt local_rows, PetscInt local_columns, Triplets triplets) {
+  Matrix matrix;
+  check(MatCreate(comm, matrix.out()));
+  check(MatSetSizes(matrix, local_rows, local_columns, PETSC_DETERMINE, PETSC_DETERMINE));
+  check(MatSetType(matrix, MATAIJ));
+  check(MatSetPreallocationCOO(matrix, static_cast<PetscCount>(triplets.values.size()), triplets.rows.data(),
+                               triplets.columns.data()));
+  check(MatSetValuesCOO(matrix, triplets.values.data(), INSERT_VALUES));
+  // The copy leaves behind the maps from triplets to entries, which are larger than the matrix.
+  Matrix lean;
+  check(MatDuplicate(matrix, MAT_COPY_VALUES, lean.out()));
+  return lean;
+}
+
+Matrix make_shell(MPI_Comm comm, PetscInt local_size, LinearMap map) {
+  Matrix shell;
+  check(MatCreateShell(comm, local_size, local_size, PETSC_DETERMINE, PETSC_DETERMINE,
+                       new LinearMap(std::move(map)), shell.out()));
+  check(MatShellSetOperation(shell, MATOP_MULT, reinterpret_cast<void (*)()>(multiply_shell)));
+  check(MatShellSetOperation(shell, MATOP_DESTROY, reinterpret_cast<void (*)()>(destroy_shell)));
+  return shell;
+}
+
+void use_direct_solver(PC pc, bool symmetric) {
+  check(PCSetType(pc, symmetric ? PCCHOLESKY : PCLU));
+#if defined(PETSC_HAVE_MUMPS)
+  check(PCFactorSetMatSolverType(pc, MATSOLVERMUMPS));
+#else
+  check(PCSetType(pc, PCREDUNDANT));
+#endif
+}
+
+Event::Event(const char* name) {
+  static PetscClassId owner = 0;
+  if (owner == 0) check(PetscClassIdRegister("splinedyn", &owner));
+  check(PetscLogEventRegister(name, owner, &id_));
+}
+
+Event::Scope::Scope(const Event& event, double flops) : id_(event.id_) {
+  check(PetscLogEventBegin(id_, nullptr, nullptr, nullptr, nullptr));
+  check(PetscLogFlops(flops));
+}
+
+Event::Scope::~Scope() { static_cast<void>(PetscLogEventEnd(id_, nullptr, nullptr, nullptr, nullptr)); }
+
+}  // namespace splinedyn::petsc

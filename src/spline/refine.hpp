@@ -1,0 +1,19 @@
+// Knot vectors for analysis, made from those of a geometry.
+#pragma once
+
+#include <vector>
+
+#include "spline/basis.hpp"
+
+namespace splinedyn::spline {
+
+/// Shares `elements` among intervals in proportion to their lengths, with at least one each.
+std::vector<int> share_elements(const std::vector<double>& lengths, int elements);
+
+/// A basis of `degree` that is no smoother than `coarse` at its knots, with counts[e] equal parts in element e.
+Basis refine(const Basis& coarse, int degree, const std::vector<int>& counts);
+
+/// The basis without up to `count` knots next to one end. It stops at a knot of `keep`, and leaves two elements.
+Basis remove_end_knots(const Basis& basis, int end, int count, const Basis& keep);
+
+}  // namespace splinedyn::spline
