@@ -1,0 +1,116 @@
+#include "geometry/cad/faces.hpp"
+
+#include <BRepAdaptor_Curve.hxx>
+#include <BRepAdaptor_Curve2d.hxx>
+#include <BRepAdaptor_Surface.hxx>
+#include <BRepTools.hxx>
+#include <BRepTools_WireExplorer.hxx>
+#include <BRep_Tool.hxx>
+#include <GeomConvert.hxx>
+#include <Geom_BSplineSurface.hxx>
+#include <Geom_RectangularTrimmedSurface.hxx>
+#include <TopExp_Explorer.hxx>
+#include <TopoDS.hxx>
+#include <TopoDS_Wire.hxx>
+#include <algorithm>
+#include <optional>
+
+#include "core/error.hpp"
+
+namespace splinedyn::geometry {
+namespace {
+
+using Range = std::array<double, 4>;  ///< u from, u to, v from, v to
+
+Point point_of(const gp_Pnt& x) { return {x.X(), x.Y(), x.Z()}; }
+
+Range range_of(const TopoDS_Face& face, const Geom_Surface& surface) {
+  Range range{};
+  Range whole{};
+  BRepTools::UVBounds(face, range[0], range[1], range[2], range[3]);
+  surface.Bounds(whole[0], whole[1], whole[2], whole[3]);
+  for (int k = 0; k < 4; ++k)
+    if (std::abs(range[k] - whole[k]) < 1e-6 * (range[k | 1] - range[k & 2])) range[k] = whole[k];
+  return range;
+}
+
+/// Whether every edge of the face lies on the rim of its rectangle of parameters.
+bool fills(const TopoDS_Face& face, const Geom_Surface& surface, const Range& range) {
+  constexpr int samples = 16;
+  const gp_Pnt centre = surface.Value((range[0] + range[1]) / 2, (range[2] + range[3]) / 2);
+  const double tolerance = 1e-4 * centre.Distance(surface.Value(range[0], range[2]));
+  for (TopExp_Explorer edge(face, TopAbs_EDGE); edge.More(); edge.Next()) {
+    const BRepAdaptor_Curve2d curve(TopoDS::Edge(edge.Current()), face);
+    for (int k = 0; k <= samples; ++k) {
+      const gp_Pnt2d at =
+          curve.Value(curve.FirstParameter() + (curve.LastParameter() - curve.FirstParameter()) * k / samples);
+      const gp_Pnt x = surface.Value(at.X(), at.Y());
+      const std::array rim{surface.Value(range[0], at.Y()), surface.Value(range[1], at.Y()),
+                           surface.Value(at.X(), range[2]), surface.Value(at.X(), range[3])};
+      if (std::none_of(rim.begin(), rim.end(), [&](const gp_Pnt& y) { return x.Distance(y) <= tolerance; }))
+        return false;
+    }
+  }
+  return true;
+}
+
+/// A rectangle on a plane, whose own axes may point anywhere.
+std::optional<Net> turned_rectangle(const TopoDS_Face& face) {
+  if (BRepAdaptor_Surface(face).GetType() != GeomAbs_Plane || face.NbChildren() != 1) return std::nullopt;
+  std::vector<Point> corners;
+  for (BRepTools_WireExplorer edge(BRepTools::OuterWire(face)); edge.More(); edge.Next()) {
+    if (BRepAdaptor_Curve(edge.Current()).GetType() != GeomAbs_Line) return std::nullopt;
+    corners.push_back(point_of(BRep_Tool::Pnt(edge.CurrentVertex())));
+  }
+  if (corners.size() != 4) return std::nullopt;
+  for (int k = 0; k < 4; ++k)
+    if (!(std::abs(dot(unit(corners[(k + 1) % 4] - corners[k]), unit(corners[(k + 3) % 4] - corners[k]))) < 1e-6))
+      return std::nullopt;
+  Net net{{1, 1}, {std::vector{0.0, 0.0, 1.0, 1.0}, std::vector{0.0, 0.0, 1.0, 1.0}}, {}, ""};
+  for (const int k : {0, 1, 3, 2}) net.points.push_back(homogeneous(corners[k], 1));
+  return net;
+}
+
+Net net_of(const Handle(Geom_Surface) & surface, const Range& range) {
+  const Handle(Geom_BSplineSurface) spline = GeomConvert::SurfaceToBSplineSurface(
+      new Geom_RectangularTrimmedSurface(surface, range[0], range[1], range[2], range[3]));
+  if (spline->IsUPeriodic()) spline->SetUNotPeriodic();
+  if (spline->IsVPeriodic()) spline->SetVNotPeriodic();
+  Net net;
+  net.degree = {spline->UDegree(), spline->VDegree()};
+  for (const double knot : spline->UKnotSequence()) net.knots[0].push_back(knot);
+  for (const double knot : spline->VKnotSequence()) net.knots[1].push_back(knot);
+  for (int j = 1; j <= spline->NbVPoles(); ++j)
+    for (int i = 1; i <= spline->NbUPoles(); ++i)
+      net.points.push_back(homogeneous(point_of(spline->Pole(i, j)), spline->Weight(i, j)));
+  return net;
+}
+
+}  // namespace
+
+std::vector<Net> nets_of_faces(const TopoDS_Shape& shape, double scale, const std::string& name) {
+  std::vector<Net> nets;
+  for (TopExp_Explorer explorer(shape, TopAbs_FACE); explorer.More(); explorer.Next()) {
+    const TopoDS_Face face = TopoDS::Face(explorer.Current());
+    const std::string origin = fmt::format("{}: face {}", name, nets.size());
+    const Handle(Geom_Surface) surface = BRep_Tool::Surface(face);
+    if (surface.IsNull()) throw input_error("{} has no surface", origin);
+    const Range range = range_of(face, *surface);
+    std::optional<Net> net = fills(face, *surface, range) ? net_of(surface, range) : turned_rectangle(face);
+    if (!net)
+      throw input_error(
+          "{} is trimmed: it has a hole, or a border that is no parameter line. Split it into untrimmed "
+          "four-sided patches",
+          origin);
+    net->origin = origin;
+    for (Homogeneous& point : net->points)
+      for (int c = 0; c < 3; ++c) point[c] *= scale;
+    nets.push_back(std::move(*net));
+  }
+  if (TopExp_Explorer(shape, TopAbs_SOLID).More())
+    throw input_error("{}: face 0 bounds a solid volume, and the model needs a midsurface; export it as surfaces",
+                      name);
+  return nets;
+}
+
+}  // namespace splinedyn::geometry

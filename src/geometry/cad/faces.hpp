@@ -1,0 +1,16 @@
+// The faces of an Open CASCADE shape as nets.
+#pragma once
+
+#include <TopoDS_Shape.hxx>
+#include <string>
+#include <vector>
+
+#include "geometry/net.hpp"
+
+namespace splinedyn::geometry {
+
+/// A face passes if it is a whole surface or a rectangle of its parameters, however the file wraps it. Throws for
+/// a trimmed face and for a solid. Lengths are multiplied by `scale`.
+std::vector<Net> nets_of_faces(const TopoDS_Shape& shape, double scale, const std::string& name);
+
+}  // namespace splinedyn::geometry

@@ -1,0 +1,166 @@
+#include "geometry/patch.hpp"
+
+#include <algorithm>
+
+#include "core/jet_algebra.hpp"
+
+namespace splinedyn::geometry {
+namespace {
+
+constexpr double binomial[4][4] = {{1}, {1, 1}, {1, 2, 1}, {1, 3, 3, 1}};
+
+/// The jet of derivative (a, b) of a table of derivatives.
+template <class T>
+Jet<T> jet_of(const T (&d)[4][4], int a, int b) {
+  return {d[a][b], d[a + 1][b], d[a][b + 1], d[a + 2][b], d[a + 1][b + 1], d[a][b + 2]};
+}
+
+Jet<double> component(const Jet<Point>& x, int c) {
+  return {x.value[c], x.u[c], x.v[c], x.uu[c], x.uv[c], x.vv[c]};
+}
+
+}  // namespace
+
+Patch::Patch(const Net& net)
+    : bases_{spline::Basis(net.degree[0], net.knots[0]), spline::Basis(net.degree[1], net.knots[1])},
+      origin_((1 / net.points[0][3]) * Point{net.points[0][0], net.points[0][1], net.points[0][2]}),
+      points_(net.points) {
+  for (Homogeneous& point : points_) {
+    for (int c = 0; c < 3; ++c) point[c] -= origin_[c] * point[3];
+    for (double& entry : point) entry /= net.points[0][3];
+  }
+}
+
+template <int Order>
+Patch::Derivatives Patch::derivatives(const Parameter& at) const {
+  const spline::BasisValues u = bases_[0].evaluate(at[0], Order);
+  const spline::BasisValues v = bases_[1].evaluate(at[1], Order);
+  Homogeneous sums[Order + 1][Order + 1] = {};
+  for (int l = 0; l <= bases_[1].degree(); ++l) {
+    Homogeneous line[Order + 1] = {};
+    const Homogeneous* row = &points_[(v.span + l) * bases_[0].size() + u.span];
+    for (int k = 0; k <= bases_[0].degree(); ++k)
+      for (int a = 0; a <= Order; ++a)
+        for (int c = 0; c < 4; ++c) line[a][c] += u.derivative[a][k] * row[k][c];
+    for (int a = 0; a <= Order; ++a)
+      for (int b = 0; a + b <= Order; ++b)
+        for (int c = 0; c < 4; ++c) sums[a][b][c] += v.derivative[b][l] * line[a][c];
+  }
+  Derivatives d;
+  const double inverse_weight = 1 / sums[0][0][3];
+  for (int a = 0; a <= Order; ++a) {
+    for (int b = 0; a + b <= Order; ++b) {
+      Point rest{sums[a][b][0], sums[a][b][1], sums[a][b][2]};
+      for (int i = 0; i <= a; ++i)
+        for (int j = i == 0 ? 1 : 0; j <= b; ++j)
+          rest = rest - binomial[a][i] * binomial[b][j] * sums[i][j][3] * d.x[a - i][b - j];
+      d.x[a][b] = inverse_weight * rest;
+      d.w[a][b] = sums[a][b][3];
+    }
+  }
+  d.x[0][0] = d.x[0][0] + origin_;
+  return d;
+}
+
+Point Patch::position(const Parameter& at) const { return derivatives<0>(at).x[0][0]; }
+
+Jet<Point> Patch::jet(const Parameter& at) const { return jet_of(derivatives<2>(at).x, 0, 0); }
+
+Measures Patch::measures(const Parameter& at) const {
+  const Derivatives d = derivatives<3>(at);
+  const Jet<Point> a = jet_of(d.x, 1, 0);
+  const Jet<Point> b = jet_of(d.x, 0, 1);
+  Jet<double> square{};
+  for (int c = 0; c < 3; ++c) {
+    const int i = (c + 1) % 3;
+    const int j = (c + 2) % 3;
+    const Jet<double> normal =
+        product(component(a, i), component(b, j)) + scaled(-1.0, product(component(a, j), component(b, i)));
+    square = square + product(normal, normal);
+  }
+  return {jet_of(d.w, 0, 0), power(square, 0.5)};
+}
+
+spline::Rule Patch::samples(int direction, int parts, int points) const {
+  std::vector<double> cuts(parts + 1);
+  for (int k = 0; k <= parts; ++k) cuts[k] = static_cast<double>(k) / parts;
+  return spline::composite(spline::composite(spline::gauss(points), cuts), bases_[direction].breaks());
+}
+
+double Patch::area() const {
+  const auto rule = [&](int direction) {
+    return samples(direction, std::max(1, 4 / bases_[direction].elements()), 10);
+  };
+  const spline::Rule along_u = rule(0);
+  double sum = 0;
+  for (const spline::Node& v : rule(1)) {
+    for (const spline::Node& u : along_u) {
+      const Derivatives d = derivatives<1>({u.at, v.at});
+      sum += u.weight * v.weight * norm(cross(d.x[1][0], d.x[0][1]));
+    }
+  }
+  return sum;
+}
+
+std::vector<double> Patch::element_lengths(int direction) const {
+  constexpr int points = 8;
+  const spline::Rule rule = samples(direction, 1, points);
+  std::vector<double> lengths(rule.size() / points);
+  for (const spline::Node& other : spline::gauss(5)) {
+    for (std::size_t q = 0; q < rule.size(); ++q) {
+      const Parameter at = direction == 0 ? Parameter{rule[q].at, other.at} : Parameter{other.at, rule[q].at};
+      lengths[q / points] += other.weight * rule[q].weight * norm(first_derivative(jet(at), direction));
+    }
+  }
+  return lengths;
+}
+
+bool Patch::is_rectangle() const {
+  for (const spline::Node& v : samples(1, 1, 4)) {
+    for (const spline::Node& u : samples(0, 1, 4)) {
+      const Jet<Point> x = jet({u.at, v.at});
+      const double tolerance = 1e-9 * std::min(norm(x.u), norm(x.v));
+      if (norm(x.uu) + norm(x.uv) + norm(x.vv) > tolerance || std::abs(dot(x.u, unit(x.v))) > tolerance)
+        return false;
+    }
+  }
+  return true;
+}
+
+Parameter Patch::nearest(const Point& x) const {
+  const auto distance = [&](const Parameter& at) { return norm(position(at) - x); };
+  Parameter best{0.5, 0.5};
+  double least = distance(best);
+  const auto consider = [&](const Parameter& at) {
+    const double d = distance(at);
+    if (!(d < least)) return false;
+    least = d;
+    best = at;
+    return true;
+  };
+  const spline::Rule along_u = samples(0, 4, 3);
+  for (const spline::Node& v : samples(1, 4, 3))
+    for (const spline::Node& u : along_u) consider({u.at, v.at});
+  // Gauss-Newton steps inside the square. Steps in one parameter slide along an edge, or leave a singular point.
+  for (int iteration = 0; iteration < 200; ++iteration) {
+    const Jet<Point> j = jet(best);
+    const double ru = dot(x - j.value, j.u);
+    const double rv = dot(x - j.value, j.v);
+    const double uu = dot(j.u, j.u);
+    const double uv = dot(j.u, j.v);
+    const double vv = dot(j.v, j.v);
+    const double det = uu * vv - uv * uv;
+    const Parameter start = best;
+    bool moved = false;
+    for (const Parameter& step : {Parameter{(vv * ru - uv * rv) / det, (uu * rv - uv * ru) / det},
+                                  Parameter{ru / uu, 0}, Parameter{0, rv / vv}})
+      for (const double share : {1.0, 0.25})
+        if (std::isfinite(step[0] + step[1]))
+          moved |= consider({std::clamp(start[0] + share * step[0], 0.0, 1.0),
+                             std::clamp(start[1] + share * step[1], 0.0, 1.0)});
+    if (!moved) break;
+  }
+  return best;
+}
+
+}  // namespace splinedyn::geometry

@@ -1,0 +1,84 @@
+// A smooth NURBS patch over the unit square.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "geometry/net.hpp"
+#include "spline/basis.hpp"
+#include "spline/quadrature.hpp"
+
+namespace splinedyn::geometry {
+
+using Parameter = std::array<double, 2>;
+
+/// West and east lie at u = 0 and 1, south and north at v = 0 and 1.
+enum class Side { west, east, south, north };
+
+inline constexpr std::array<Side, 4> sides{Side::west, Side::east, Side::south, Side::north};
+inline constexpr std::array<const char*, 4> side_names{"west", "east", "south", "north"};
+
+/// The direction of the parameter that is constant on a side, that of the one that runs, and the constant.
+inline int across(Side side) { return static_cast<int>(side) / 2; }
+inline int along(Side side) { return 1 - across(side); }
+inline int end_of(Side side) { return static_cast<int>(side) % 2; }
+
+inline Parameter on_side(Side side, double t) {
+  const double fixed = end_of(side);
+  return across(side) == 0 ? Parameter{fixed, t} : Parameter{t, fixed};
+}
+
+template <class T>
+const T& first_derivative(const Jet<T>& jet, int direction) {
+  return direction == 0 ? jet.u : jet.v;
+}
+
+/// The scalar fields that weight the basis functions.
+struct Measures {
+  Jet<double> weight;  ///< the NURBS denominator W
+  Jet<double> area;    ///< the area element C
+};
+
+class Patch {
+ public:
+  /// From a net with open knot vectors over [0, 1].
+  explicit Patch(const Net& net);
+
+  const spline::Basis& basis(int direction) const { return bases_[direction]; }
+
+  Point position(const Parameter& at) const;
+  Jet<Point> jet(const Parameter& at) const;
+
+  /// Uses the third derivatives of the position.
+  Measures measures(const Parameter& at) const;
+
+  double area() const;
+
+  /// Whether it is a rectangle with an affine parameter.
+  bool is_rectangle() const;
+
+  /// The mean length of the parameter lines in a direction, in each element of the geometry.
+  std::vector<double> element_lengths(int direction) const;
+
+  /// Gauss points on `parts` equal parts of each element of the geometry.
+  spline::Rule samples(int direction, int parts, int points) const;
+
+  /// The parameter of the point nearest to x.
+  Parameter nearest(const Point& x) const;
+
+ private:
+  /// x[a][b] and w[a][b] are the derivatives of order a in u and b in v.
+  struct Derivatives {
+    Point x[4][4];
+    double w[4][4];
+  };
+
+  template <int Order>
+  Derivatives derivatives(const Parameter& at) const;
+
+  std::array<spline::Basis, 2> bases_;
+  Point origin_;  ///< the points are stored about this one, so that a distant model loses no digits
+  std::vector<Homogeneous> points_;
+};
+
+}  // namespace splinedyn::geometry

@@ -1,0 +1,47 @@
+#include "geometry/readers.hpp"
+
+#include <algorithm>
+
+#include "core/limits.hpp"
+#include "core/text.hpp"
+#include "geometry/tokens.hpp"
+
+namespace splinedyn::geometry {
+namespace {
+
+GeometryFile read_any(std::string_view content, const std::string& name) {
+  const std::string_view start = text::trim(content);
+  if (start.empty()) throw input_error("{}: the file is empty", name);
+  if (text::lower(start.substr(0, 2000)).find("iso-10303-21") != std::string::npos && start[0] != '<' &&
+      start[0] != '#')
+    return read_step(content, name);
+  const std::string_view first_line = start.substr(0, start.find('\n'));
+  if (first_line.size() >= 8 && first_line.size() <= 80 && first_line[first_line.size() - 8] == 'S' &&
+      first_line.back() == '1' && text::to_number(first_line.substr(first_line.size() - 7)))
+    return read_iges(content, name);
+  const std::vector<std::string_view> header = Tokens(content, name).peek_line();
+  const bool numeric = header.size() >= 2 && std::all_of(header.begin(), header.end(), [](auto word) {
+                         return text::to_number(word).has_value();
+                       });
+  // GoTools begins with a class number of 100 or more, and GeoPDEs with a dimension.
+  if (numeric) return text::to_number(header[0]) >= 100.0 ? read_g2(content, name) : read_geopdes(content, name);
+  const std::string lowered = text::lower(content);
+  if (start[0] == '<' || lowered.find("<xml") != std::string::npos ||
+      lowered.find("<geometry") != std::string::npos)
+    return read_gismo(content, name);
+  throw input_error("{}: this is not the start of a G+Smo XML, GeoPDEs, GoTools g2, IGES or STEP file",
+                    Tokens(content, name).where());
+}
+
+}  // namespace
+
+GeometryFile read_geometry(std::string_view text, const std::string& name) {
+  GeometryFile file = read_any(text, name);
+  if (file.nets.empty()) throw input_error("{}: this {} file holds no surface", name, file.format);
+  if (file.nets.size() > limits::patches)
+    throw input_error("{}: the geometry exceeds the limit of {} patches", name, limits::patches);
+  for (Net& net : file.nets) validate(net);
+  return file;
+}
+
+}  // namespace splinedyn::geometry

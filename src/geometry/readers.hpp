@@ -1,0 +1,28 @@
+// Geometry files. The format is told by the content, never by the name.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "geometry/net.hpp"
+
+namespace splinedyn::geometry {
+
+struct GeometryFile {
+  std::string format;  ///< for the user, with the unit of length if the file has one
+  std::vector<Net> nets;
+};
+
+/// `text` is as text::decode leaves it. Every error names the file, and the line or face.
+GeometryFile read_geometry(std::string_view text, const std::string& name);
+
+GeometryFile read_gismo(std::string_view text, const std::string& name);
+GeometryFile read_geopdes(std::string_view text, const std::string& name);
+GeometryFile read_g2(std::string_view text, const std::string& name);
+
+/// Through Open CASCADE. Lengths stay in the unit of the file.
+GeometryFile read_iges(std::string_view text, const std::string& name);
+GeometryFile read_step(std::string_view text, const std::string& name);
+
+}  // namespace splinedyn::geometry

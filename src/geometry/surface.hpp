@@ -1,0 +1,81 @@
+// The whole undeformed surface: smooth pieces, the interfaces between them, and the outer edges.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "core/error.hpp"
+#include "geometry/patch.hpp"
+
+namespace splinedyn::geometry {
+
+/// A user's patch is cut at its C0 knot lines into a grid of pieces, which the analysis treats as patches.
+struct Piece {
+  Patch patch;
+  int source = 0;             ///< the user's patch
+  std::array<int, 2> cell{};  ///< the position in the grid
+  std::array<int, 2> grid{};
+  Parameter share{};  ///< of the parameter range of the source
+  std::array<bool, 4> collapsed{};
+  int part = 0;            ///< pieces that hang together have the same number
+  double orientation = 1;  ///< turns x_u x x_v to one side of the surface throughout a part
+
+  bool on_source_side(Side side) const {
+    return cell[across(side)] == (end_of(side) == 0 ? 0 : grid[across(side)] - 1);
+  }
+};
+
+/// A side of a piece, or a stretch of one.
+struct Edge {
+  int piece = 0;
+  Side side = Side::west;
+  double from = 0;
+  double to = 1;
+
+  bool whole() const { return std::abs(to - from) == 1; }
+  double at(double share) const { return from + share * (to - from); }
+};
+
+/// Two stretches that coincide, `from` on `from`. Where more than two sheets meet, each is paired with the same
+/// `second` edge.
+struct Interface {
+  Edge first;
+  Edge second;
+  int sheets = 2;
+};
+
+struct Location {
+  int piece = 0;
+  Parameter at{};
+  double distance = 0;
+};
+
+struct Surface {
+  int dimension = 2;
+  int sources = 0;
+  int parts = 1;
+  double size = 0;  ///< the diagonal of the bounding box
+  Point centre{};
+  std::vector<Piece> pieces;
+  std::vector<Interface> interfaces;
+  std::vector<Edge> outer_edges;
+
+  /// The point of the surface that is nearest to x.
+  Location locate(const Point& x) const;
+
+  /// Whether the surface lies in a plane of constant z.
+  bool horizontal() const;
+};
+
+struct Joining {
+  double tolerance = 0;  ///< edges this close are joined; 0 means 1e-5 of the size
+  /// Whether a side of a source stays an outer edge even where it meets the opposite side.
+  std::function<bool(int source, Side side)> slit;
+};
+
+/// Cuts the nets into pieces, checks them, and finds how they meet.
+Surface make_surface(std::vector<Net> nets, const Joining& joining, const Warn& warn);
+
+Surface make_line(double length);
+
+}  // namespace splinedyn::geometry

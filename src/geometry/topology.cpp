@@ -1,0 +1,230 @@
+#include "geometry/topology.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "core/text.hpp"
+#include "geometry/curve.hpp"
+
+namespace splinedyn::geometry {
+namespace {
+
+struct Candidate {
+  Edge edge;
+  SideCurve curve;
+};
+
+/// For each candidate, the others whose boxes come within `reach` of its own, in ascending order.
+std::vector<std::vector<int>> neighbours(const std::vector<Candidate>& all, double reach) {
+  std::vector<int> order(all.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::sort(order.begin(), order.end(),
+            [&](int a, int b) { return all[a].curve.bounds()[0].x < all[b].curve.bounds()[0].x; });
+  std::vector<std::vector<int>> near(all.size());
+  for (auto a = order.begin(); a != order.end(); ++a) {
+    const std::array<Point, 2>& box = all[*a].curve.bounds();
+    for (auto b = a + 1; b != order.end() && all[*b].curve.bounds()[0].x <= box[1].x + reach; ++b) {
+      const std::array<Point, 2>& other = all[*b].curve.bounds();
+      const auto apart = [&](int c) { return other[0][c] > box[1][c] + reach || box[0][c] > other[1][c] + reach; };
+      if (apart(1) || apart(2)) continue;
+      near[*a].push_back(*b);
+      near[*b].push_back(*a);
+    }
+  }
+  for (std::vector<int>& list : near) std::sort(list.begin(), list.end());
+  return near;
+}
+
+/// The largest distance of a stretch from another curve. It stops early once `enough` is passed.
+double gap(const SideCurve& curve, const Edge& stretch, const SideCurve& other, double enough) {
+  double largest = 0;
+  for (const double share : {0.5, 0.02, 0.98, 0.13, 0.31, 0.69, 0.87}) {
+    largest = std::max(largest, other.distance(curve.position(stretch.at(share))));
+    if (largest > enough) break;
+  }
+  return largest;
+}
+
+/// A candidate, cut where the ends of its neighbours touch it.
+std::vector<Edge> stretches(const Candidate& own, const std::vector<Candidate>& all, const std::vector<int>& near,
+                            double tolerance) {
+  std::vector<double> cuts{own.edge.from, own.edge.to};
+  for (const int other : near) {
+    for (const double end : {all[other].edge.from, all[other].edge.to}) {
+      const Point x = all[other].curve.position(end);
+      const double t = own.curve.nearest(x);
+      const auto known = [&](double cut) {
+        return norm(own.curve.position(cut) - own.curve.position(t)) <= 3 * tolerance;
+      };
+      if (t > own.edge.from && t < own.edge.to && norm(own.curve.position(t) - x) <= tolerance &&
+          std::none_of(cuts.begin(), cuts.end(), known))
+        cuts.push_back(t);
+    }
+  }
+  std::sort(cuts.begin(), cuts.end());
+  std::vector<Edge> result;
+  for (std::size_t k = 0; k + 1 < cuts.size(); ++k)
+    result.push_back({own.edge.piece, own.edge.side, cuts[k], cuts[k + 1]});
+  return result;
+}
+
+/// The stretch of `other` on which a stretch of `curve` lies.
+Edge image(const SideCurve& curve, const Edge& stretch, const Candidate& other, double tolerance) {
+  const auto parameter = [&](double t) {
+    const Point x = curve.position(t);
+    for (const double end : {0.0, 1.0})
+      if (norm(other.curve.position(end) - x) <= 3 * tolerance) return end;
+    return other.curve.nearest(x);
+  };
+  return {other.edge.piece, other.edge.side, parameter(stretch.from), parameter(stretch.to)};
+}
+
+void match(const std::vector<Candidate>& all, const Joining& joining, double tolerance, Surface& surface) {
+  const auto slit = [&](const Edge& a, const Edge& b) {
+    const Piece& p = surface.pieces[a.piece];
+    const Piece& q = surface.pieces[b.piece];
+    return joining.slit && p.source == q.source && p.on_source_side(a.side) && q.on_source_side(b.side) &&
+           (joining.slit(p.source, a.side) || joining.slit(p.source, b.side));
+  };
+  const std::vector<std::vector<int>> near = neighbours(all, tolerance);
+  for (std::size_t a = 0; a < all.size(); ++a) {
+    std::vector<std::pair<Edge, std::vector<int>>> runs;  // stretches, each with the candidates that it lies on
+    for (const Edge& stretch : stretches(all[a], all, near[a], tolerance)) {
+      std::vector<int> partners;
+      for (const int b : near[a])
+        if (!slit(stretch, all[b].edge) && gap(all[a].curve, stretch, all[b].curve, tolerance) <= tolerance)
+          partners.push_back(b);
+      if (!runs.empty() && runs.back().second == partners)
+        runs.back().first.to = stretch.to;
+      else
+        runs.emplace_back(stretch, partners);
+    }
+    for (const auto& [stretch, partners] : runs) {
+      if (partners.empty())
+        surface.outer_edges.push_back(stretch);
+      else if (partners[0] < static_cast<int>(a))
+        surface.interfaces.push_back({stretch, image(all[a].curve, stretch, all[partners[0]], tolerance),
+                                      static_cast<int>(partners.size()) + 1});
+    }
+  }
+}
+
+void warn_of_gaps(const Surface& surface, double tolerance, const Warn& warn) {
+  std::vector<Candidate> outer;
+  outer.reserve(surface.outer_edges.size());
+  for (const Edge& edge : surface.outer_edges)
+    outer.push_back({edge, SideCurve(surface.pieces[edge.piece].patch, edge.side)});
+  const double reach = std::max(0.01 * surface.size, 10 * tolerance);
+  const std::vector<std::vector<int>> near = neighbours(outer, reach);
+  const auto name = [&](const Edge& edge) {
+    return fmt::format("patch {} ({})", surface.pieces[edge.piece].source,
+                       side_names[static_cast<int>(edge.side)]);
+  };
+  const auto width = [&](const Edge& edge) {
+    const std::vector<double> lengths = surface.pieces[edge.piece].patch.element_lengths(across(edge.side));
+    return std::accumulate(lengths.begin(), lengths.end(), 0.0);
+  };
+  int gaps = 0;
+  std::string first;
+  for (std::size_t a = 0; a < outer.size(); ++a) {
+    const Candidate& own = outer[a];
+    const double close =
+        std::min({reach, 0.05 * own.curve.length(own.edge.from, own.edge.to), 0.1 * width(own.edge)});
+    for (const int b : near[a]) {
+      if (outer[b].edge.piece == own.edge.piece) continue;
+      for (const Edge& stretch : stretches(own, outer, {b}, close)) {
+        const double distance = gap(own.curve, stretch, outer[b].curve, close);
+        if (distance <= tolerance || distance > close || gaps++ > 0) continue;
+        first = fmt::format("{} and {} miss each other by {:.3g}", name(own.edge), name(outer[b].edge), distance);
+      }
+    }
+  }
+  if (gaps > 0)
+    warn(fmt::format("a gap leaves edges unjoined: {}{}; -geometry_tolerance is {:.3g}", first,
+                     gaps > 2 ? ", among others" : "", tolerance));
+}
+
+/// +1 if the boundary, run counter-clockwise in the parameters, follows the stretch from `from` to `to`.
+double sense(const Edge& edge) {
+  return (edge.side == Side::south || edge.side == Side::east ? 1 : -1) * (edge.to > edge.from ? 1 : -1);
+}
+
+/// Numbers the connected parts, and orients each piece like its neighbours.
+void connect(Surface& surface) {
+  std::vector<std::vector<const Interface*>> joints(surface.pieces.size());
+  for (const Interface& joint : surface.interfaces)
+    for (const int piece : {joint.first.piece, joint.second.piece}) joints[piece].push_back(&joint);
+  for (Piece& piece : surface.pieces) piece.part = -1;
+  surface.parts = 0;
+  for (std::size_t seed = 0; seed < surface.pieces.size(); ++seed) {
+    if (surface.pieces[seed].part >= 0) continue;
+    surface.pieces[seed].part = surface.parts;
+    std::vector<int> reached{static_cast<int>(seed)};
+    for (std::size_t k = 0; k < reached.size(); ++k) {
+      for (const Interface* joint : joints[reached[k]]) {
+        const int next = joint->first.piece + joint->second.piece - reached[k];
+        Piece& piece = surface.pieces[next];
+        if (piece.part >= 0) continue;
+        piece.part = surface.parts;
+        piece.orientation = -surface.pieces[reached[k]].orientation * sense(joint->first) * sense(joint->second);
+        reached.push_back(next);
+      }
+    }
+    ++surface.parts;
+  }
+}
+
+/// Turns the normals of a horizontal surface up, and those of a closed part outwards.
+void face_outwards(Surface& surface) {
+  const bool horizontal = surface.horizontal();
+  std::vector<double> volume(surface.parts);
+  for (Piece& piece : surface.pieces) {
+    for (const spline::Node& v : piece.patch.samples(1, 1, 4)) {
+      for (const spline::Node& u : piece.patch.samples(0, 1, 4)) {
+        const Jet<Point> x = piece.patch.jet({u.at, v.at});
+        if (horizontal) piece.orientation = cross(x.u, x.v).z > 0 ? 1 : -1;
+        volume[piece.part] +=
+            piece.orientation * u.weight * v.weight * dot(x.value - surface.centre, cross(x.u, x.v));
+      }
+    }
+  }
+  for (const Edge& edge : surface.outer_edges) volume[surface.pieces[edge.piece].part] = 0;
+  for (Piece& piece : surface.pieces)
+    if (volume[piece.part] < 0) piece.orientation = -piece.orientation;
+}
+
+void warn_of_loose_parts(const Surface& surface, const Warn& warn) {
+  if (surface.parts == 1) return;
+  std::vector<std::string> firsts;
+  for (const Piece& piece : surface.pieces)
+    if (piece.part == static_cast<int>(firsts.size()) && firsts.size() < 8)
+      firsts.push_back(std::to_string(piece.source));
+  warn(fmt::format("the geometry falls into {} loose parts that are not connected, beginning with patches {}",
+                   surface.parts, text::join(firsts, ", ")));
+}
+
+}  // namespace
+
+void find_topology(Surface& surface, const Joining& joining, const Warn& warn) {
+  const double tolerance = joining.tolerance > 0 ? joining.tolerance : 1e-5 * surface.size;
+  std::vector<Candidate> all;
+  for (std::size_t p = 0; p < surface.pieces.size(); ++p) {
+    Piece& piece = surface.pieces[p];
+    for (const Side side : sides) {
+      SideCurve curve(piece.patch, side);
+      piece.collapsed[static_cast<int>(side)] = curve.length() <= 3 * tolerance;
+      if (!piece.collapsed[static_cast<int>(side)]) all.push_back({{static_cast<int>(p), side}, std::move(curve)});
+    }
+    if ((piece.collapsed[0] && piece.collapsed[1] && piece.collapsed[2]) ||
+        (piece.collapsed[2] && piece.collapsed[3] && piece.collapsed[0]))
+      throw option_error("geometry_tolerance", "patch {} is no larger than the tolerance of {:.3g}", piece.source,
+                         tolerance);
+  }
+  match(all, joining, tolerance, surface);
+  connect(surface);
+  face_outwards(surface);
+  warn_of_gaps(surface, tolerance, warn);
+  warn_of_loose_parts(surface, warn);
+}
+
+}  // namespace splinedyn::geometry
