@@ -1,0 +1,88 @@
+// Tensors on the undeformed surface, shared by the plate and the shell.
+#pragma once
+
+#include "splinedyn/jet.hpp"
+
+namespace splinedyn::physics {
+
+/// A symmetric tensor by its components in u and v.
+template <class T>
+struct Symmetric {
+  T uu, uv, vv;
+};
+
+template <class A, class B>
+inline auto operator+(const Symmetric<A>& a, const Symmetric<B>& b) -> Symmetric<decltype(a.uu + b.uu)> {
+  return {a.uu + b.uu, a.uv + b.uv, a.vv + b.vv};
+}
+template <class A, class B>
+inline auto operator-(const Symmetric<A>& a, const Symmetric<B>& b) -> Symmetric<decltype(a.uu - b.uu)> {
+  return {a.uu - b.uu, a.uv - b.uv, a.vv - b.vv};
+}
+template <class A, class B>
+inline auto operator*(const A& s, const Symmetric<B>& a) -> Symmetric<decltype(s * a.uu)> {
+  return {s * a.uu, s * a.uv, s * a.vv};
+}
+
+/// The double contraction a : b.
+template <class A, class B>
+inline auto contract(const Symmetric<A>& a, const Symmetric<B>& b) {
+  return a.uu * b.uu + (a.uv + a.uv) * b.uv + a.vv * b.vv;
+}
+
+inline double area_element(const Jet<Point>& x) { return norm(cross(x.u, x.v)); }
+
+/// The contravariant metric.
+inline Symmetric<double> inverse_metric(const Jet<Point>& x) {
+  const Point area = cross(x.u, x.v);
+  return (1 / dot(area, area)) * Symmetric<double>{dot(x.v, x.v), -dot(x.u, x.v), dot(x.u, x.u)};
+}
+
+/// The plane-stress law nu tr(e) g + (1 - nu) g e g for the contravariant metric g, which carries the square root
+/// of the modulus. In two dimensions g e g = tr(e) g - det(g) adj(e); `shear` is (1 - nu) det(g).
+template <class T, class R>
+inline Symmetric<T> plane_stress(const Symmetric<R>& g, const R& shear, const Symmetric<T>& e) {
+  const T trace = contract(g, e);
+  return {trace * g.uu - shear * e.vv, trace * g.uv + shear * e.uv, trace * g.vv - shear * e.uu};
+}
+
+template <class T>
+inline T determinant(const Symmetric<T>& g) {
+  return g.uu * g.vv - g.uv * g.uv;
+}
+
+/// The orthonormal frame whose first axis runs along u: the rows of the change from parameters to its axes.
+template <class T>
+struct Frame {
+  T xu, yu, yv;
+
+  /// A strain, from covariant components to the frame.
+  template <class S>
+  Symmetric<S> strain(const Symmetric<S>& e) const {
+    const S mixed = yu * e.uu + yv * e.uv;
+    return {xu * xu * e.uu, xu * mixed, yu * mixed + yv * (yu * e.uv + yv * e.vv)};
+  }
+
+  /// A stress, from the frame to contravariant components.
+  template <class S>
+  Symmetric<S> stress(const Symmetric<S>& s) const {
+    const S mixed = xu * s.uv + yu * s.vv;
+    return {xu * (xu * s.uu + yu * s.uv) + yu * mixed, yv * mixed, yv * yv * s.vv};
+  }
+};
+
+/// The frame of a contravariant metric, by its Cholesky factor.
+template <class T>
+inline Frame<T> frame_of(const Symmetric<T>& g) {
+  using std::sqrt;
+  const T yv = sqrt(g.vv);
+  return {sqrt(determinant(g)) / yv, g.uv / yv, yv};
+}
+
+/// Hooke's law in an orthonormal frame, for the modulus E / (1 - nu^2).
+template <class T>
+inline Symmetric<T> hooke(double modulus, double poisson, const Symmetric<T>& e) {
+  return {modulus * (e.uu + poisson * e.vv), modulus * (1 - poisson) * e.uv, modulus * (e.vv + poisson * e.uu)};
+}
+
+}  // namespace splinedyn::physics

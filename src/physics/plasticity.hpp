@@ -1,0 +1,136 @@
+// J2 plasticity in plane stress with isotropic hardening, at one material point, in an orthonormal frame.
+#pragma once
+
+#include <array>
+#include <limits>
+#include <vector>
+
+#include "physics/metric.hpp"
+#include "splinedyn/numbers.hpp"
+
+namespace splinedyn::physics {
+
+/// The yield stress as a piecewise linear function of the equivalent plastic strain.
+class Hardening {
+ public:
+  /// Pairs of plastic strain and stress, from strain 0 on, and the slope beyond the last.
+  Hardening(const std::vector<std::array<double, 2>>& table, double final_slope) : initial_(table[0][1]) {
+    double slope = 0;
+    for (std::size_t k = 0; k < table.size(); ++k) {
+      const double next =
+          k + 1 < table.size() ? (table[k + 1][1] - table[k][1]) / (table[k + 1][0] - table[k][0]) : final_slope;
+      if (next != slope) bends_.push_back({table[k][0], next - slope});
+      slope = next;
+    }
+  }
+
+  double initial() const { return initial_; }
+
+  struct Value {
+    Simd stress, slope, work;
+  };
+
+  Value operator()(const Simd& strain) const {
+    Value value{initial_, 0.0, initial_ * strain};
+    for (const auto& [start, change] : bends_) {
+      const auto beyond = strain >= Simd(start);
+      if (!xsimd::any(beyond)) break;
+      const Simd slope = select(beyond, Simd(change), Simd(0.0));
+      value.stress += slope * (strain - start);
+      value.slope += slope;
+      value.work += 0.5 * slope * (strain - start) * (strain - start);
+    }
+    return value;
+  }
+
+ private:
+  double initial_;
+  std::vector<std::array<double, 2>> bends_;  ///< where the slope changes, and by how much
+};
+
+/// The square of the von Mises stress.
+template <class T>
+inline T mises_squared(const Symmetric<T>& s) {
+  return s.uu * (s.uu - s.vv) + s.vv * s.vv + 3.0 * s.uv * s.uv;
+}
+
+/// The backward-Euler return of Simo and Taylor. With g the plastic strain of the step over the yield stress, the
+/// mean of the trial stress shrinks by 1 + g E / (2 (1 - nu)) and the rest by 1 + 3 g G, until it is on the
+/// surface.
+class ReturnMapping {
+ public:
+  ReturnMapping(double young, double poisson, Hardening hardening)
+      : mean_rate_(young / (2 * (1 - poisson))),
+        shear_rate_(1.5 * young / (1 + poisson)),
+        hardening_(std::move(hardening)) {}
+
+  const Hardening& hardening() const { return hardening_; }
+
+  template <class T>
+  struct Result {
+    Symmetric<T> stress;
+    T multiplier;  ///< g
+    bool converged;
+  };
+
+  /// For the lanes in `yielding`; the others keep their trial stress.
+  template <class T>
+  Result<T> operator()(const Symmetric<T>& trial, const Simd& hardened,
+                       const Simd::batch_bool_type& yielding) const {
+    const T mean = 0.5 * (trial.uu + trial.vv);
+    const T half_difference = 0.5 * (trial.uu - trial.vv);
+    const T mean_part = select(yielding, mean * mean, T(1.0));
+    const T shear_part = 3.0 * (half_difference * half_difference + trial.uv * trial.uv);
+    Simd g = 0.0;
+    Simd low = 0.0;
+    Simd high = std::numeric_limits<double>::infinity();
+    Equation<Simd> equation{};
+    bool converged = false;
+    for (int iteration = 0; iteration < 100 && !converged; ++iteration) {
+      equation = equation_at(g, value_of(mean_part), value_of(shear_part), hardened);
+      // The last correction is made below, and squares this error.
+      const auto open = yielding && (xsimd::abs(equation.miss) > Simd(1e-8));
+      converged = !xsimd::any(open);
+      low = select(equation.miss < Simd(0.0), g, low);
+      high = select(equation.miss > Simd(0.0), g, high);
+      const Simd newton = g - equation.miss / equation.slope;
+      g = select(open, select(newton > low && newton < high, newton, 0.5 * (low + high)), g);
+    }
+    T miss = equation.miss;
+    if constexpr (std::is_same_v<T, Dual>) miss = equation_at(g, mean_part, shear_part, hardened).miss;
+    const T multiplier = select(yielding, g - miss / equation.slope, T(0.0));
+    const T new_mean = mean / (1.0 + mean_rate_ * multiplier);
+    const T shrink = 1.0 / (1.0 + shear_rate_ * multiplier);
+    return {{new_mean + shrink * half_difference, shrink * trial.uv, new_mean - shrink * half_difference},
+            multiplier,
+            converged};
+  }
+
+ private:
+  /// yield stress / von Mises stress - 1, which is nearly linear in g, and its derivative by g.
+  template <class T>
+  struct Equation {
+    T miss;
+    Simd slope;
+  };
+
+  template <class T>
+  Equation<T> equation_at(const Simd& g, const T& mean_part, const T& shear_part, const Simd& hardened) const {
+    const Simd a = 1.0 / (1.0 + mean_rate_ * g);
+    const Simd b = 1.0 / (1.0 + shear_rate_ * g);
+    const T mises = sqrt(a * a * mean_part + b * b * shear_part);
+    const T inverse = 1.0 / mises;
+    const Hardening::Value yield = hardening_(hardened + g * value_of(mises));
+    const Simd softening =
+        (mean_rate_ * a * a * a * value_of(mean_part) + shear_rate_ * b * b * b * value_of(shear_part)) *
+        value_of(inverse) * value_of(inverse);
+    return {(yield.stress + yield.slope * g * (mises - value_of(mises))) * inverse - 1.0,
+            yield.slope * (1.0 - g * softening) + yield.stress * value_of(inverse) * softening};
+  }
+
+  double mean_rate_;
+  double shear_rate_;
+  Hardening hardening_;
+};
+
+}  // namespace splinedyn::physics

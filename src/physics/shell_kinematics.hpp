@@ -1,0 +1,99 @@
+// The kinematics of the geometrically nonlinear Kirchhoff-Love shell.
+#pragma once
+
+#include "physics/metric.hpp"
+#include "splinedyn/numbers.hpp"
+
+namespace splinedyn::physics {
+
+template <class T>
+using VectorField = Jet<Vec3<T>>;
+
+/// The undeformed midsurface at a point.
+template <class T>
+struct Midsurface {
+  Vec3<T> u, v, uu, uv, vv;
+  Symmetric<T> curvature;
+};
+
+inline Midsurface<double> midsurface_of(const Jet<Point>& x) {
+  const Point normal = unit(cross(x.u, x.v));
+  return {x.u, x.v, x.uu, x.uv, x.vv, {dot(x.uu, normal), dot(x.uv, normal), dot(x.vv, normal)}};
+}
+
+/// The deformed midsurface at a point.
+template <class T>
+struct Deformed {
+  Vec3<T> u, v, uu, uv, vv;
+  T inverse_area;
+  Vec3<T> normal;
+  /// Twice the Green-Lagrange strain, written in the displacement so that a small one loses no digits.
+  Symmetric<T> stretch;
+  /// The undeformed curvature minus the deformed one. The strain at height z is stretch / 2 + z * bending.
+  Symmetric<T> bending;
+
+  template <class R>
+  Deformed(const Midsurface<R>& x, const VectorField<T>& d)
+      : u(x.u + d.u), v(x.v + d.v), uu(x.uu + d.uu), uv(x.uv + d.uv), vv(x.vv + d.vv) {
+    const Vec3<T> area = cross(u, v);
+    inverse_area = T(1.0) / norm(area);
+    normal = inverse_area * area;
+    stretch = {dot(x.u + u, d.u), dot(x.u, d.v) + dot(v, d.u), dot(x.v + v, d.v)};
+    const auto change = [&](const R& before, const Vec3<T>& second) {
+      return before - second.x * normal.x - second.y * normal.y - second.z * normal.z;
+    };
+    bending = {change(x.curvature.uu, uu), change(x.curvature.uv, uv), change(x.curvature.vv, vv)};
+  }
+
+  /// The fluxes of the work n : d(stretch / 2) + m : d(bending) - g . d(normal).
+  template <class... Load>
+  VectorField<T> flux(const Symmetric<T>& n, const Symmetric<T>& m, const Load&... g) const {
+    const T twist = m.uv + m.uv;
+    // d(normal) = -(normal . du) u* - (normal . dv) v*, with the dual basis u* = v x normal / area, and so on.
+    const Vec3<T> lever = cross(normal, ((m.uu * uu + twist * uv + m.vv * vv) + ... + g));
+    const T tilt_u = inverse_area * dot(v, lever);
+    const T tilt_v = inverse_area * dot(u, lever);
+    const T zero(0.0);
+    return {{zero, zero, zero},
+            n.uu * u + n.uv * v + tilt_u * normal,
+            n.uv * u + n.vv * v - tilt_v * normal,
+            -m.uu * normal,
+            -twist * normal,
+            -m.vv * normal};
+  }
+};
+
+/// The same to first order in the displacement, for linear statics.
+template <class T>
+struct Linearized {
+  Midsurface<Simd> x;
+  Simd inverse_area;
+  Vec3<Simd> normal;
+  Symmetric<Simd> along_u, along_v;  ///< the Christoffel symbols
+  Symmetric<T> stretch;
+  Symmetric<T> bending;
+
+  Linearized(const Midsurface<Simd>& reference, const VectorField<T>& d)
+      : x(reference), inverse_area(1.0 / norm(cross(x.u, x.v))), normal(inverse_area * cross(x.u, x.v)) {
+    const auto symbols = [&](const Vec3<Simd>& dual) {
+      return inverse_area * Symmetric<Simd>{dot(x.uu, dual), dot(x.uv, dual), dot(x.vv, dual)};
+    };
+    along_u = symbols(cross(x.v, normal));
+    along_v = symbols(cross(normal, x.u));
+    stretch = {2.0 * dot(x.u, d.u), dot(x.u, d.v) + dot(x.v, d.u), 2.0 * dot(x.v, d.v)};
+    bending = dot(normal, d.u) * along_u + dot(normal, d.v) * along_v -
+              Symmetric<T>{dot(normal, d.uu), dot(normal, d.uv), dot(normal, d.vv)};
+  }
+
+  VectorField<T> flux(const Symmetric<T>& n, const Symmetric<T>& m) const {
+    const T zero(0.0);
+    return {{zero, zero, zero},
+            n.uu * x.u + n.uv * x.v + contract(m, along_u) * normal,
+            n.uv * x.u + n.vv * x.v + contract(m, along_v) * normal,
+            -m.uu * normal,
+            -(m.uv + m.uv) * normal,
+            -m.vv * normal};
+  }
+};
+
+}  // namespace splinedyn::physics

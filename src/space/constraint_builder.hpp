@@ -1,0 +1,62 @@
+// Turns conditions on edges and points, and the gluing of patches, into constraint rows.
+#pragma once
+
+#include <vector>
+
+#include "space/constraints.hpp"
+
+namespace splinedyn::space {
+
+/// Each `direction` is a unit vector along which the displacement is held; a scalar field has only x. `support`
+/// tags the rows with the user's condition.
+class ConstraintBuilder {
+ public:
+  ConstraintBuilder(const Space& space, Test test) : space_(space), test_(test) {}
+
+  void fix_point(const geometry::Location& location, const Point& direction, int support);
+  void fix_edge(const geometry::Edge& edge, const Point& direction, int support);
+
+  /// The displacement and its slope across the edge: on a whole side, two rows of coefficients.
+  void clamp_edge(const geometry::Edge& edge, const Point& direction, int support);
+
+  /// The slope across the edge alone.
+  void level_edge(const geometry::Edge& edge, const Point& direction, int support);
+
+  /// A parametric derivative across a whole side of a patch whose weights are constant.
+  void fix_derivative(int patch, Side side, int order, const Point& direction);
+
+  /// Makes a side that has shrunk to a point move as one.
+  void tie_collapsed(int patch, Side side);
+
+  /// Makes the displacement continuous: coefficient by coefficient where the meshes match, else by mortar.
+  void glue(const geometry::Interface& joint);
+
+  Constraints finish() { return Constraints(std::move(list_)); }
+
+ private:
+  /// The functional that is to vanish at parameter t of an edge.
+  using Residual = std::function<Functional(double t)>;
+
+  /// `shifts` gives, for each coefficient along the side, the row's value for a unit translation.
+  void add_side_rows(int patch, Side side, const spline::EndCondition& condition, const Point& direction,
+                     int support, const std::vector<Factors>& shifts);
+  void fix_coefficients(int patch, Side side, int depth, const Point& direction, int support);
+
+  /// The residual vanishes at the two ends of the edge, and against a spline space in between. `like` gives the
+  /// support and the translations of a row that takes the value at one point.
+  void add_weak_rows(const geometry::Edge& edge, const std::vector<double>& cuts, const Residual& residual,
+                     const Row& like);
+  bool glue_matching(const geometry::Edge& a, const geometry::Edge& b);
+
+  const Space& space_;
+  Test test_;
+  ConstraintList list_;
+};
+
+/// The parameter on edge `to` of the point that has parameter t on edge `from`, where the two coincide.
+std::function<double(double)> edge_map(const Space& space, const geometry::Edge& from, const geometry::Edge& to);
+
+/// The knots of edge `from`, as parameters of edge `to`.
+std::vector<double> mapped_knots(const Space& space, const geometry::Edge& from, const geometry::Edge& to);
+
+}  // namespace splinedyn::space

@@ -1,0 +1,62 @@
+#include "space/functional.hpp"
+
+#include "core/jet_algebra.hpp"
+
+namespace splinedyn::space {
+
+void add_work(Functional& functional, const Space& space, Test test, int patch, const Parameter& at,
+              const Jet<double>& flux, const Point& direction) {
+  // Derivatives that the flux does not use may be infinite, at a singular point of the geometry.
+  const auto work_on = [&](const Jet<double>& function) {
+    double sum = 0;
+    for (int e = 0; e < jet_size; ++e)
+      if (entry(flux, e) != 0) sum += entry(flux, e) * entry(function, e);
+    return sum;
+  };
+  for (const Function& function : space.patch(patch).functions(at, test)) {
+    const Factors factors{work_on(function.trial), work_on(function.test)};
+    for (int c = 0; c < space.components(); ++c) {
+      if (direction[c] == 0 || (factors.trial == 0 && factors.test == 0)) continue;
+      Factors& sum = functional[{patch, function.j, function.i, c}];
+      sum.trial += direction[c] * factors.trial;
+      sum.test += direction[c] * factors.test;
+    }
+  }
+}
+
+spline::Rule edge_rule(const Space& space, const geometry::Edge& edge, std::vector<double> cuts) {
+  const spline::Basis& basis = space.patch(edge.piece).basis(geometry::along(edge.side));
+  const double from = std::min(edge.from, edge.to);
+  const double to = std::max(edge.from, edge.to);
+  const double near = 1e-9 * (to - from);
+  cuts.insert(cuts.end(), basis.knots().begin(), basis.knots().end());
+  std::sort(cuts.begin(), cuts.end());
+  std::vector<double> breaks{from};
+  for (const double cut : cuts)
+    if (cut > breaks.back() + near && cut < to - near) breaks.push_back(cut);
+  breaks.push_back(to);
+  return spline::composite(spline::gauss(basis.degree() + 1), breaks);
+}
+
+double edge_speed(const Space& space, const geometry::Edge& edge, double t) {
+  const Jet<Point> x = space.patch(edge.piece).geometry().jet(geometry::on_side(edge.side, t));
+  return norm(geometry::first_derivative(x, geometry::along(edge.side)));
+}
+
+LocalFunctional::LocalFunctional(const Space& space, const Functional& functional) {
+  for (const auto& [dof, factors] : functional)
+    if (const PetscInt index = space.index(dof); space.owns(index))
+      entries_.emplace_back(index - space.first_index(), factors);
+}
+
+double LocalFunctional::operator()(const double* u) const {
+  double sum = 0;
+  for (const auto& [index, factors] : entries_) sum += factors.trial * u[index];
+  return sum;
+}
+
+void LocalFunctional::add_to(double* f, double scale) const {
+  for (const auto& [index, factors] : entries_) f[index] += scale * factors.test;
+}
+
+}  // namespace splinedyn::space

@@ -1,0 +1,89 @@
+#include "space/halo.hpp"
+
+#include "core/buffer.hpp"
+#include "core/mpi.hpp"
+
+namespace splinedyn::space {
+namespace {
+
+std::vector<Halo::Run> runs_of(const Space& space, const std::vector<Window>& windows) {
+  std::vector<Halo::Run> runs;
+  for (const Window& window : windows) {
+    for (const int b : space.boxes_of(window.patch)) {
+      const Window& source = space.global_window(b);
+      const Rect shared = intersection(window.rect, source.rect);
+      if (shared.empty()) continue;
+      for (int j = shared.begin[1]; j < shared.end[1]; ++j)
+        for (int c = 0; c < window.components; ++c)
+          runs.push_back({window.offset(shared.begin[0], j, c),
+                          static_cast<PetscInt>(source.offset(shared.begin[0], j, c)), shared.size(0)});
+    }
+  }
+  return runs;
+}
+
+}  // namespace
+
+Halo::Halo(const Space& space, const std::vector<Run>& runs) {
+  std::vector<PetscInt> leaves;
+  std::vector<PetscSFNode> roots;
+  for (const Run& run : runs) {
+    if (space.owns(run.global)) {
+      copies_.push_back({run.local, run.global - space.first_index(), run.length});
+      continue;
+    }
+    const int owner = space.owner_of(run.global);
+    for (int k = 0; k < run.length; ++k) {
+      leaves.push_back(static_cast<PetscInt>(run.local + k));
+      roots.push_back({owner, run.global + k - space.start_of(owner)});
+    }
+  }
+  if (mpi::max(space.comm(), static_cast<double>(leaves.size())) == 0) return;
+  petsc::check(PetscSFCreate(space.comm(), remote_.out()));
+  petsc::check(PetscSFSetGraph(remote_, space.local_size(), static_cast<PetscInt>(leaves.size()), leaves.data(),
+                               PETSC_COPY_VALUES, roots.data(), PETSC_COPY_VALUES));
+  petsc::check(PetscSFSetUp(remote_));
+}
+
+Halo::Halo(const Space& space, const std::vector<Window>& windows) : Halo(space, runs_of(space, windows)) {}
+
+void Halo::begin_gather(const double* owned, double* working) const {
+  if (remote_) petsc::check(PetscSFBcastBegin(remote_, MPIU_SCALAR, owned, working, MPI_REPLACE));
+  for (const Run& run : copies_) std::copy_n(owned + run.global, run.length, working + run.local);
+}
+
+void Halo::end_gather(const double* owned, double* working) const {
+  if (remote_) petsc::check(PetscSFBcastEnd(remote_, MPIU_SCALAR, owned, working, MPI_REPLACE));
+}
+
+void Halo::gather(const double* owned, double* working) const {
+  begin_gather(owned, working);
+  end_gather(owned, working);
+}
+
+void Halo::scatter_add(const double* working, double* owned) const {
+  if (remote_) petsc::check(PetscSFReduceBegin(remote_, MPIU_SCALAR, working, owned, MPI_SUM));
+  for (const Run& run : copies_) {
+    const double* __restrict from = working + run.local;
+    double* __restrict to = owned + run.global;
+    for (int k = 0; k < run.length; ++k) to[k] += from[k];
+  }
+  if (remote_) petsc::check(PetscSFReduceEnd(remote_, MPIU_SCALAR, working, owned, MPI_SUM));
+}
+
+std::size_t lay_out(std::vector<Window>& windows, const std::array<int, 2>& margin) {
+  std::ptrdiff_t longest_row = 0;
+  for (Window& window : windows) {
+    window.stride = round_up_to_lanes(window.rect.size(0));
+    longest_row = std::max(longest_row, window.row_stride());
+  }
+  const std::ptrdiff_t spare = round_up_to_lanes(margin[0] + lanes) + margin[1] * longest_row;
+  std::ptrdiff_t next = spare;
+  for (Window& window : windows) {
+    window.start = next;
+    next += window.size();
+  }
+  return next + spare;
+}
+
+}  // namespace splinedyn::space

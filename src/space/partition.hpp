@@ -1,0 +1,49 @@
+// Shares the knot spans of all patches among the ranks, as boxes.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "space/rect.hpp"
+
+namespace splinedyn::space {
+
+/// What the partition needs to know of a patch.
+struct Grid {
+  std::array<int, 2> spans;
+  std::array<int, 2> degree;
+  double cost = 1;  ///< of one span
+
+  Rect coefficients() const { return {{0, 0}, {spans[0] + degree[0], spans[1] + degree[1]}}; }
+};
+
+struct Box {
+  int rank = 0;
+  int patch = 0;
+  Rect spans;
+  Rect owned;    ///< coefficients; those of the boxes of a patch tile it
+  Rect touched;  ///< the coefficients that live on the spans
+};
+
+/// Recursive bisection by work, in the order of the ranks. A rank gets whole patches where they are small, a part
+/// of one where they are large, and nothing where there is too little to share.
+std::vector<Box> partition(const std::vector<Grid>& grids, int ranks);
+
+/// The cost of a box, with the idle lanes of the widest SIMD registers counted.
+double work_of(const Box& box, const Grid& grid);
+
+/// The traffic of the busiest rank in one exchange of coefficients.
+struct Traffic {
+  std::size_t coefficients = 0;
+  std::size_t neighbours = 0;
+};
+
+struct Balance {
+  double imbalance = 1;  ///< the largest work of a rank over an equal share of the work on one rank
+  Traffic force;         ///< the coefficients that a rank's elements touch but it does not own
+  Traffic mass;          ///< those within `reach` times the degree of its own
+};
+
+Balance balance_of(const std::vector<Grid>& grids, int ranks, int reach);
+
+}  // namespace splinedyn::space

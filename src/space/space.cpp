@@ -1,0 +1,68 @@
+#include "space/space.hpp"
+
+#include <cstdint>
+#include <numeric>
+
+#include "core/checksum.hpp"
+#include "core/mpi.hpp"
+
+namespace splinedyn::space {
+
+Space::Space(MPI_Comm comm, std::vector<PatchSpace> patches, int components)
+    : comm_(comm),
+      patches_(std::move(patches)),
+      components_(components),
+      boxes_(partition(grids(), mpi::size_of(comm))),
+      boxes_of_(patches_.size()),
+      starts_(mpi::size_of(comm) + 1) {
+  const int rank = mpi::rank_of(comm);
+  std::ptrdiff_t next = 0;
+  for (const Box& box : boxes_) {
+    boxes_of_[box.patch].push_back(static_cast<int>(windows_.size()));
+    windows_.push_back({box.patch, box.owned, components, box.owned.size(0), next});
+    next += windows_.back().size();
+    starts_[box.rank + 1] += static_cast<PetscInt>(windows_.back().size());
+    first_box_ += box.rank < rank ? 1 : 0;
+    local_box_count_ += box.rank == rank ? 1 : 0;
+  }
+  std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+  first_index_ = starts_[rank];
+  local_size_ = starts_[rank + 1] - starts_[rank];
+}
+
+std::vector<Grid> Space::grids() const {
+  std::vector<Grid> all;
+  all.reserve(patches_.size());
+  for (const PatchSpace& patch : patches_) all.push_back(patch.grid());
+  return all;
+}
+
+Window Space::local_window(int b) const {
+  Window window = windows_[first_box_ + b];
+  window.start -= first_index_;
+  return window;
+}
+
+int Space::owner_of(PetscInt index) const {
+  return static_cast<int>(std::upper_bound(starts_.begin(), starts_.end(), index) - starts_.begin()) - 1;
+}
+
+PetscInt Space::index(const Dof& dof) const {
+  const auto holds = [&](int b) { return boxes_[b].patch == dof.patch && boxes_[b].owned.contains(dof.i, dof.j); };
+  if (!holds(last_box_))
+    last_box_ = *std::find_if(boxes_of_[dof.patch].begin(), boxes_of_[dof.patch].end(), holds);
+  return static_cast<PetscInt>(windows_[last_box_].offset(dof.i, dof.j, dof.component));
+}
+
+petsc::Vector Space::noise(unsigned seed) const {
+  petsc::Vector vector = make_vector();
+  const petsc::Write entries(vector);
+  for_each_owned([&](const Dof& dof, PetscInt local) {
+    std::uint64_t state = seed;
+    for (const int key : {dof.patch, dof.j, dof.i, dof.component}) state = scramble(state + key + 1);
+    entries[local] = std::ldexp(static_cast<double>(state >> 11), -52) - 1;
+  });
+  return vector;
+}
+
+}  // namespace splinedyn::space

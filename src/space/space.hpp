@@ -1,0 +1,82 @@
+// A field on a list of patches, and its distribution over the ranks.
+#pragma once
+
+#include <compare>
+#include <span>
+#include <vector>
+
+#include "core/petsc.hpp"
+#include "space/patch_space.hpp"
+
+namespace splinedyn::space {
+
+/// One unknown, named in a way that does not depend on the partition.
+struct Dof {
+  int patch, j, i, component;
+
+  auto operator<=>(const Dof&) const = default;
+};
+
+/// A vector holds the owned coefficients of each box in turn, as a Window without padding.
+class Space {
+ public:
+  Space(MPI_Comm comm, std::vector<PatchSpace> patches, int components);
+  Space(const Space&) = delete;
+  Space& operator=(const Space&) = delete;
+
+  MPI_Comm comm() const { return comm_; }
+  int components() const { return components_; }
+  const std::vector<PatchSpace>& patches() const { return patches_; }
+  const PatchSpace& patch(int p) const { return patches_[p]; }
+  std::vector<Grid> grids() const;
+
+  /// The boxes of all ranks, and of this one.
+  const std::vector<Box>& boxes() const { return boxes_; }
+  std::span<const Box> local_boxes() const { return std::span(boxes_).subspan(first_box_, local_box_count_); }
+
+  /// The positions in boxes() of the boxes of a patch.
+  const std::vector<int>& boxes_of(int patch) const { return boxes_of_[patch]; }
+
+  /// The global indices of the coefficients of boxes()[b], and the local ones of local_boxes()[b].
+  const Window& global_window(int b) const { return windows_[b]; }
+  Window local_window(int b) const;
+
+  PetscInt size() const { return starts_.back(); }
+  PetscInt local_size() const { return local_size_; }
+  PetscInt first_index() const { return first_index_; }
+  PetscInt start_of(int rank) const { return starts_[rank]; }
+  int owner_of(PetscInt index) const;
+  bool owns(PetscInt index) const { return index >= first_index_ && index < first_index_ + local_size_; }
+  PetscInt index(const Dof& dof) const;
+
+  /// Calls visit(dof, local index) for the unknowns of this rank.
+  template <class Visit>
+  void for_each_owned(const Visit& visit) const {
+    PetscInt local = 0;
+    for (const Box& box : local_boxes())
+      for (int j = box.owned.begin[1]; j < box.owned.end[1]; ++j)
+        for (int c = 0; c < components_; ++c)
+          for (int i = box.owned.begin[0]; i < box.owned.end[0]; ++i) visit(Dof{box.patch, j, i, c}, local++);
+  }
+
+  petsc::Vector make_vector() const { return petsc::make_vector(comm_, local_size_); }
+
+  /// Pseudo-random entries in [-1, 1] that are the same on any number of ranks.
+  petsc::Vector noise(unsigned seed = 0) const;
+
+ private:
+  MPI_Comm comm_;
+  std::vector<PatchSpace> patches_;
+  int components_;
+  std::vector<Box> boxes_;
+  std::vector<Window> windows_;
+  std::vector<std::vector<int>> boxes_of_;
+  std::vector<PetscInt> starts_;
+  std::size_t first_box_ = 0;
+  std::size_t local_box_count_ = 0;
+  PetscInt first_index_ = 0;
+  PetscInt local_size_ = 0;
+  mutable int last_box_ = 0;  ///< look-ups come in runs
+};
+
+}  // namespace splinedyn::space
