@@ -1,0 +1,73 @@
+#include "operators/integrals.hpp"
+
+#include "core/jet_algebra.hpp"
+#include "operators/kernel.hpp"
+#include "operators/mass.hpp"
+
+namespace splinedyn::operators {
+namespace {
+
+constexpr Orders values{0, 0};
+
+spline::Rule fine_rule(int degree) { return spline::gauss(degree + 3); }
+
+/// Calls work(value in the kernel, value of the field, area element, weight) for each component at each point. An
+/// error of the user's function waits for the end of the sweep, and then ends all ranks.
+template <class Sweep, class Work>
+void with_field(const space::Space& space, const SurfaceField& field, const Sweep& sweep, const Work& work) {
+  std::exception_ptr failure;
+  sweep([&](const Column& column, Simd* fields) {
+    for (int q = 0; q < column.count; ++q, fields += static_cast<std::ptrdiff_t>(jet_size) * space.components()) {
+      for (int lane = 0; lane < lanes && !failure; ++lane) {
+        const double weight = lane_of(column.weight(q), lane);
+        const Jet<Point> x = space.patch(column.patch).geometry().jet(column.at(q, lane));
+        try {
+          const Point value = weight > 0 ? field(column.patch, x.value) : Point{};
+          for (int c = 0; c < space.components(); ++c)
+            work(lane_of(fields[c], lane), value[c], norm(cross(x.u, x.v)), weight);
+        } catch (...) {
+          failure = std::current_exception();
+        }
+      }
+    }
+  });
+  mpi::together(space.comm(), [&] {
+    if (failure) std::rethrow_exception(failure);
+  });
+}
+
+}  // namespace
+
+petsc::Vector integrate(const space::Space& space, space::Test test, const SurfaceField& field) {
+  const Kernel kernel(space, full_rule, test, values, values);
+  petsc::Vector f = space.make_vector();
+  with_field(
+      space, field, [&](const Visitor& visit) { kernel.integrate(petsc::Write(f).data(), visit); },
+      [](double& flux, double value, double area, double) { flux = value * area; });
+  return f;
+}
+
+petsc::Vector project(const space::Space& space, const space::Constraints& constraints,
+                      const SurfaceField& field) {
+  const petsc::Vector momentum = integrate(space, space::Test::galerkin, [&](int patch, const Point& x) {
+    return space.patch(patch).density() * field(patch, x);
+  });
+  petsc::Vector u = space.make_vector();
+  Mass(space, constraints, {}, false).apply_inverse(momentum, u);
+  return u;
+}
+
+std::array<double, 2> l2_distance(const space::Space& space, Vec u, const SurfaceField& field) {
+  const Kernel kernel(space, fine_rule, space::Test::galerkin, values, values);
+  std::array<double, 2> squares{};
+  with_field(
+      space, field, [&](const Visitor& visit) { kernel.evaluate(petsc::Read(u).data(), visit); },
+      [&](double computed, double value, double area, double weight) {
+        squares[0] += weight * area * (computed - value) * (computed - value);
+        squares[1] += weight * area * value * value;
+      });
+  mpi::sum(space.comm(), squares);
+  return {std::sqrt(squares[0]), std::sqrt(squares[1])};
+}
+
+}  // namespace splinedyn::operators

@@ -1,0 +1,154 @@
+#include "operators/mass.hpp"
+
+#include "core/error.hpp"
+
+namespace splinedyn::operators {
+namespace {
+
+using petsc::check;
+
+PetscErrorCode apply_preconditioner(PC pc, Vec x, Vec y) {
+  return petsc::guarded([&] {
+    DistributedMap* map = nullptr;
+    check(PCShellGetContext(pc, static_cast<void*>(&map)));
+    map->apply(x, y);
+  });
+}
+
+void solve(KSP solver, Vec b, Vec x) {
+  check(KSPSolve(solver, b, x));
+  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+  check(KSPGetConvergedReason(solver, &reason));
+  // A right-hand side that is not finite comes from a diverging run, which the caller reports better.
+  if (reason < 0 && std::isfinite(petsc::norm(b)))
+    throw solution_error("the solver of the mass matrix failed: {}", KSPConvergedReasons[reason]);
+}
+
+}  // namespace
+
+petsc::Krylov make_mass_solver(MPI_Comm comm, bool from_options) {
+  petsc::Krylov solver;
+  check(KSPCreate(comm, solver.out()));
+  // The preconditioner holds the constraints, so it is singular: only its image of the residual goes to zero.
+  check(KSPSetType(solver, KSPGMRES));
+  check(KSPSetTolerances(solver, 1e-12, PETSC_DEFAULT, PETSC_DEFAULT, 5000));
+  PC pc = nullptr;
+  check(KSPGetPC(solver, &pc));
+  check(PCSetType(pc, PCSHELL));
+  if (!from_options) return solver;
+  check(KSPSetFromOptions(solver));
+  if (!petsc::has_type(pc, PCSHELL))
+    throw option_error("pc_type",
+                       "the preconditioner of the consistent mass holds the constraints, and cannot be replaced");
+  return solver;
+}
+
+Mass::Mass(const space::Space& space, const space::Constraints& constraints, MassScheme scheme, bool from_options)
+    : space_(space), constraints_(constraints), scheme_(scheme) {
+  const std::vector<space::Row>& rows = constraints.rows();
+  const auto slope_on_mapped_patch = [&](const space::SideRule& rule) {
+    const std::vector<double>& row = rule.condition.trial;
+    return scheme.test == space::Test::galerkin && row.size() > 1 && row[0] != 0 &&
+           !space.patch(rule.patch).mass().separable();
+  };
+  const bool wide = scheme.needs_solver() && (rows.empty() || rows.back().separable) &&
+                    std::none_of(constraints.rules().begin(), constraints.rules().end(), slope_on_mapped_patch);
+  const auto recipe = [&](int p) {
+    const space::PatchSpace& patch = space.patch(p);
+    switch (scheme.type) {
+      case MassType::petrov_galerkin:
+        return dual_inverse(patch, space.components(), scheme.corrections, scheme.replace ? rules_of(p) : Rules{},
+                            rules_of(p));
+      case MassType::symmetric_dual:
+        return symmetric_dual_inverse(patch, scheme.corrections);
+      case MassType::row_sum:
+        return lumped_mass(patch, -1);
+      default:
+        return wide ? wide_preconditioner(patch, space.components(), scheme.test, rules_of(p))
+                    : narrow_preconditioner(patch, scheme.test);
+    }
+  };
+  inverse_ = std::make_unique<DistributedMap>(space, recipe, "InverseMass");
+  const bool holds_rules = wide || scheme.type == MassType::petrov_galerkin;
+  std::vector<const space::Row*> others;
+  for (const space::Row& row : rows)
+    if (!row.separable || !holds_rules) others.push_back(&row);
+  inverse_->project(others, scheme.symmetric());
+  if (scheme.needs_solver()) set_up_solver(from_options);
+}
+
+Rules Mass::rules_of(int patch) const {
+  Rules rules = constraints_.rules();
+  std::erase_if(rules, [&](const space::SideRule& rule) { return rule.patch != patch; });
+  return rules;
+}
+
+void Mass::set_up_solver(bool from_options) {
+  solver_ = make_mass_solver(space_.comm(), from_options);
+  const petsc::Matrix shell =
+      petsc::make_shell(space_.comm(), space_.local_size(), [map = &matrix()](Vec x, Vec y) { map->apply(x, y); });
+  check(KSPSetOperators(solver_, shell, shell));
+  PC pc = nullptr;
+  check(KSPGetPC(solver_, &pc));
+  check(PCShellSetName(pc, "tensor product"));
+  check(PCShellSetContext(pc, inverse_.get()));
+  check(PCShellSetApply(pc, apply_preconditioner));
+  input_ = space_.noise();
+  output_ = space_.make_vector();
+  inverse_->apply(input_, output_);
+  noise_floor_ = 1e-14 * petsc::norm(output_) / petsc::norm(input_);
+}
+
+DistributedMap& Mass::matrix() {
+  const auto recipe = [&](int p) {
+    return scheme_.type == MassType::row_sum ? lumped_mass(space_.patch(p), 1)
+                                             : consistent_mass(space_.patch(p), scheme_.test);
+  };
+  if (!matrix_) matrix_ = std::make_unique<DistributedMap>(space_, recipe, "Mass");
+  return *matrix_;
+}
+
+void Mass::apply_inverse(Vec f, Vec a) {
+  if (!scheme_.needs_solver()) return inverse_->apply(f, a);
+  // Where the supports take nearly all of the force, round-off in the projection is all that is left of it.
+  const double floor = noise_floor_ * petsc::norm(f);
+  if (std::isfinite(floor)) check(KSPSetTolerances(solver_, PETSC_DEFAULT, floor, PETSC_DEFAULT, PETSC_DEFAULT));
+  solve(solver_, f, a);
+}
+
+void Mass::apply_inverse(const double* f, double* a) {
+  if (!scheme_.needs_solver()) return inverse_->apply(f, a);
+  petsc::assign(input_, f);
+  apply_inverse(input_, output_);
+  std::copy_n(petsc::Read(output_).data(), space_.local_size(), a);
+}
+
+void Mass::apply(Vec v, Vec q) {
+  if (scheme_.has_matrix()) return matrix().apply(v, q);
+  if (!solver_) {
+    const auto recipe = [&](int p) {
+      return scheme_.type == MassType::symmetric_dual
+                 ? symmetric_dual_inverse(space_.patch(p), scheme_.corrections)
+                 : dual_inverse(space_.patch(p), space_.components(), scheme_.corrections,
+                                scheme_.replace ? rules_of(p) : Rules{}, {});
+    };
+    free_inverse_ = std::make_unique<DistributedMap>(space_, recipe, "InverseMass");
+    input_ = space_.make_vector();
+    output_ = space_.make_vector();
+    // P M is near the identity, the more so the smoother v is.
+    const petsc::Matrix product = petsc::make_shell(space_.comm(), space_.local_size(), [this](Vec x, Vec y) {
+      matrix().apply(x, input_);
+      free_inverse_->apply(input_, y);
+    });
+    solver_ = make_mass_solver(space_.comm(), false);
+    check(KSPSetOperators(solver_, product, product));
+    check(KSPSetTolerances(solver_, 1e-13, 0, PETSC_DEFAULT, PETSC_DEFAULT));
+    PC pc = nullptr;
+    check(KSPGetPC(solver_, &pc));
+    check(PCSetType(pc, PCNONE));
+  }
+  solve(solver_, v, output_);
+  matrix().apply(output_, q);
+}
+
+}  // namespace splinedyn::operators

@@ -1,0 +1,166 @@
+#include "operators/projection.hpp"
+
+#include <numeric>
+
+namespace splinedyn::operators {
+namespace {
+
+using space::Rect;
+
+/// For each row, the lowest row of its block.
+std::vector<int> blocks_of(int rows, const std::vector<space::MatrixEntry>& entries) {
+  std::vector<int> parent(rows);
+  std::iota(parent.begin(), parent.end(), 0);
+  const auto root = [&](int row) {
+    while (parent[row] != row) row = parent[row] = parent[parent[row]];
+    return row;
+  };
+  for (const space::MatrixEntry& entry : entries) {
+    const int a = root(entry.row);
+    const int b = root(entry.column);
+    parent[std::max(a, b)] = std::min(a, b);
+  }
+  for (int row = 0; row < rows; ++row) parent[row] = root(row);
+  return parent;
+}
+
+/// Calls visit(dof, factors) for the entries of a row that lie in a rectangle of a patch.
+template <class Visit>
+void for_entries_in(const space::Row& row, int patch, const Rect& rect, const Visit& visit) {
+  for (auto entry = row.functional.lower_bound({patch, 0, 0, 0});
+       entry != row.functional.end() && entry->first.patch == patch; ++entry)
+    if (rect.contains(entry->first.i, entry->first.j)) visit(entry->first, entry->second);
+}
+
+}  // namespace
+
+DistributedMap::Projection::Projection(DistributedMap& map, const std::vector<const space::Row*>& rows,
+                                       bool symmetric)
+    : map_(map) {
+  std::vector<space::MatrixEntry> entries;
+  std::fill(map.input_.begin(), map.input_.end(), 0.0);
+  for (std::size_t box = 0; box < map.windows_.size(); ++box) {
+    const std::vector<space::MatrixEntry> part = visit_box(box, rows);
+    entries.insert(entries.end(), part.begin(), part.end());
+    add_strips(box, rows);
+  }
+  keep_touched_blocks(static_cast<int>(rows.size()), mpi::join(map.space_.comm(), entries), symmetric);
+}
+
+/// Records the taps of a box, and returns its share of A P T^T: the map applied to each row of T in turn.
+std::vector<space::MatrixEntry> DistributedMap::Projection::visit_box(std::size_t box,
+                                                                      const std::vector<const space::Row*>& rows) {
+  const space::Window& window = map_.windows_[box];
+  const Rect& owned = map_.space_.local_boxes()[box].owned;
+  const auto offset = [&](const space::Dof& dof) {
+    return static_cast<int>(window.offset(dof.i, dof.j, dof.component));
+  };
+  std::vector<Tap> readers;
+  for (int r = 0; r < static_cast<int>(rows.size()); ++r)
+    for_entries_in(*rows[r], window.patch, owned, [&](const space::Dof& dof, const space::Factors& f) {
+      readers.push_back({r, offset(dof), f.trial});
+    });
+  trial_.insert(trial_.end(), readers.begin(), readers.end());
+  const auto by_offset = [](const Tap& a, const Tap& b) { return a.offset < b.offset; };
+  std::sort(readers.begin(), readers.end(), by_offset);
+
+  std::vector<space::MatrixEntry> entries;
+  for (int r = 0; r < static_cast<int>(rows.size()); ++r) {
+    Rect source;
+    const std::size_t first = test_.size();
+    for_entries_in(*rows[r], window.patch, window.rect, [&](const space::Dof& dof, const space::Factors& f) {
+      test_.push_back({r, offset(dof), f.test});
+      source = hull(source, Rect::of(dof.i, dof.j));
+    });
+    if (source.empty()) continue;
+    const Rect reached = intersection(source.grown(map_.maps_[box]->reach()), owned);
+    if (reached.empty()) continue;
+    for (std::size_t t = first; t < test_.size(); ++t) map_.input_[test_[t].offset] = test_[t].factor;
+    map_.apply_box(box, reached);
+    for (std::size_t t = first; t < test_.size(); ++t) map_.input_[test_[t].offset] = 0;
+    std::map<int, double> column;
+    for (int j = reached.begin[1]; j < reached.end[1]; ++j) {
+      for (int c = 0; c < window.components; ++c) {
+        const int start = offset({0, j, reached.begin[0], c});
+        for (auto tap = std::lower_bound(readers.begin(), readers.end(), Tap{0, start, 0}, by_offset);
+             tap != readers.end() && tap->offset < start + reached.size(0); ++tap)
+          if (map_.output_[tap->offset] != 0) column[tap->row] += tap->factor * map_.output_[tap->offset];
+      }
+    }
+    for (const auto& [row, value] : column) entries.push_back({row, r, value});
+  }
+  return entries;
+}
+
+/// Covers the owned entries of A by one strip along each side, and one small rectangle for each row inside.
+void DistributedMap::Projection::add_strips(std::size_t box, const std::vector<const space::Row*>& rows) {
+  const space::Box& own = map_.space_.local_boxes()[box];
+  const space::Grid grid = map_.space_.patch(own.patch).grid();
+  const Rect all = grid.coefficients();
+  std::vector<Rect> rects(4);
+  for (const space::Row* row : rows) {
+    Rect inside;
+    for_entries_in(*row, own.patch, own.owned, [&](const space::Dof& dof, const space::Factors&) {
+      // The strips along u come first, for they fill the registers.
+      const std::array<int, 4> depths{dof.j, all.end[1] - 1 - dof.j, dof.i, all.end[0] - 1 - dof.i};
+      const auto* const nearest = std::min_element(depths.begin(), depths.end());
+      Rect& rect = *nearest <= std::max(grid.degree[0], grid.degree[1]) ? rects[nearest - depths.begin()] : inside;
+      rect = hull(rect, Rect::of(dof.i, dof.j));
+    });
+    if (std::find(rects.begin(), rects.end(), inside) == rects.end()) rects.push_back(inside);
+  }
+  std::erase_if(rects, [](const Rect& rect) { return rect.empty(); });
+  const std::array<int, 2> reach = map_.maps_[box]->reach();
+  const auto cost = [&](const Rect& rect) {
+    const Rect mean = intersection(rect.grown({reach[0] / 2, reach[1] / 2}), all);
+    return static_cast<double>(round_up_to_lanes(mean.size(0))) * mean.size(1);
+  };
+  double total = 0;
+  for (const Rect& rect : rects) total += cost(rect);
+  if (total > cost(own.owned)) rects = {own.owned};
+  for (const Rect& rect : rects) strips_.emplace_back(box, rect);
+}
+
+void DistributedMap::Projection::keep_touched_blocks(int rows, std::vector<space::MatrixEntry> entries,
+                                                     bool symmetric) {
+  const MPI_Comm comm = map_.space_.comm();
+  const std::vector<int> block = blocks_of(rows, entries);
+  std::vector<double> touched(rows);
+  for (const Tap& tap : test_) touched[block[tap.row]] = 1;
+  std::vector<double> ranks = touched;
+  mpi::sum(comm, ranks);
+  std::vector<int> local(rows, -1);
+  for (int row = 0; row < rows; ++row) {
+    if (touched[block[row]] > 0) {
+      local[row] = static_cast<int>(multipliers_.size());
+      multipliers_.push_back(0);
+    }
+    if (ranks[block[row]] > 1) {
+      if (local[row] >= 0) shared_.emplace_back(local[row], message_.size());
+      message_.push_back(0);
+    }
+  }
+  group_.emplace(comm, shared_.empty() ? MPI_UNDEFINED : 0);
+  for (Tap& tap : trial_) tap.row = local[tap.row];
+  for (Tap& tap : test_) tap.row = local[tap.row];
+  std::erase_if(entries, [&](const space::MatrixEntry& entry) { return local[entry.row] < 0; });
+  for (space::MatrixEntry& entry : entries) entry = {local[entry.row], local[entry.column], entry.value};
+  mpi::together(comm, [&] { solver_.emplace(static_cast<int>(multipliers_.size()), entries, symmetric); });
+}
+
+void DistributedMap::Projection::remove_reactions() {
+  const petsc::Event::Scope scope(event_, 2.0 * static_cast<double>(trial_.size() + test_.size()));
+  for (const auto& [box, rect] : strips_) map_.apply_box(box, rect);
+  std::fill(multipliers_.begin(), multipliers_.end(), 0.0);
+  for (const Tap& tap : trial_) multipliers_[tap.row] += tap.factor * map_.output_[tap.offset];
+  if (!shared_.empty()) {
+    std::fill(message_.begin(), message_.end(), 0.0);
+    for (const auto& [row, place] : shared_) message_[place] = multipliers_[row];
+    mpi::sum(group_->get(), message_);
+    for (const auto& [row, place] : shared_) multipliers_[row] = message_[place];
+  }
+  solver_->solve(multipliers_);
+  for (const Tap& tap : test_) map_.input_[tap.offset] -= tap.factor * multipliers_[tap.row];
+}
+
+}  // namespace splinedyn::operators

@@ -1,0 +1,40 @@
+// The projection of a DistributedMap: it takes from the input the reactions T^T (A P T^T)^-1 A P f.
+#pragma once
+
+#include "operators/distributed_map.hpp"
+
+namespace splinedyn::operators {
+
+/// A P f needs the map on thin strips only. The rows fall into independent blocks; a rank factors those that it
+/// touches, and only blocks that several ranks touch cause a reduction, among those ranks.
+class DistributedMap::Projection {
+ public:
+  Projection(DistributedMap& map, const std::vector<const space::Row*>& rows, bool symmetric);
+
+  /// On the map's gathered input.
+  void remove_reactions();
+
+ private:
+  struct Tap {
+    int row;
+    int offset;  ///< in the map's arrays
+    double factor;
+  };
+
+  std::vector<space::MatrixEntry> visit_box(std::size_t box, const std::vector<const space::Row*>& rows);
+  void add_strips(std::size_t box, const std::vector<const space::Row*>& rows);
+  void keep_touched_blocks(int rows, std::vector<space::MatrixEntry> entries, bool symmetric);
+
+  DistributedMap& map_;
+  std::vector<Tap> trial_;  ///< on owned coefficients
+  std::vector<Tap> test_;   ///< on whole windows
+  std::vector<std::pair<std::size_t, space::Rect>> strips_;
+  std::optional<space::SparseSolver> solver_;
+  std::vector<double> multipliers_;
+  std::vector<std::pair<int, int>> shared_;  ///< local rows, and their places in the message
+  std::vector<double> message_;
+  std::optional<mpi::Group> group_;
+  petsc::Event event_{"Constraints"};
+};
+
+}  // namespace splinedyn::operators

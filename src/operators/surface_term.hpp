@@ -1,0 +1,49 @@
+// The integral of a law over the surface.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "operators/kernel.hpp"
+#include "operators/term.hpp"
+
+namespace splinedyn::operators {
+
+class SurfaceTerm final : public Term {
+ public:
+  /// One law for each patch, all of one shape. `flops` is the arithmetic of the law at a point, for the log.
+  SurfaceTerm(const space::Space& space, std::vector<std::unique_ptr<SurfaceLaw>> laws, const RuleChoice& rule,
+              space::Test test, const char* event, double flops);
+
+  void add_force(const double* u, Moment moment, double scale, double* f) override;
+  void add_tangent(const double* u, Moment moment, double scale, petsc::Triplets& triplets) override;
+  Energies energies(const double* u, double time) override;
+
+  const LawShape& shape() const { return shape_; }
+  const Kernel& kernel() const { return kernel_; }
+  double flops() const { return flops_; }
+
+  /// The history of point n starts at n * shape().history.
+  Buffer<Simd>& history() { return history_; }
+
+  /// Calls visit(column, q, outputs) with the law's outputs at each point.
+  void for_each_output(const double* u, double time,
+                       const std::function<void(const Column&, int, const Simd*)>& visit);
+
+ private:
+  const Simd* reference(std::size_t point) const { return reference_.data() + point * shape_.reference; }
+  History history_at(std::size_t point, Moment moment) {
+    return {history_.data() + point * shape_.history, moment.update, moment.time};
+  }
+  std::ptrdiff_t field_size() const { return 6L * shape_.components; }
+
+  std::vector<std::unique_ptr<SurfaceLaw>> laws_;
+  LawShape shape_;
+  Kernel kernel_;
+  Buffer<Simd> reference_;
+  Buffer<Simd> history_;
+  petsc::Event event_;
+  double flops_;
+};
+
+}  // namespace splinedyn::operators
