@@ -1,0 +1,18 @@
+// What one time step would cost in communication on some number of ranks, from the real partition.
+#pragma once
+
+#include "analysis/discretization.hpp"
+
+namespace splinedyn::analysis {
+
+/// The bytes and the messages are those that the busiest rank receives, for the force and a lumped mass.
+struct Communication {
+  double imbalance = 1;
+  std::size_t bytes = 0;
+  std::size_t messages = 0;
+  int collectives = 0;  ///< reductions among the ranks that hold constraints; at most this many
+};
+
+Communication communication_of(const Discretization& model, int ranks);
+
+}  // namespace splinedyn::analysis

@@ -1,0 +1,300 @@
+#include "analysis/eigensolver.hpp"
+
+#include <limits>
+
+namespace splinedyn::analysis {
+namespace {
+
+using petsc::check;
+
+using petsc::has_type;
+
+/// Whether an option is given with a value that starts like one of these.
+bool option_is(const char* name, std::initializer_list<std::string_view> values) {
+  std::array<char, 64> value{};
+  PetscBool given = PETSC_FALSE;
+  check(PetscOptionsGetString(nullptr, nullptr, name, value.data(), value.size(), &given));
+  return given == PETSC_TRUE && std::any_of(values.begin(), values.end(), [&](std::string_view start) {
+           return std::string_view(value.data()).starts_with(start);
+         });
+}
+
+std::vector<Eigenpair> converged_pairs(EPS solver) {
+  Mat matrix = nullptr;
+  PetscInt count = 0;
+  check(EPSGetOperators(solver, &matrix, nullptr));
+  check(EPSGetConverged(solver, &count));
+  std::vector<Eigenpair> pairs(count);
+  for (PetscInt k = 0; k < count; ++k) {
+    double real = 0;
+    double imaginary = 0;
+    check(EPSGetEigenvalue(solver, k, &real, &imaginary));
+    pairs[k].value = {real, imaginary};
+    check(MatCreateVecs(matrix, pairs[k].real.out(), imaginary != 0 ? pairs[k].imaginary.out() : nullptr));
+    check(EPSGetEigenvector(solver, k, pairs[k].real, pairs[k].imaginary));
+  }
+  return pairs;
+}
+
+void sort_ascending(std::vector<Eigenpair>& pairs) {
+  std::stable_sort(pairs.begin(), pairs.end(),
+                   [](const Eigenpair& a, const Eigenpair& b) { return a.value.real() < b.value.real(); });
+}
+
+/// All eigenpairs by LAPACK. The second matrix may be null.
+std::vector<Eigenpair> dense_pairs(MPI_Comm comm, Mat a, Mat b, bool symmetric) {
+  petsc::EigenSolver solver;
+  PetscInt size = 0;
+  check(MatGetSize(a, &size, nullptr));
+  check(EPSCreate(comm, solver.out()));
+  check(EPSSetOperators(solver, a, b));
+  check(EPSSetProblemType(solver, symmetric ? EPS_GHEP : (b != nullptr ? EPS_GNHEP : EPS_NHEP)));
+  check(EPSSetType(solver, EPSLAPACK));
+  check(EPSSetDimensions(solver, size, PETSC_DEFAULT, PETSC_DEFAULT));
+  check(EPSSetPurify(solver, PETSC_FALSE));
+  ST transform = nullptr;
+  KSP linear = nullptr;
+  PC pc = nullptr;
+  check(EPSGetST(solver, &transform));
+  check(STGetKSP(transform, &linear));
+  check(KSPGetPC(linear, &pc));
+  check(PCSetType(pc, PCNONE));  // LAPACK works on the matrices themselves
+  check(EPSSolve(solver));
+  std::vector<Eigenpair> pairs = converged_pairs(solver);
+  if (std::ssize(pairs) < size) throw solution_error("LAPACK did not find the whole spectrum");
+  return pairs;
+}
+
+std::vector<Eigenpair> dense_pairs(const Pencil& pencil) {
+  petsc::Matrix dense;
+  if (pencil.symmetric()) {
+    if (!pencil.assembled()) check(MatComputeOperator(pencil.mass(), MATAIJ, dense.out()));
+    return dense_pairs(pencil.comm(), pencil.stiffness(), pencil.assembled() ? pencil.mass() : dense, true);
+  }
+  Mat factors[] = {pencil.stiffness(), pencil.inverse_mass()};
+  petsc::Matrix product;
+  check(MatCreateComposite(pencil.comm(), 2, factors, product.out()));
+  check(MatCompositeSetType(product, MAT_COMPOSITE_MULTIPLICATIVE));
+  check(MatComputeOperator(product, MATAIJ, dense.out()));
+  return dense_pairs(pencil.comm(), dense, nullptr, false);
+}
+
+/// An orthonormal basis of the eigenvectors that have been found.
+class Subspace {
+ public:
+  std::vector<Vec>& vectors() { return raw_; }
+
+  void add(petsc::Vector vector) {
+    if (!vector) return;
+    const double length = petsc::norm(vector);
+    std::vector<double> overlaps(raw_.size());
+    for (int pass = 0; pass < 2; ++pass) {
+      check(VecMDot(vector, size(), raw_.data(), overlaps.data()));
+      for (double& overlap : overlaps) overlap = -overlap;
+      check(VecMAXPY(vector, size(), overlaps.data(), raw_.data()));
+    }
+    if (petsc::norm(vector) < 1e-7 * length) return;  // the other half of a complex pair
+    check(VecNormalize(vector, nullptr));
+    raw_.push_back(vector);
+    owned_.push_back(std::move(vector));
+  }
+
+  /// The eigenpairs of the pencil within the subspace.
+  std::vector<Eigenpair> ritz_pairs(const Pencil& pencil) const {
+    std::vector<Eigenpair> pairs =
+        dense_pairs(PETSC_COMM_SELF, projected(pencil.stiffness()), projected(pencil.mass()), pencil.symmetric());
+    for (Eigenpair& pair : pairs) {
+      for (petsc::Vector* part : {&pair.real, &pair.imaginary}) {
+        if (!*part) continue;
+        petsc::Vector sum = petsc::zero_like(raw_[0]);
+        check(VecMAXPY(sum, size(), petsc::Read(*part).data(), const_cast<Vec*>(raw_.data())));
+        *part = std::move(sum);
+      }
+    }
+    return pairs;
+  }
+
+ private:
+  PetscInt size() const { return static_cast<PetscInt>(raw_.size()); }
+
+  petsc::Matrix projected(Mat matrix) const {
+    const petsc::Vector image = petsc::zero_like(raw_[0]);
+    std::vector<double> column(raw_.size());
+    petsc::Triplets triplets;
+    for (PetscInt j = 0; j < size(); ++j) {
+      check(MatMult(matrix, raw_[j], image));
+      check(VecMDot(image, size(), raw_.data(), column.data()));
+      for (PetscInt i = 0; i < size(); ++i) triplets.add(i, j, column[i]);
+    }
+    return petsc::assemble(PETSC_COMM_SELF, size(), size(), std::move(triplets));
+  }
+
+  std::vector<petsc::Vector> owned_;
+  std::vector<Vec> raw_;
+};
+
+void set_operators(EPS solver, const Pencil& pencil) {
+  check(EPSSetOperators(solver, pencil.stiffness(), pencil.mass()));
+  if (pencil.assembled()) return;
+  ST transform = nullptr;
+  double target = 0;
+  check(EPSGetST(solver, &transform));
+  check(EPSGetTarget(solver, &target));
+  petsc::Matrix near;
+  if (has_type(transform, STSHIFT)) {
+    check(MatDuplicate(pencil.near_mass(), MAT_COPY_VALUES, near.out()));
+  } else {
+    check(MatDuplicate(pencil.stiffness(), MAT_COPY_VALUES, near.out()));
+    check(MatAXPY(near, -target, pencil.near_mass(), DIFFERENT_NONZERO_PATTERN));
+  }
+  check(MatSetOption(near, MAT_SYMMETRIC, pencil.symmetric() ? PETSC_TRUE : PETSC_FALSE));
+  check(STSetPreconditionerMat(transform, near));
+}
+
+std::vector<Eigenpair> solve(EPS solver, const Pencil& pencil, unsigned seed) {
+  const petsc::Vector start = pencil.noise(seed);
+  Vec first = start;
+  check(EPSSetInitialSpace(solver, 1, &first));
+  check(EPSSolve(solver));
+  EPSConvergedReason reason = EPS_CONVERGED_ITERATING;
+  check(EPSGetConvergedReason(solver, &reason));
+  if (reason < 0)
+    throw solution_error("the eigensolver did not converge ({}); raise -eps_max_it or -eps_ncv",
+                         EPSConvergedReasons[reason]);
+  return converged_pairs(solver);
+}
+
+/// The size of the Krylov space for a number of eigenvalues, and the room to look for more.
+bool fits_krylov_space(const Pencil& pencil, int count) { return 3 * count + 60 <= pencil.size(); }
+
+/// A Krylov space holds one vector of each eigenspace, so it can miss a repeated eigenvalue. The search is
+/// repeated apart from what has been found, until it brings nothing nearer to the target.
+std::vector<Eigenpair> nearest_pairs(EPS solver, const Pencil& pencil, int count, double target) {
+  Subspace found;
+  std::vector<double> distances;
+  for (unsigned round = 0; found.vectors().size() + 20 < static_cast<std::size_t>(pencil.size()); ++round) {
+    std::vector<Eigenpair> pairs = solve(solver, pencil, round);
+    const double farthest =
+        std::ssize(distances) >= count ? distances[count - 1] : std::numeric_limits<double>::infinity();
+    if (pairs.empty() || std::abs(pairs[0].value - target) >= farthest * (1 - 1e-9)) break;
+    for (Eigenpair& pair : pairs) {
+      distances.push_back(std::abs(pair.value - target));
+      found.add(std::move(pair.real));
+      found.add(std::move(pair.imaginary));
+    }
+    std::sort(distances.begin(), distances.end());
+    check(EPSSetDimensions(solver, 1, 20, PETSC_DEFAULT));
+    check(EPSSetDeflationSpace(solver, static_cast<PetscInt>(found.vectors().size()), found.vectors().data()));
+  }
+  return found.ritz_pairs(pencil);
+}
+
+}  // namespace
+
+petsc::EigenSolver make_eigensolver(MPI_Comm comm, int count, double shift, bool symmetric, bool iterative) {
+  petsc::EigenSolver solver;
+  check(EPSCreate(comm, solver.out()));
+  // Inner products in an iterative mass would cost more than they save.
+  check(EPSSetProblemType(solver, symmetric && !iterative ? EPS_GHEP : EPS_GNHEP));
+  check(EPSSetDimensions(solver, count, PETSC_DEFAULT, PETSC_DEFAULT));
+  check(EPSSetTolerances(solver, 1e-11, PETSC_DEFAULT));
+  check(EPSSetTarget(solver, shift));
+  check(EPSSetWhichEigenpairs(solver, EPS_TARGET_MAGNITUDE));
+  ST transform = nullptr;
+  KSP linear = nullptr;
+  PC pc = nullptr;
+  check(EPSGetST(solver, &transform));
+  const bool preconditioned = option_is("-eps_type", {EPSGD, EPSJD, EPSLOBPCG, EPSRQCG});
+  const bool upper_end = option_is("-eps_largest_magnitude", {""}) || option_is("-eps_largest_real", {""});
+  check(STSetType(transform, preconditioned ? STPRECOND : (upper_end ? STSHIFT : STSINVERT)));
+  if (iterative) check(STSetMatMode(transform, ST_MATMODE_SHELL));
+  check(STGetKSP(transform, &linear));
+  check(KSPSetType(linear, iterative ? KSPGMRES : KSPPREONLY));
+  check(KSPSetTolerances(linear, 1e-12, 0, PETSC_DEFAULT, 2000));
+  if (iterative) {
+    check(KSPGMRESSetRestart(linear, 200));
+    check(KSPGMRESSetCGSRefinementType(linear, KSP_GMRES_CGS_REFINE_IFNEEDED));
+  }
+  check(KSPGetPC(linear, &pc));
+  petsc::use_direct_solver(pc, symmetric);
+  check(EPSSetFromOptions(solver));
+  // The lowest modes are those nearest to the shift, and shift and invert finds them far sooner.
+  if (has_type(transform, STSINVERT) &&
+      (option_is("-eps_smallest_magnitude", {""}) || option_is("-eps_smallest_real", {""})))
+    check(EPSSetWhichEigenpairs(solver, EPS_TARGET_MAGNITUDE));
+  return solver;
+}
+
+std::vector<Eigenpair> some_eigenpairs(const Pencil& pencil, int count) {
+  const petsc::EigenSolver solver =
+      make_eigensolver(pencil.comm(), count, pencil.shift(), pencil.symmetric(), !pencil.assembled());
+  EPSWhich which = EPS_TARGET_MAGNITUDE;
+  double target = 0;
+  check(EPSGetWhichEigenpairs(solver, &which));
+  check(EPSGetTarget(solver, &target));
+  std::vector<Eigenpair> pairs;
+  if (which != EPS_TARGET_MAGNITUDE || fits_krylov_space(pencil, count)) {
+    set_operators(solver, pencil);
+    const bool deflates = which == EPS_TARGET_MAGNITUDE && has_type(static_cast<EPS>(solver), EPSKRYLOVSCHUR);
+    pairs = deflates ? nearest_pairs(solver, pencil, count, target) : solve(solver, pencil, 0);
+  } else {
+    require_room_for_spectrum(pencil.comm(), pencil.size());
+    pairs = all_eigenpairs(pencil);
+  }
+  if (which == EPS_TARGET_MAGNITUDE)
+    std::stable_sort(pairs.begin(), pairs.end(), [&](const Eigenpair& a, const Eigenpair& b) {
+      return std::abs(a.value - target) < std::abs(b.value - target);
+    });
+  if (which != EPS_ALL && std::ssize(pairs) < count)
+    throw solution_error("the eigensolver found only {} of {} modes", pairs.size(), count);
+  if (which != EPS_ALL) pairs.resize(count);
+  sort_ascending(pairs);
+  return pairs;
+}
+
+void require_room_for_spectrum(MPI_Comm comm, double size) {
+  // Every rank holds the dense matrices, their factors and LAPACK's work space.
+  const double bytes = 100 * size * size;
+  const double available = mpi::memory_per_rank(comm);
+  if (bytes > available || size * size > std::numeric_limits<int>::max() / 4.0)
+    throw option_error("modes_all",
+                       "the whole spectrum of {:.0f} unknowns needs dense matrices, about {:.3g} GB of memory on "
+                       "each rank, and there are "
+                       "{:.3g} GB; ask for the lowest modes with -eps_nev",
+                       size, bytes / 1e9, available / 1e9);
+}
+
+std::vector<Eigenpair> all_eigenpairs(const Pencil& pencil) {
+  std::vector<Eigenpair> pairs = dense_pairs(pencil);
+  sort_ascending(pairs);
+  // A dense solver has the round-off of the largest eigenvalue in every one, so the low ones are found again.
+  const double low = 1e-6 * std::abs(pairs.back().value);
+  int count = static_cast<int>(
+      std::count_if(pairs.begin(), pairs.end(), [&](const Eigenpair& pair) { return pair.value.real() < low; }));
+  while (count > 0 && !fits_krylov_space(pencil, count)) --count;
+  // The cut must not part a repeated eigenvalue or a complex pair.
+  while (count > 0 && pairs[count].value.real() - pairs[count - 1].value.real() <
+                          1e-3 * std::max(pairs[count].value.real(), 1e-6 * low))
+    --count;
+  if (count == 0) return pairs;
+  std::vector<Eigenpair> lowest = some_eigenpairs(pencil, count);
+  std::move(lowest.begin(), lowest.end(), pairs.begin());
+  return pairs;
+}
+
+double residual_of(const Pencil& pencil, const Eigenpair& pair) {
+  const auto times = [](Mat matrix, Vec x, Vec like) {
+    petsc::Vector y = petsc::zero_like(like);
+    if (x != nullptr) check(MatMult(matrix, x, y));
+    return y;
+  };
+  const std::array k{times(pencil.stiffness(), pair.real, pair.real),
+                     times(pencil.stiffness(), pair.imaginary, pair.real)};
+  const std::array m{times(pencil.mass(), pair.real, pair.real), times(pencil.mass(), pair.imaginary, pair.real)};
+  check(VecAXPBYPCZ(k[0], -pair.value.real(), pair.value.imag(), 1, m[0], m[1]));
+  check(VecAXPBYPCZ(k[1], -pair.value.imag(), -pair.value.real(), 1, m[0], m[1]));
+  return std::hypot(petsc::norm(k[0]), petsc::norm(k[1])) /
+         ((std::abs(pair.value) + 1e-7 * pencil.scale()) * std::hypot(petsc::norm(m[0]), petsc::norm(m[1])));
+}
+
+}  // namespace splinedyn::analysis

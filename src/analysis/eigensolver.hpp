@@ -1,0 +1,33 @@
+// The eigenpairs of a pencil, by SLEPc. All of it is collective.
+#pragma once
+
+#include <complex>
+#include <vector>
+
+#include "analysis/pencil.hpp"
+#include "core/slepc.hpp"
+
+namespace splinedyn::analysis {
+
+struct Eigenpair {
+  std::complex<double> value;
+  petsc::Vector real, imaginary;  ///< the second is null for a real eigenvalue
+};
+
+/// Shift and invert around `shift`, with a direct solver, and then the -eps_* and -st_* options. An `iterative`
+/// mass is no matrix, and the direct solver becomes the preconditioner.
+petsc::EigenSolver make_eigensolver(MPI_Comm comm, int count, double shift, bool symmetric, bool iterative);
+
+/// The `count` eigenpairs that the options ask for, by default the lowest, in ascending order.
+std::vector<Eigenpair> some_eigenpairs(const Pencil& pencil, int count);
+
+/// Throws unless the dense matrices of a whole spectrum fit in memory.
+void require_room_for_spectrum(MPI_Comm comm, double size);
+
+std::vector<Eigenpair> all_eigenpairs(const Pencil& pencil);
+
+/// |K q - lambda M q| / ((|lambda| + floor) |M q|). The floor of 1e-7 of the largest eigenvalue stands for the
+/// round-off in K q, and gives rigid modes a scale.
+double residual_of(const Pencil& pencil, const Eigenpair& pair);
+
+}  // namespace splinedyn::analysis

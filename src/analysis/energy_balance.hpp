@@ -1,0 +1,68 @@
+// Where the energy of a run has come from and where it is.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/checkpoint.hpp"
+#include "analysis/discretization.hpp"
+
+namespace splinedyn::analysis {
+
+struct Energy {
+  double kinetic = 0;
+  operators::Energies material;
+  operators::Energies contact;
+  double external_work = 0;
+  double damping_work = 0;
+
+  /// All that the structure holds or has lost.
+  double total() const {
+    return kinetic + material.stored + material.dissipated + contact.stored + contact.dissipated + damping_work;
+  }
+
+  void record(const Problem& problem, bool moving, Record& row) const {
+    if (moving) row.emplace_back("kinetic_energy", kinetic);
+    row.insert(row.end(), {{"strain_energy", material.stored}, {"external_work", external_work}});
+    if (moving) row.emplace_back("damping_work", damping_work);
+    if (problem.plastic()) row.emplace_back("plastic_work", material.dissipated);
+    if (!problem.contacts.empty())
+      row.insert(row.end(), {{"contact_energy", contact.stored}, {"friction_work", contact.dissipated}});
+  }
+};
+
+class EnergyBalance {
+ public:
+  /// Energies below `noise` are round-off.
+  void start(const Energy& energy, double noise) {
+    initial_ = energy.total();
+    largest_ = supplied_ = noise;
+  }
+
+  /// Returns the imbalance.
+  double add(const Energy& energy) {
+    const double imbalance = energy.total() - initial_ - energy.external_work;
+    worst_ = std::max(worst_, std::abs(imbalance));
+    largest_ = std::max({largest_, energy.total(), std::abs(energy.external_work)});
+    supplied_ = std::max(supplied_, std::abs(initial_) + std::abs(energy.external_work));
+    return imbalance;
+  }
+
+  /// The largest imbalance over the largest energy.
+  double error() const { return largest_ > 0 ? worst_ / largest_ : 0; }
+
+  /// The most energy that the structure has been given.
+  double supplied() const { return supplied_; }
+
+  void describe(Checkpoint& checkpoint) {
+    checkpoint.scalars.insert({{"initial_energy", &initial_},
+                               {"largest_imbalance", &worst_},
+                               {"largest_energy", &largest_},
+                               {"supplied_energy", &supplied_}});
+  }
+
+ private:
+  double initial_ = 0, worst_ = 0, largest_ = 0, supplied_ = 0;
+};
+
+}  // namespace splinedyn::analysis

@@ -1,0 +1,123 @@
+// The only file that needs PETSc's private headers.
+#include "analysis/integrator.hpp"
+
+#include <petsc/private/tsimpl.h>
+
+namespace splinedyn::analysis {
+namespace {
+
+using petsc::check;
+
+/// Central difference in its velocity form: half a kick, a drift, one force, and half a kick.
+class CentralDifference {
+ public:
+  Motion* motion = nullptr;
+
+  void start(double time, Vec state) {
+    force_.resize(motion->size());
+    velocity_.resize(motion->size());
+    motion->force({time, Update::commit}, petsc::Read(state).data(), force_.data());
+  }
+
+  void step(double time, double dt, Vec state) {
+    const petsc::Write entries(state);
+    const StateView<double> x(entries);
+    const double drag = motion->damping() * dt / 2;
+    const double* v = velocity_.data();
+    kick(1 - drag, dt / 2, x.q);
+    motion->velocity(x.q, velocity_.data());
+    x.external_work += dt / 2 * motion->external_power(v);
+    x.damping_work += dt * motion->damping_power(time + dt / 2, x.q, v);
+    add_scaled(dt, v, x.u, velocity_.size());
+    motion->force({time + dt, Update::commit}, x.u, force_.data());
+    x.external_work += dt / 2 * motion->external_power(v);
+    kick(1 / (1 + drag), dt / 2 / (1 + drag), x.q);
+    check(PetscLogFlops(8.0 * static_cast<double>(force_.size())));
+  }
+
+ private:
+  void kick(double keep, double duration, double* __restrict q) const {
+    const double* __restrict f = force_.data();
+    for (std::size_t k = 0, size = force_.size(); k < size; ++k) q[k] = keep * q[k] + duration * f[k];
+  }
+
+  Buffer<double> force_, velocity_;
+};
+
+CentralDifference& method_of(TS ts) { return *static_cast<CentralDifference*>(ts->data); }
+
+PetscErrorCode create_central_difference(TS ts) {
+  ts->data = new CentralDifference;
+  ts->default_adapt_type = TSADAPTNONE;
+  ts->ops->setup = [](TS self) {
+    return petsc::guarded([&] { method_of(self).start(self->ptime, self->vec_sol); });
+  };
+  ts->ops->step = [](TS self) {
+    return petsc::guarded([&] {
+      method_of(self).step(self->ptime, self->time_step, self->vec_sol);
+      self->ptime += self->time_step;
+    });
+  };
+  ts->ops->destroy = [](TS self) {
+    delete static_cast<CentralDifference*>(std::exchange(self->data, nullptr));
+    return petsc::success;
+  };
+  return petsc::success;
+}
+
+/// The first-order form, for PETSc's own explicit types.
+PetscErrorCode rates(TS, PetscReal time, Vec state, Vec derivative, void* context) {
+  return petsc::guarded([&] {
+    Motion& motion = *static_cast<Motion*>(context);
+    const petsc::Read in(state);
+    const petsc::Write out(derivative);
+    const StateView<const double> x(in);
+    const StateView<double> rate(out);
+    motion.velocity(x.q, rate.u);
+    motion.force({time, Update::trial}, x.u, rate.q);
+    add_scaled(-motion.damping(), x.q, rate.q, motion.size());
+    rate.external_work = motion.external_power(rate.u);
+    rate.damping_work = motion.damping_power(time, x.q, rate.u);
+  });
+}
+
+std::string type_of(TS stepper) {
+  TSType type = nullptr;
+  check(TSGetType(stepper, &type));
+  return type;
+}
+
+}  // namespace
+
+bool is_central_difference(TS stepper) { return type_of(stepper) == central_difference; }
+
+bool is_adaptive(TS stepper) {
+  TSAdapt adapt = nullptr;
+  check(TSGetAdapt(stepper, &adapt));
+  return !petsc::has_type(adapt, TSADAPTNONE);
+}
+
+TimeStepper make_time_stepper(MPI_Comm comm) {
+  check(TSRegister(central_difference, create_central_difference));
+  TimeStepper stepper;
+  check(TSCreate(comm, stepper.out()));
+  check(TSSetType(stepper, central_difference));
+  TSAdapt adapt = nullptr;
+  check(TSGetAdapt(stepper, &adapt));
+  check(TSAdaptSetType(adapt, TSADAPTNONE));
+  check(TSSetFromOptions(stepper));
+  const std::string type = type_of(stepper);
+  if (type != central_difference && type != TSRK && type != TSSSP && type != TSEULER)
+    throw option_error("ts_type", "{} is not one of the explicit types {}, rk, ssp and euler", type,
+                       central_difference);
+  if (is_adaptive(stepper) && type != TSRK)
+    throw option_error("ts_adapt_type", "{} has no error estimate to adapt to; use -ts_type rk", type);
+  return stepper;
+}
+
+void attach(TS stepper, Motion& motion) {
+  check(TSSetRHSFunction(stepper, nullptr, rates, &motion));
+  if (is_central_difference(stepper)) method_of(stepper).motion = &motion;
+}
+
+}  // namespace splinedyn::analysis

@@ -1,0 +1,72 @@
+#include "analysis/laws.hpp"
+
+#include "physics/plastic_shell.hpp"
+#include "physics/pressure.hpp"
+#include "physics/rod.hpp"
+#include "physics/shell.hpp"
+
+namespace splinedyn::analysis {
+namespace {
+
+template <template <class> class Kinematics>
+std::unique_ptr<SurfaceLaw> shell_law(const Problem& problem, const PatchSettings& patch, bool* failed) {
+  const Section& s = patch.section;
+  if (!problem.plastic()) return make_law(physics::Shell<Kinematics>(s.thickness, s.young, s.poisson));
+  // All patches have the same kind of law, so an elastic one among plastic ones never reaches its yield stress.
+  const Plasticity plasticity = patch.plasticity.value_or(Plasticity{{{0, 1e100}}, 0});
+  return make_law(physics::PlasticShell<Kinematics>(
+      s.thickness, s.young, s.poisson, {plasticity.table, plasticity.final_slope}, problem.layers, failed));
+}
+
+}  // namespace
+
+double rigidity(const Problem& problem, const Section& s) {
+  if (problem.kind == Kind::bar) return s.young * s.thickness * s.width;
+  return s.young * s.width * std::pow(s.thickness, 3) / 12 /
+         (problem.kind == Kind::beam ? 1 : 1 - s.poisson * s.poisson);
+}
+
+std::unique_ptr<SurfaceLaw> material_law(const Problem& problem, const PatchSettings& patch, bool linear,
+                                         bool* failed) {
+  switch (problem.kind) {
+    case Kind::bar:
+      return make_law(physics::Bar{rigidity(problem, patch.section)});
+    case Kind::beam:
+      return make_law(physics::Beam{rigidity(problem, patch.section)});
+    case Kind::plate:
+      return make_law(
+          physics::Plate{rigidity(problem, patch.section), problem.laplacian ? 1 : patch.section.poisson});
+    case Kind::shell:
+      return linear ? shell_law<physics::Linearized>(problem, patch, failed)
+                    : shell_law<physics::Deformed>(problem, patch, failed);
+    default:
+      return problem.custom.law(patch.section);
+  }
+}
+
+double material_flops(const Problem& problem) {
+  switch (problem.kind) {
+    case Kind::shell:
+      return problem.plastic() ? 290 : 197;
+    case Kind::plate:
+      return 43;
+    default:
+      return 4;
+  }
+}
+
+std::unique_ptr<physics::JointLaw> joint_law(const Problem& problem) {
+  return problem.kind == Kind::plate ? make_law<physics::JointSite>(physics::PlateJoint{})
+                                     : make_law<physics::JointSite>(physics::ShellJoint{});
+}
+
+std::unique_ptr<SurfaceLaw> pressure_law(double pressure) { return make_law(physics::Pressure{pressure}); }
+
+std::unique_ptr<SurfaceLaw> contact_law(const Problem& problem, const physics::Obstacle& obstacle,
+                                        double stiffness, const physics::Travel* travel) {
+  if (problem.components == 1)
+    return make_law(physics::Contact<1>{obstacle, stiffness, problem.scalar_axis(), travel});
+  return make_law(physics::Contact<3>{obstacle, stiffness, {}, travel});
+}
+
+}  // namespace splinedyn::analysis

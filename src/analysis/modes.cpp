@@ -1,0 +1,97 @@
+#include "analysis/modes.hpp"
+
+#include "analysis/eigensolver.hpp"
+#include "analysis/exact_modes.hpp"
+
+namespace splinedyn::analysis {
+namespace {
+
+using petsc::check;
+
+constexpr double largest_residual = 1e-5;
+
+double free_unknowns(const Discretization& model) {
+  return static_cast<double>(model.space().size() - std::ssize(model.constraints().rows()));
+}
+
+/// The real part of a mode, with a largest coefficient of 1.
+petsc::Vector shape_of(const Discretization& model, const space::Reduction& reduction, const Eigenpair& pair) {
+  petsc::Vector shape = model.space().make_vector();
+  reduction.expand(
+      pair.imaginary && petsc::norm(pair.imaginary) > petsc::norm(pair.real) ? pair.imaginary : pair.real, shape);
+  double largest = 0;
+  check(VecNorm(shape, NORM_INFINITY, &largest));
+  check(VecScale(shape, (petsc::dot(shape, model.space().noise()) < 0 ? -1 : 1) / largest));
+  return shape;
+}
+
+void warn_of_growth(const Spectrum& spectrum, double scale, const Warn& warn) {
+  int complex = 0;
+  int negative = 0;
+  double growth = 0;
+  for (const std::complex<double> value : spectrum.eigenvalues) {
+    const double noise = 1e-9 * std::abs(value) + 1e-13 * scale;
+    if (std::abs(value.imag()) <= noise && value.real() >= -noise) continue;
+    ++(std::abs(value.imag()) > noise ? complex : negative);
+    growth = std::max(growth, std::abs(std::sqrt(value).imag()));
+  }
+  if (complex > 0)
+    warn(
+        fmt::format("{} eigenvalues are complex, with imaginary parts that make a run grow at a rate of up to "
+                    "{:.4g} at any time step; "
+                    "-mass_type symmetric_dual has a real spectrum",
+                    complex, growth));
+  if (negative > 0)
+    warn(fmt::format("{} eigenvalues are negative beyond round-off, so the discrete model is unstable", negative));
+}
+
+}  // namespace
+
+void check_modes(const Discretization& model, const ModesSettings& settings) {
+  const double size = free_unknowns(model);
+  if (settings.all) return require_room_for_spectrum(model.space().comm(), size);
+  if (!settings.count) return;
+  if (*settings.count > size) throw option_error("eps_nev", "the model has only {:.0f} modes", size);
+  const double bytes =
+      60.0 * *settings.count * (size / mpi::size_of(model.space().comm()) + 4.0 * *settings.count);
+  if (const double available = mpi::memory_per_rank(model.space().comm()); bytes > available)
+    throw option_error("eps_nev",
+                       "so many modes need about {:.3g} GB of memory on each rank, and there are {:.3g} GB",
+                       bytes / 1e9, available / 1e9);
+}
+
+Spectrum compute_modes(const Discretization& model, const ModesSettings& settings, const Observer& observer,
+                       const std::function<void(Mat, const std::function<petsc::Matrix()>&)>& matrices) {
+  Spectrum spectrum;
+  double clock = MPI_Wtime();
+  const space::Reduction reduction(model.space(), model.constraints(), model.test());
+  const Pencil pencil(model, reduction);
+  spectrum.assembly_seconds = MPI_Wtime() - clock;
+  if (matrices) matrices(pencil.stiffness(), [&] { return pencil.sparse_mass(); });
+
+  clock = MPI_Wtime();
+  const std::vector<Eigenpair> pairs =
+      settings.all ? all_eigenpairs(pencil)
+                   : some_eigenpairs(pencil, settings.count.value_or(std::min<PetscInt>(10, pencil.size())));
+  spectrum.solver_seconds = MPI_Wtime() - clock;
+
+  for (const Eigenpair& pair : pairs) {
+    spectrum.eigenvalues.push_back(pair.value);
+    spectrum.residuals.push_back(residual_of(pencil, pair));
+    if (!(spectrum.residuals.back() <= largest_residual))
+      throw solution_error(
+          "mode {} has a residual of {:.2g}, so the eigensolver has not found it; tighten -eps_tol, or move "
+          "-eps_target off zero",
+          spectrum.residuals.size(), spectrum.residuals.back());
+  }
+  warn_of_growth(spectrum, pencil.scale(), observer.warn);
+  compare_with_exact(
+      model, [&](std::size_t k) { return shape_of(model, reduction, pairs[k]); }, spectrum);
+  for (int k = 0; k < std::min<int>(settings.shapes, static_cast<int>(pairs.size())); ++k) {
+    const petsc::Vector shape = shape_of(model, reduction, pairs[k]);
+    observer.frame({k + 1.0, {{"mode_shape", shape}}});
+  }
+  return spectrum;
+}
+
+}  // namespace splinedyn::analysis

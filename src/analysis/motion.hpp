@@ -1,0 +1,95 @@
+// The equations of motion, in the displacement u and the momentum q:  u' = P_c q,  q' = f(u, t) - damping q.
+//
+// The momentum gives the kinetic energy q . P_c q / 2 that the scheme conserves, with no solve. A prescribed
+// motion adds fixed fields, times their amplitudes, to u. They are orthogonal in the mass to all that obeys the
+// constraints, so they leave these equations as they are.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "analysis/contacts.hpp"
+#include "analysis/loads.hpp"
+
+namespace splinedyn::analysis {
+
+/// A state holds, on each rank, u, then q, then the rank's shares of the external work and of the damping work.
+template <class Number>
+struct StateView {
+  Number* u;
+  Number* q;
+  Number& external_work;
+  Number& damping_work;
+
+  explicit StateView(std::span<Number> state)
+      : u(state.data()),
+        q(u + (state.size() - 2) / 2),
+        external_work(state[state.size() - 2]),
+        damping_work(state.back()) {}
+};
+
+/// Vectors are the entries of this rank. All of it is collective.
+class Motion {
+ public:
+  Motion(const Discretization& model, const Warn& warn);
+
+  std::size_t size() const { return model_.space().local_size(); }
+  double damping() const { return model_.problem().damping; }
+  Structure& structure() { return structure_; }
+  operators::Mass& mass() { return mass_; }
+  Contacts& contacts() { return contacts_; }
+
+  petsc::Vector make_state() const {
+    return petsc::make_vector(model_.space().comm(), static_cast<PetscInt>(2 * size() + 2));
+  }
+  void set_initial_conditions(Vec state);
+
+  /// The rates of the amplitudes are differences over this time.
+  void set_time_step(double dt) { dt_ = dt; }
+
+  void velocity(const double* q, double* v) { mass_.apply_inverse(q, v); }
+  void force(operators::Moment moment, const double* u, double* f);
+
+  /// This rank's shares. The first is of the loads and moving supports as of the last `force`.
+  double external_power(const double* v) const;
+  double damping_power(double time, const double* q, const double* v);
+
+  /// With the prescribed motion.
+  petsc::Vector total_displacement(double time, const double* u) const;
+  petsc::Vector total_velocity(double time, const double* v) const;
+
+  /// Over all ranks: the kinetic energy of the free motion, and that of the prescribed one.
+  double kinetic_energy(const double* q, const double* v);
+  double prescribed_kinetic_energy(double time) const;
+
+  /// f . P_c f for the applied loads.
+  double load_intensity(double time, const double* u);
+
+  void record_reactions(double time, const double* u, Record& record);
+
+ private:
+  struct Drive {
+    const Amplitude* amplitude;
+    petsc::Vector field;
+    petsc::Vector untested;       ///< null if it is the field
+    std::vector<double> inertia;  ///< the mass between this field and each of the others
+  };
+
+  void add_drives();
+  void add_fields(const std::function<double(const Drive&)>& factor, double* sum) const;
+  double rate(const Drive& drive, double time) const;
+  double twice_local_kinetic_energy(const double* q, const double* v);
+
+  const Discretization& model_;
+  Structure structure_;
+  operators::Mass mass_;
+  Loads loads_;
+  Contacts contacts_;
+  std::vector<Drive> drives_;
+  std::unique_ptr<operators::DistributedMap> galerkin_mass_;  ///< where the scheme has no energy of its own
+  std::vector<double> scratch_;
+  double drive_power_ = 0;
+  double dt_ = 0;
+};
+
+}  // namespace splinedyn::analysis

@@ -1,0 +1,66 @@
+#include "analysis/pencil.hpp"
+
+namespace splinedyn::analysis {
+
+using petsc::check;
+
+Pencil::Pencil(const Discretization& model, const space::Reduction& reduction)
+    : model_(model),
+      reduction_(reduction),
+      scheme_(model.space(), model.constraints(), model.scheme(), false),
+      full_in_(model.space().make_vector()),
+      full_out_(model.space().make_vector()),
+      stiffness_(reduction.reduce(Structure(model).stiffness())),
+      near_mass_(reduction.reduce(scheme_.matrix().assemble())) {
+  mass_ = petsc::make_shell(comm(), reduction.local_size(), [this](Vec q, Vec r) {
+    reduction_.expand(q, full_in_);
+    scheme_.apply(full_in_, full_out_);
+    reduction_.reduce(full_out_, r);
+  });
+  inverse_mass_ = petsc::make_shell(comm(), reduction.local_size(), [this](Vec r, Vec q) {
+    reduction_.embed(r, full_in_);
+    scheme_.apply_inverse(full_in_, full_out_);
+    reduction_.select(full_out_, q);
+  });
+  const PetscBool is_symmetric = symmetric() ? PETSC_TRUE : PETSC_FALSE;
+  for (Mat matrix : std::initializer_list<Mat>{stiffness_, near_mass_, mass_})
+    check(MatSetOption(matrix, MAT_SYMMETRIC, is_symmetric));
+  const petsc::Vector ratios = reduction.make_vector();
+  const petsc::Vector masses = reduction.make_vector();
+  check(MatGetDiagonal(stiffness_, ratios));
+  check(MatGetDiagonal(near_mass_, masses));
+  check(VecMaxPointwiseDivide(ratios, masses, &scale_));
+}
+
+double Pencil::shift() const { return -std::max(model_.eigenvalue_scale(), 1e-13 * scale_); }
+
+petsc::Vector Pencil::noise(unsigned seed) const {
+  petsc::Vector q = reduction_.make_vector();
+  reduction_.select(model_.space().noise(seed), q);
+  return q;
+}
+
+petsc::Matrix Pencil::sparse_mass() const {
+  petsc::Matrix copy;
+  if (assembled()) {
+    check(MatDuplicate(near_mass_, MAT_COPY_VALUES, copy.out()));
+    return copy;
+  }
+  const petsc::Vector unit = reduction_.make_vector();
+  const petsc::Vector column = reduction_.make_vector();
+  PetscInt first = 0;
+  check(VecGetOwnershipRange(unit, &first, nullptr));
+  petsc::Triplets triplets;
+  for (PetscInt j = 0; j < size(); ++j) {
+    check(VecSet(unit, 0.0));
+    if (j >= first && j < first + reduction_.local_size()) petsc::Write{unit}[j - first] = 1;
+    check(MatMult(inverse_mass_, unit, column));
+    const double negligible = 1e-16 * petsc::norm(column);
+    const petsc::Read entries(column);
+    for (PetscInt i = 0; i < reduction_.local_size(); ++i)
+      if (std::abs(entries[i]) > negligible) triplets.add(first + i, j, entries[i]);
+  }
+  return petsc::assemble(comm(), reduction_.local_size(), reduction_.local_size(), std::move(triplets));
+}
+
+}  // namespace splinedyn::analysis

@@ -1,0 +1,48 @@
+// The generalized eigenproblem K q = lambda M q of a model, in the coordinates that its constraints leave free.
+#pragma once
+
+#include "analysis/structure.hpp"
+#include "space/reduction.hpp"
+
+namespace splinedyn::analysis {
+
+/// A lumped dual scheme has a sparse inverse mass, and its mass is an operator that iterates. All of it is
+/// collective.
+class Pencil {
+ public:
+  Pencil(const Discretization& model, const space::Reduction& reduction);
+
+  MPI_Comm comm() const { return model_.space().comm(); }
+  PetscInt size() const { return reduction_.size(); }
+  bool symmetric() const { return model_.scheme().symmetric(); }
+  bool assembled() const { return model_.scheme().has_matrix(); }
+
+  Mat stiffness() const { return stiffness_; }
+  Mat mass() const { return assembled() ? near_mass_ : mass_; }
+  Mat inverse_mass() const { return inverse_mass_; }
+
+  /// The mass if it is assembled, and otherwise the consistent mass.
+  Mat near_mass() const { return near_mass_; }
+
+  /// The mass, or the inverse mass of a lumped dual scheme, as a sparse matrix.
+  petsc::Matrix sparse_mass() const;
+
+  /// A small negative shift, which keeps K - shift M regular for a free structure.
+  double shift() const;
+
+  /// About the largest eigenvalue.
+  double scale() const { return scale_; }
+
+  /// The same vector on any number of ranks, up to the choice of the free coordinates.
+  petsc::Vector noise(unsigned seed) const;
+
+ private:
+  const Discretization& model_;
+  const space::Reduction& reduction_;
+  operators::Mass scheme_;
+  petsc::Vector full_in_, full_out_;
+  petsc::Matrix stiffness_, near_mass_, mass_, inverse_mass_;
+  double scale_ = 0;
+};
+
+}  // namespace splinedyn::analysis

@@ -1,0 +1,73 @@
+// The length of each time step of a run, and when the run is over.
+#pragma once
+
+#include <optional>
+
+#include "analysis/checkpoint.hpp"
+#include "analysis/critical_step.hpp"
+#include "analysis/motion.hpp"
+
+namespace splinedyn::analysis {
+
+struct StepSettings {
+  std::optional<double> max_time;
+  std::optional<double> max_steps;
+  std::optional<double> dt;
+  double safety = 0.85;  ///< the share of the critical step that is taken without `dt`
+};
+
+/// Times are counted from the last change of the step, so that they do not gather round-off.
+class StepControl {
+ public:
+  /// `stability` is the stable step of the scheme over that of central difference.
+  StepControl(const Discretization& model, Motion& motion, const StepSettings& settings, double stability,
+              Warn warn);
+
+  /// Chooses the step for a run from this displacement, or goes on from a checkpoint that has been read.
+  /// Collective.
+  void start(Vec u);
+  void resume();
+
+  double steps() const { return steps_; }
+  double time() const { return time_; }
+  double dt() const { return dt_; }
+  double critical_dt() const { return critical_; }
+  double first_critical_dt() const { return first_critical_; }
+
+  /// When the run will end, if the step stays as it is.
+  double end_time() const;
+  bool finished() const;
+
+  /// The next step, which is shorter if the run ends within it.
+  double next_dt(double proposed) const;
+
+  /// Counts a step. An adaptive scheme gives the time that it has reached.
+  void advance(std::optional<double> reached);
+
+  /// Follows the critical step of a deforming structure, at the cost of about three forces in a hundred.
+  /// Collective.
+  bool review_due() const;
+  void review(Vec u);
+
+  void describe(Checkpoint& checkpoint);
+
+ private:
+  void estimate(StiffnessProbe& probe, double tolerance);
+  void change_step(double dt);
+  double safe_step() const;
+  void warn_if_unstable();
+
+  const Discretization& model_;
+  Motion& motion_;
+  StepSettings settings_;
+  double stability_;
+  Warn warn_;
+  bool warned_ = false;
+  // All of these are in a checkpoint, which holds doubles.
+  double steps_ = 0, time_ = 0, dt_ = 0;
+  double origin_steps_ = 0, origin_time_ = 0;
+  double critical_ = 0, first_critical_ = 0;
+  double estimated_at_ = 0, response_ = 0;
+};
+
+}  // namespace splinedyn::analysis

@@ -1,0 +1,99 @@
+#include "analysis/structure.hpp"
+
+#include "analysis/laws.hpp"
+#include "analysis/supports.hpp"
+#include "operators/joint_term.hpp"
+#include "operators/matrix_term.hpp"
+
+namespace splinedyn::analysis {
+namespace {
+
+petsc::Triplets tangent_at_rest(const space::Space& space, operators::Term& term) {
+  const std::vector<double> rest(space.local_size());
+  petsc::Triplets triplets;
+  term.add_tangent(rest.data(), {0, Update::frozen}, 1, triplets);
+  return triplets;
+}
+
+std::unique_ptr<operators::Term> joints(const Discretization& model, bool linear) {
+  const Problem& problem = model.problem();
+  std::vector<operators::Bending> bending;
+  for (int p = 0; p < std::ssize(problem.surface.pieces); ++p) {
+    const PatchSettings& patch = problem.settings_of(p);
+    bending.push_back(
+        {rigidity(problem, patch.section), problem.laplacian ? 1 : patch.section.poisson, !patch.plasticity});
+  }
+  auto term = std::make_unique<operators::JointTerm>(model.space(), problem.surface.interfaces, bending,
+                                                     joint_law(problem), model.test());
+  if (!linear) return term;
+  const petsc::Triplets tangent = tangent_at_rest(model.space(), *term);
+  return std::make_unique<operators::MatrixTerm>(model.space(), tangent, tangent);
+}
+
+}  // namespace
+
+Structure::Structure(const Discretization& model, bool linear) : model_(model), linear_(linear) {
+  const Problem& problem = model.problem();
+  std::vector<std::unique_ptr<SurfaceLaw>> laws;
+  laws.reserve(problem.surface.pieces.size());
+  for (int p = 0; p < std::ssize(problem.surface.pieces); ++p)
+    laws.push_back(material_law(problem, problem.settings_of(p), linear, &failed_));
+  if (problem.weak()) {
+    const bool nitsche = problem.dirichlet == Dirichlet::nitsche;
+    terms_.push_back(operators::weak_support(model.space(), laws, weak_edges(problem, model.supported_edges()),
+                                             {nitsche, problem.penalty.value_or(nitsche ? 2 : 1e3)},
+                                             model.test()));
+  }
+  auto material = std::make_unique<operators::SurfaceTerm>(
+      model.space(), std::move(laws), problem.reduced_quadrature ? operators::reduced_rule : operators::full_rule,
+      model.test(), "InternalForce", material_flops(problem));
+  material_ = material.get();
+  terms_.push_back(std::move(material));
+  if (!problem.surface.interfaces.empty()) terms_.push_back(joints(model, linear));
+}
+
+void Structure::add_force(const double* u, operators::Moment moment, double scale, double* f) {
+  for (const auto& term : terms_) term->add_force(u, moment, scale, f);
+}
+
+void Structure::add_tangent(const double* u, operators::Moment moment, double scale, petsc::Triplets& triplets) {
+  for (const auto& term : terms_) term->add_tangent(u, moment, scale, triplets);
+}
+
+operators::Energies Structure::energies(const double* u, double time) {
+  operators::Energies sum;
+  for (const auto& term : terms_) sum += term->energies(u, time);
+  return sum;
+}
+
+bool Structure::linear() const {
+  const Problem& problem = model_.problem();
+  return problem.kind == Kind::shell ? linear_ && !problem.plastic() : problem.kind != Kind::custom;
+}
+
+petsc::Matrix Structure::stiffness() {
+  const space::Space& space = model_.space();
+  return petsc::assemble(space.comm(), space.local_size(), space.local_size(), tangent_at_rest(space, *this));
+}
+
+bool Structure::material_failed() {
+  return model_.problem().plastic() && mpi::max(model_.space().comm(), std::exchange(failed_, false) ? 1 : 0) > 0;
+}
+
+void Structure::check_strains(Vec u, const Warn& warn) {
+  constexpr double range = 0.1;
+  if (!model_.problem().plastic() || warned_) return;
+  const std::size_t last = material_->shape().outputs.size() - 1;
+  double largest = 0;
+  material_->for_each_output(petsc::Read(u).data(), 0, [&](const operators::Column&, int, const Simd* outputs) {
+    for (int lane = 0; lane < lanes; ++lane) largest = std::max(largest, lane_of(outputs[last], lane));
+  });
+  largest = mpi::max(model_.space().comm(), largest);
+  warned_ = largest > range;
+  if (warned_)
+    warn(fmt::format(
+        "the strain has reached {:.0f} %, beyond the {:.0f} % that the small-strain plasticity model is meant for",
+        std::ceil(100 * largest), 100 * range));
+}
+
+}  // namespace splinedyn::analysis

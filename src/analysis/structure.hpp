@@ -1,0 +1,44 @@
+// The internal force of a model: its material, its joints and its weak supports.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "analysis/discretization.hpp"
+#include "operators/surface_term.hpp"
+
+namespace splinedyn::analysis {
+
+class Structure final : public operators::Term {
+ public:
+  /// `linear` drops the geometric nonlinearity of a shell.
+  explicit Structure(const Discretization& model, bool linear = false);
+
+  void add_force(const double* u, operators::Moment moment, double scale, double* f) override;
+  void add_tangent(const double* u, operators::Moment moment, double scale, petsc::Triplets& triplets) override;
+  operators::Energies energies(const double* u, double time) override;
+
+  /// Whether the force is a constant matrix times the displacement.
+  bool linear() const;
+
+  operators::SurfaceTerm& material() { return *material_; }
+
+  /// The tangent at rest, without the constraints. Collective.
+  petsc::Matrix stiffness();
+
+  /// Whether a return mapping has failed since the last call, on any rank. Collective.
+  bool material_failed();
+
+  /// Warns, once, if the strains have left the range of the plastic law. Collective.
+  void check_strains(Vec u, const Warn& warn);
+
+ private:
+  const Discretization& model_;
+  bool linear_;
+  bool failed_ = false;
+  bool warned_ = false;
+  operators::SurfaceTerm* material_ = nullptr;
+  std::vector<std::unique_ptr<operators::Term>> terms_;
+};
+
+}  // namespace splinedyn::analysis
