@@ -1,0 +1,141 @@
+#include "app/command_line.hpp"
+
+#include <algorithm>
+#include <cctype>
+#include <cstdlib>
+#include <filesystem>
+#include <iomanip>
+#include <sstream>
+
+#include "app/case_file.hpp"
+#include "app/schema.hpp"
+#include "core/limits.hpp"
+#include "core/mpi.hpp"
+#include "core/text.hpp"
+
+namespace splinedyn::app {
+namespace {
+
+struct Word {
+  std::string text;
+  std::string origin;
+};
+
+/// A value may start with a dash too, as -3, -t or -x*y do.
+bool is_option(std::string_view word) {
+  if (word.starts_with("--")) word.remove_prefix(1);
+  if (word.size() < 2 || word[0] != '-' || std::isalpha(static_cast<unsigned char>(word[1])) == 0) return false;
+  word.remove_prefix(1);
+  if (match_option(word)) return true;
+  const std::string lowered = text::lower(word);
+  for (const char* value : {"x", "y", "z", "t", "pi", "inf", "infinity", "nan"})
+    if (lowered == value) return false;
+  return lowered.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") >=
+         std::min(lowered.find('_'), lowered.size());
+}
+
+std::vector<Word> words_of(std::string_view content, const std::string& name) {
+  std::vector<Word> words;
+  int number = 0;
+  for (const std::string_view line : text::split(content, "\n")) {
+    ++number;
+    std::istringstream stream{std::string(line.substr(0, line.find('#')))};
+    for (std::string word; stream >> std::quoted(word);)
+      words.push_back({word, fmt::format("{}:{}", name, number)});
+  }
+  return words;
+}
+
+class Collector {
+ public:
+  Collector(MPI_Comm comm, std::vector<Setting>& settings) : comm_(comm), settings_(settings) {}
+
+  void add_words(const std::vector<Word>& words, const std::string& folder, int depth) {
+    std::vector<std::string> prefixes;
+    for (std::size_t k = 0; k < words.size(); ++k) {
+      const Word& word = words[k];
+      if (!is_option(word.text))
+        throw input_error("{}{} is no option{}; an option starts with a dash, and a list has commas and no spaces",
+                          word.origin.empty() ? "" : word.origin + ": ", text::quoted(word.text),
+                          k > 1 ? " and no value of " + words[k - 2].text : "");
+      Setting setting{word.text.substr(word.text.find_first_not_of('-')), "", word.origin, folder};
+      if (k + 1 < words.size() && !is_option(words[k + 1].text)) setting.value = text::trim(words[++k].text);
+      if (setting.key == "prefix_push") {
+        prefixes.push_back(setting.value);
+      } else if (setting.key == "prefix_pop" && !prefixes.empty()) {
+        prefixes.pop_back();
+      } else {
+        setting.key.insert(0, text::join(prefixes, ""));
+        add(setting, depth);
+      }
+    }
+  }
+
+  void add_case(const std::string& path, int depth) {
+    for (const Setting& setting : parse_case(share_file(comm_, path, limits::case_bytes), path))
+      add(setting, depth);
+  }
+
+ private:
+  void add(const Setting& setting, int depth) {
+    const std::string key = text::lower(setting.key);
+    if (key != "options_file" && key != "options_file_yaml") return settings_.push_back(setting);
+    if (setting.value.empty()) throw setting.error("a path is missing");
+    if (depth >= limits::nesting)
+      throw setting.error("the files include each other beyond the limit of {} levels", limits::nesting);
+    const std::filesystem::path path = std::filesystem::path(setting.folder) / setting.value;
+    if (key == "options_file_yaml" || path.extension() == ".yaml" || path.extension() == ".yml")
+      return add_case(path, depth + 1);
+    add_words(words_of(share_file(comm_, path, limits::case_bytes), path), path.parent_path(), depth + 1);
+  }
+
+  MPI_Comm comm_;
+  std::vector<Setting>& settings_;
+};
+
+}  // namespace
+
+std::string share_file(MPI_Comm comm, const std::string& path, std::size_t limit) {
+  std::string content;
+  mpi::on_root(comm, [&] { content = text::decode(text::read_file(path, limit), path); });
+  mpi::broadcast(comm, content);
+  return content;
+}
+
+Invocation parse_command_line(MPI_Comm comm, const std::vector<std::string>& arguments) {
+  Invocation call;
+  const std::vector<std::string> commands{"run", "modes", "static", "info", "sweep"};
+  const auto given = [&](std::initializer_list<std::string_view> names) {
+    return std::find_first_of(arguments.begin(), arguments.end(), names.begin(), names.end());
+  };
+  const auto help = given({"-help", "--help", "-h"});
+  call.help = help != arguments.end() || (!arguments.empty() && arguments[0] == "help");
+  call.petsc_help = help != arguments.end() && help + 1 != arguments.end() && help[1] == "petsc";
+  call.version = given({"-version", "--version"}) != arguments.end();
+  if (!arguments.empty()) call.command = text::lower(arguments[0]);
+  if (call.help || call.version) return call;
+  if (std::count(commands.begin(), commands.end(), call.command) == 0) {
+    const auto nearest = text::nearest(call.command, commands);
+    throw input_error("{}; the commands are {}, and -help lists the options",
+                      arguments.empty() ? "a command is missing"
+                                        : text::quoted(arguments[0]) + " is no command" +
+                                              (nearest ? " (did you mean " + *nearest + "?)" : ""),
+                      text::join(commands, ", "));
+  }
+  std::vector<Word> words;
+  for (std::size_t k = 1; k < arguments.size(); ++k) words.push_back({arguments[k], ""});
+  Collector collector(comm, call.settings);
+  if (!words.empty() && !is_option(words[0].text)) {
+    call.case_file = words[0].text;
+    words.erase(words.begin());
+    collector.add_case(call.case_file, 0);
+  }
+  const char* variable = std::getenv("PETSC_OPTIONS");
+  std::string environment = variable != nullptr ? variable : "";
+  mpi::broadcast(comm, environment);
+  collector.add_words(words_of(environment, "PETSC_OPTIONS"), "", 0);
+  collector.add_words(words, "", 0);
+  return call;
+}
+
+}  // namespace splinedyn::app

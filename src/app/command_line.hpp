@@ -1,0 +1,28 @@
+// The command line, the case file and the option files that it names, as one list of settings.
+#pragma once
+
+#include <mpi.h>
+
+#include <string>
+#include <vector>
+
+#include "app/setting.hpp"
+
+namespace splinedyn::app {
+
+struct Invocation {
+  std::string command;
+  std::string case_file;
+  std::vector<Setting> settings;  ///< a later one overrides an earlier one
+  bool help = false;
+  bool petsc_help = false;
+  bool version = false;
+};
+
+/// PETSc's parser passes over stray words and missing values in silence, so this one comes first. Collective.
+Invocation parse_command_line(MPI_Comm comm, const std::vector<std::string>& arguments);
+
+/// Rank 0 reads the file, and all ranks get its decoded text. Collective.
+std::string share_file(MPI_Comm comm, const std::string& path, std::size_t limit);
+
+}  // namespace splinedyn::app

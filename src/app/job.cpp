@@ -1,0 +1,122 @@
+#include "app/job.hpp"
+
+#include <set>
+
+#include "app/schema.hpp"
+#include "core/text.hpp"
+#include "io/folder.hpp"
+#include "operators/integrals.hpp"
+
+namespace splinedyn::app {
+namespace {
+
+std::string counted(double count, const std::string& one, const std::string& many) {
+  return fmt::format("{:.0f} {}", count, count == 1 ? one : many);
+}
+
+std::string degrees_of(const analysis::Discretization& model) {
+  std::set<int> degrees;
+  for (const space::PatchSpace& patch : model.space().patches())
+    for (int d = 0; d < model.problem().surface.dimension; ++d) degrees.insert(patch.basis(d).degree());
+  return degrees.size() == 1 ? std::to_string(*degrees.begin())
+                             : fmt::format("{} to {}", *degrees.begin(), *degrees.rbegin());
+}
+
+}  // namespace
+
+std::string json_text(const Json& json) { return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n'; }
+
+Job::Job(const Context& context, const std::string& command, analysis::Purpose purpose)
+    : context_(context),
+      warn_([&console = context.console](const std::string& text) { console.warn(text); }),
+      case_(read_case(context.comm, context.options, purpose, context.models, warn_)),
+      model_(context.comm, case_.problem, purpose, warn_),
+      overwrite_(context.options.flag("overwrite")) {
+  Options& options = context.options;
+  // The folder is where the user is, wherever the case file lies.
+  folder_ =
+      options.word(command == "run" && options.has("restart") && !options.has("output") ? "restart" : "output");
+  const geometry::Surface& surface = case_.problem.surface;
+  const std::string mass = operators::mass_type_names[static_cast<int>(model_.scheme().type)];
+  const int ranks = mpi::size_of(context.comm);
+  summary_ = {{"format_version", io::results_format},
+              {"version", version},
+              {"command", command},
+              {"status", "running"},
+              {"ranks", ranks},
+              {"model", case_.model},
+              {"dofs", model_.space().size()},
+              {"elements", static_cast<long>(model_.elements())},
+              {"patches", surface.sources},
+              {"mass_type", mass}};
+  Console& console = context.console;
+  console.line(fmt::format("splinedyn {}: {} on {}", command, case_.model, case_.geometry));
+  console.line(fmt::format("  {}, {}, {} of degree {}", counted(surface.sources, "patch", "patches"),
+                           counted(static_cast<double>(surface.interfaces.size()), "interface", "interfaces"),
+                           counted(model_.elements(), "element", "elements"), degrees_of(model_)));
+  console.line(fmt::format("  {} unknowns on {}", model_.space().size(), counted(ranks, "rank", "ranks")));
+  if (purpose != analysis::Purpose::statics)
+    console.line(fmt::format("  mass {}{}", mass,
+                             case_.problem.mass == operators::MassType::automatic ? " (chosen by auto)" : ""));
+}
+
+void Job::write_summary(const std::string& status, const std::string& message) {
+  summary_["status"] = status;
+  if (!message.empty()) summary_["message"] = message;
+  summary_["warnings"] = context_.console.warnings();
+  Json in_force = context_.options.in_force();
+  for (const Setting& setting : context_.options.all())
+    if (!match_option(setting.key)) in_force[text::lower(setting.key)] = setting.value;
+  summary_.erase("options");
+  summary_["options"] = in_force;
+  mpi::on_root(context_.comm, [&] { io::write_file(folder_ / io::summary_name, json_text(summary_)); });
+}
+
+void Job::perform(const std::function<void()>& work, const io::Path& source) {
+  if (source.empty())
+    io::prepare_folder(context_.comm, folder_, overwrite_, warn_);
+  else
+    io::continue_folder(context_.comm, source, folder_, overwrite_, warn_);
+  write_summary("running", "");
+  try {
+    work();
+  } catch (const Error& error) {
+    // A system fault may have met one rank alone, and leaves the summary at "running".
+    if (error.status() != Status::system_fault)
+      write_summary(error.status() == Status::interrupted ? "interrupted" : "failed",
+                    context_.options.explain(error));
+    throw;
+  }
+  write_summary("done", "");
+  context_.console.line(fmt::format("\nThe results are in {}", folder_.string()));
+}
+
+void Job::report_displacement(Vec u, double time) {
+  const analysis::Problem& problem = case_.problem;
+  const std::vector<std::vector<double>> values = model_.probes(u);
+  summary_["probes"] = Json::object();
+  TextTable table{problem.components == 1 ? std::vector<std::string>{"probe", "displacement"}
+                                          : std::vector<std::string>{"probe", "x", "y", "z"}};
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    summary_["probes"][problem.probes[k].name] = values[k];
+    table.push_back({problem.probes[k].name});
+    for (const double value : values[k]) table.back().push_back(fmt::format("{:.8g}", value + 0.0));
+  }
+  if (!values.empty()) context_.console.table(table);
+  if (!problem.exact) return;
+  const auto [distance, size] =
+      operators::l2_distance(model_.space(), u, [&](int, const Point& x) { return problem.exact(x, time); });
+  if (size == 0) warn_("the exact solution is zero at the end, so the error has no relative size");
+  summary_["relative_l2_error"] = distance / size;
+  summary_["l2_error"] = distance;
+  context_.console.line(fmt::format("\n  relative L2 error {:.4e}", distance / size));
+}
+
+Json execute(const std::string& command, const Context& context) {
+  if (command == "run") return run_command(context);
+  if (command == "modes") return modes_command(context);
+  if (command == "static") return static_command(context);
+  return command == "info" ? info_command(context) : sweep_command(context);
+}
+
+}  // namespace splinedyn::app

@@ -1,0 +1,67 @@
+// One command on one case: what every command needs, and the summary that it leaves.
+#pragma once
+
+#include <nlohmann/json.hpp>
+
+#include "app/case_reader.hpp"
+#include "app/console.hpp"
+#include "io/files.hpp"
+
+namespace splinedyn::app {
+
+using Json = nlohmann::ordered_json;
+
+/// Everything that a command is called with.
+struct Context {
+  MPI_Comm comm;
+  Options& options;
+  Console& console;
+  const std::vector<Model>& models;
+  bool stoppable = true;  ///< whether a signal ends a run with a checkpoint
+};
+
+/// All of it is collective.
+class Job {
+ public:
+  /// Reads and checks the case, and prints it in a few lines. It does not touch the results yet.
+  Job(const Context& context, const std::string& command, analysis::Purpose purpose);
+
+  const Context& context() const { return context_; }
+  const Case& input() const { return case_; }
+  const analysis::Discretization& model() const { return model_; }
+  const Warn& warn() const { return warn_; }
+  const io::Path& folder() const { return folder_; }
+  Json& summary() { return summary_; }
+
+  /// Takes the folder over, runs the work, and leaves a summary that says how it ended. With `source`, the folder
+  /// continues the results there.
+  void perform(const std::function<void()>& work, const io::Path& source = {});
+
+  /// Adds the probes, and the error against `exact`, to the summary and to the terminal.
+  void report_displacement(Vec u, double time);
+
+ private:
+  void write_summary(const std::string& status, const std::string& message);
+
+  Context context_;
+  Warn warn_;
+  Case case_;
+  analysis::Discretization model_;
+  io::Path folder_;
+  bool overwrite_;
+  Json summary_;
+};
+
+/// Text that is not valid UTF-8 is mended, and numbers that are not finite become null.
+std::string json_text(const Json& json);
+
+Json run_command(const Context& context);
+Json modes_command(const Context& context);
+Json static_command(const Context& context);
+Json info_command(const Context& context);
+Json sweep_command(const Context& context);
+
+/// One of those five. Returns the summary.
+Json execute(const std::string& command, const Context& context);
+
+}  // namespace splinedyn::app

@@ -1,0 +1,74 @@
+// The settings of one command, read strictly by type. Every error names the option and where it was written.
+#pragma once
+
+#include <limits>
+#include <map>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "app/setting.hpp"
+
+namespace splinedyn::app {
+
+struct Range {
+  double least = -std::numeric_limits<double>::infinity();
+  double most = std::numeric_limits<double>::infinity();
+  bool open = false;  ///< whether `least` itself is out
+};
+
+inline constexpr Range positive{0, 1e100, true};
+inline constexpr Range non_negative{0, 1e100};
+
+/// A getter gives the default of the schema if the option is not set, and throws if there is none.
+class Options {
+ public:
+  Options() = default;
+  explicit Options(const std::vector<Setting>& settings);
+
+  /// Overrides an earlier setting, and those that say the same thing in another way.
+  void set(const Setting& setting);
+
+  /// The same, even if the other way of saying it has the same source.
+  void replace(const Setting& setting);
+
+  bool has(const std::string& key) const;
+  Setting setting(const std::string& key) const;
+
+  /// In the order in which they were first given.
+  const std::vector<Setting>& all() const { return settings_; }
+
+  /// The names in the options that match a pattern with this start, as in "load_".
+  std::vector<std::string> names(std::string_view start) const;
+
+  std::string word(const std::string& key);
+  std::string path(const std::string& key);
+  bool flag(const std::string& key);
+  double number(const std::string& key, Range range = {});
+  int integer(const std::string& key, int least, int most);
+  std::vector<double> numbers(const std::string& key, std::size_t fewest, std::size_t most, Range range = {});
+  std::vector<int> integers(const std::string& key, std::size_t most_values, int least, int most);
+
+  /// The position of the value among the choices.
+  std::size_t choice(const std::string& key, const std::vector<std::string>& choices);
+
+  /// The values that the getters have given, in a standard spelling.
+  const std::map<std::string, std::string>& in_force() const { return in_force_; }
+
+  /// The message of an error, with the place of the option that it blames.
+  std::string explain(const Error& error) const;
+
+ private:
+  void erase(const std::string& key);
+  void note(const Setting& setting, const std::string& value);
+
+  std::vector<Setting> settings_;
+  std::map<std::string, std::size_t> positions_;  ///< by the key in lower case
+  std::map<std::string, std::string> in_force_;
+};
+
+/// The items of a list: between the commas outside parentheses.
+std::vector<std::string> list_items(std::string_view list);
+
+}  // namespace splinedyn::app

@@ -1,0 +1,20 @@
+// The options that belong to PETSc and SLEPc.
+#pragma once
+
+#include <mpi.h>
+
+#include "app/options.hpp"
+
+namespace splinedyn::app {
+
+/// Puts the settings into PETSc's database. It may be called before PETSc starts, so that -log_view takes effect.
+void hand_to_petsc(const Options& options);
+
+/// Lets every kind of solver read its options, so that one case serves every command, and throws for any option
+/// that nobody knows or whose value PETSc refuses. Collective.
+void check_petsc_options(MPI_Comm comm, const Options& options);
+
+/// Prints PETSc's help for the solvers of a command. PETSc must have been started with -help.
+void show_petsc_help(MPI_Comm comm, const std::string& command);
+
+}  // namespace splinedyn::app

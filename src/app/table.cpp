@@ -1,0 +1,73 @@
+#include "app/table.hpp"
+
+#include <algorithm>
+#include <cctype>
+
+#include "core/error.hpp"
+#include "core/text.hpp"
+
+namespace splinedyn::app {
+namespace {
+
+/// The cells of a row that are not empty. A comma parts them only if nothing else does.
+std::vector<std::string_view> cells_of(std::string_view line) {
+  std::vector<std::string_view> cells = text::words(line);
+  const auto loose_comma = [](std::string_view cell) { return cell.starts_with(',') || cell.ends_with(','); };
+  if (line.find(';') != std::string_view::npos)
+    cells = text::split(line, ";");
+  else if (cells.size() < 2 || std::any_of(cells.begin(), cells.end(), loose_comma))
+    cells = text::split(line, ",");
+  for (std::string_view& cell : cells) {
+    cell = text::trim(cell);
+    if (cell.size() >= 2 && cell.starts_with('"') && cell.ends_with('"'))
+      cell = text::trim(cell.substr(1, cell.size() - 2));
+  }
+  while (!cells.empty() && cells.back().empty()) cells.pop_back();
+  return cells;
+}
+
+/// A row of data with a slip in it must not pass for a title.
+bool is_title(const std::vector<std::string_view>& cells) {
+  const std::string_view first = cells[0];
+  const bool numeric = first.find_first_of("0123456789") < 3 && first.find_first_not_of("0123456789+-.,\"") > 0 &&
+                       first.find(' ') == std::string_view::npos;
+  return !numeric && !(cells.size() == 2 && text::to_number(cells[1]));
+}
+
+}  // namespace
+
+double Table::operator()(double x) const {
+  const auto next =
+      std::upper_bound(rows.begin(), rows.end(), x, [](double value, const auto& row) { return value < row[0]; });
+  if (next == rows.begin() || next == rows.end()) return (next == rows.begin() ? rows.front() : rows.back())[1];
+  const std::array<double, 2>& a = next[-1];
+  return a[1] + ((*next)[1] - a[1]) * (x - a[0]) / ((*next)[0] - a[0]);
+}
+
+Table parse_table(std::string_view content, const std::string& name) {
+  Table table;
+  int number = 0;
+  for (const std::string_view line : text::split(content, "\n")) {
+    ++number;
+    const std::vector<std::string_view> cells = cells_of(line.substr(0, line.find('#')));
+    if (cells.empty() || (table.rows.empty() && is_title(cells))) continue;
+    if (cells.size() != 2)
+      throw input_error("{}:{}: a row has 2 numbers, and this one has {}{}", name, number, cells.size(),
+                        cells.size() > 2 ? "; a decimal comma would do that" : "");
+    std::array<double, 2> row{};
+    for (int k = 0; k < 2; ++k) {
+      const std::optional<double> value = text::to_number(cells[k]);
+      if (!value) throw input_error("{}:{}: {}", name, number, text::not_a_number(cells[k]));
+      row[k] = *value;
+    }
+    if (!table.rows.empty() && row[0] <= table.rows.back()[0])
+      throw input_error("{}:{}: the first column is not monotonic: {} follows {}", name, number, row[0],
+                        table.rows.back()[0]);
+    table.rows.push_back(row);
+    table.lines.push_back(number);
+  }
+  if (table.rows.empty()) throw input_error("{}: the table has no rows of numbers", name);
+  return table;
+}
+
+}  // namespace splinedyn::app

@@ -1,0 +1,146 @@
+#include "io/sampling.hpp"
+
+#include "core/jet_algebra.hpp"
+
+namespace splinedyn::io {
+namespace {
+
+using operators::Column;
+
+/// Where the points and the cells of a box lie in the grid.
+struct Layout {
+  std::array<std::vector<int>, 2> element;  ///< of each span of the box, or -1
+  std::array<int, 2> cuts{};                ///< cells along an element; 0 across a line
+  std::array<int, 2> points{};
+  std::array<int, 2> cells{};
+  std::size_t first_point = 0;
+  std::size_t first_cell = 0;
+};
+
+Layout add_box(const analysis::Discretization& model, const space::Box& box, int cuts, Grid& grid) {
+  const space::PatchSpace& patch = model.space().patch(box.patch);
+  Layout layout{
+      {}, {cuts, grid.corners == 2 ? 0 : cuts}, {}, {}, grid.points.size() / 3, grid.cells.size() / grid.corners};
+  std::array<std::vector<double>, 2> at;
+  for (int d = 0; d < 2; ++d) {
+    const spline::Basis& basis = patch.basis(d);
+    at[d] = {layout.cuts[d] > 0 ? basis.span_start(box.spans.begin[d]) : 0.5};
+    int elements = 0;
+    for (int span = box.spans.begin[d]; span < box.spans.end[d]; ++span) {
+      layout.element[d].push_back(basis.span_length(span) > 0 ? elements++ : -1);
+      for (int k = 1; k <= layout.cuts[d] && basis.span_length(span) > 0; ++k)
+        at[d].push_back(basis.span_start(span) + basis.span_length(span) * k / cuts);
+    }
+    layout.points[d] = static_cast<int>(at[d].size());
+    layout.cells[d] = layout.cuts[d] > 0 ? elements * cuts : 1;
+  }
+  for (const double v : at[1]) {
+    for (const double u : at[0]) {
+      const Point x = patch.geometry().position({u, v});
+      grid.points.insert(grid.points.end(), {x.x, x.y, x.z});
+    }
+  }
+  for (int j = 0; j < layout.cells[1]; ++j) {
+    for (int i = 0; i < layout.cells[0]; ++i) {
+      const int corner = static_cast<int>(layout.first_point) + j * layout.points[0] + i;
+      grid.cells.insert(grid.cells.end(), {corner, corner + 1});
+      if (grid.corners == 4)
+        grid.cells.insert(grid.cells.end(), {corner + 1 + layout.points[0], corner + layout.points[0]});
+      grid.cell_data[0].values.push_back(model.problem().surface.pieces[box.patch].source);
+    }
+  }
+  return layout;
+}
+
+/// Calls visit(lane, element along u, element along v) for the lanes in use.
+template <class Visit>
+void for_each_element(const space::Box& box, const Layout& layout, const Column& column, const Visit& visit) {
+  for (int lane = 0; lane < std::min(lanes, box.spans.end[0] - column.span_u); ++lane)
+    if (const int element = layout.element[0][column.span_u + lane - box.spans.begin[0]]; element >= 0)
+      visit(lane, element, layout.element[1][column.span_v - box.spans.begin[1]]);
+}
+
+void add_outputs(const space::Space& space, const analysis::Snapshot& snapshot, const std::vector<Layout>& layouts,
+                 Grid& grid) {
+  const std::vector<std::string>& names = snapshot.material->shape().outputs;
+  const std::size_t first = grid.cell_data.size();
+  for (const std::string& name : names)
+    grid.cell_data.push_back({name, 1, std::vector<double>(grid.cells.size() / grid.corners)});
+  snapshot.material->for_each_output(
+      petsc::Read(snapshot.fields[0].second).data(), snapshot.time,
+      [&](const Column& column, int q, const Simd* outputs) {
+        const Layout& layout = layouts[column.box];
+        const space::PatchSpace& patch = space.patch(column.patch);
+        const int rows = std::max(1, layout.cuts[1]);
+        for_each_element(space.local_boxes()[column.box], layout, column, [&](int lane, int eu, int ev) {
+          const double share =
+              lane_of(column.weight(q), lane) /
+              (patch.basis(0).span_length(column.span_u + lane) * patch.basis(1).span_length(column.span_v));
+          for (std::size_t k = 0; k < names.size(); ++k)
+            for (int j = ev * rows; j < (ev + 1) * rows; ++j)
+              for (int i = eu * layout.cuts[0]; i < (eu + 1) * layout.cuts[0]; ++i)
+                grid.cell_data[first + k]
+                    .values[layout.first_cell + static_cast<std::size_t>(j) * layout.cells[0] + i] +=
+                    share * lane_of(outputs[k], lane);
+        });
+      });
+}
+
+}  // namespace
+
+Grid sample(const analysis::Discretization& model, const analysis::Snapshot& snapshot) {
+  const space::Space& space = model.space();
+  const int cuts = model.elements() <= 300 ? 4 : (model.elements() <= 5000 ? 2 : 1);
+  Grid grid{model.problem().surface.dimension == 1 ? 2 : 4, {}, {}, {}, {{"patch", 1, {}}}};
+  std::vector<Layout> layouts;
+  for (const space::Box& box : space.local_boxes()) layouts.push_back(add_box(model, box, cuts, grid));
+
+  const operators::Kernel kernel(space, [&](int) { return spline::trapezoid(cuts + 1); }, space::Test::galerkin,
+                                 {0, 0}, {0, 0});
+  const int first_axis = space.components() == 1 && model.problem().scalar_axis().z != 0 ? 2 : 0;
+  for (const auto& [name, field] : snapshot.fields) {
+    Array& array = grid.point_data.emplace_back(Array{name, 3, std::vector<double>(grid.points.size())});
+    kernel.evaluate(petsc::Read(field).data(), [&](const Column& column, Simd* fields) {
+      const Layout& layout = layouts[column.box];
+      for_each_element(space.local_boxes()[column.box], layout, column, [&](int lane, int eu, int ev) {
+        for (int q = 0; q < column.count; ++q) {
+          const std::size_t point = layout.first_point +
+                                    static_cast<std::size_t>(ev * layout.cuts[1] + q) * layout.points[0] +
+                                    (eu * cuts + column.point_u);
+          for (int c = 0; c < space.components(); ++c)
+            array.values[3 * point + first_axis + c] =
+                lane_of(fields[q * jet_size * space.components() + c], lane);
+        }
+      });
+    });
+  }
+  if (snapshot.material != nullptr) add_outputs(space, snapshot, layouts, grid);
+  return grid;
+}
+
+Grid sample_edges(const analysis::Discretization& model) {
+  constexpr int segments = 24;
+  const geometry::Surface& surface = model.problem().surface;
+  Grid grid{2, {}, {}, {}, {{"outer_edge", 1, {}}, {"interface", 1, {}}, {"patch", 1, {}}, {"side", 1, {}}}};
+  const auto add = [&](const geometry::Edge& edge, double outer_edge, double interface) {
+    const geometry::Piece& piece = surface.pieces[edge.piece];
+    for (int k = 0; k <= segments; ++k) {
+      const auto index = static_cast<std::int32_t>(grid.points.size() / 3);
+      const Point x = piece.patch.position(
+          geometry::on_side(edge.side, surface.dimension == 1 ? 0.5 : edge.at(1.0 * k / segments)));
+      grid.points.insert(grid.points.end(), {x.x, x.y, x.z});
+      if (k == 0) continue;
+      grid.cells.insert(grid.cells.end(), {index - 1, index});
+      const std::array<double, 4> values{outer_edge, interface, static_cast<double>(piece.source),
+                                         static_cast<double>(edge.side)};
+      for (std::size_t a = 0; a < values.size(); ++a) grid.cell_data[a].values.push_back(values[a]);
+    }
+  };
+  for (std::size_t e = 0; e < surface.outer_edges.size(); ++e)
+    add(surface.outer_edges[e], static_cast<double>(e), -1);
+  for (std::size_t k = 0; k < surface.interfaces.size(); ++k)
+    add(surface.interfaces[k].first, -1, static_cast<double>(k));
+  return grid;
+}
+
+}  // namespace splinedyn::io

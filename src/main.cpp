@@ -1,0 +1,3 @@
+#include "splinedyn/model.hpp"
+
+int main(int argc, char** argv) { return splinedyn::main(argc, argv); }
