@@ -33,3 +33,8 @@ if(SPLINEDYN_SANITIZE)
 endif()
 
 add_subdirectory(src)
+include(cmake/Install.cmake)
+if(BUILD_TESTING)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

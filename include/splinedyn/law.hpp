@@ -58,12 +58,12 @@ class AnyLaw {
   /// Fills one lane of the reference data of a point.
   virtual void prepare(const Site& site, Simd* reference, int lane) const = 0;
   /// Replaces the fields of `count` consecutive points by their fluxes.
-  virtual void flux(int count, Simd* fields, const Simd* reference, History history) const = 0;
+  virtual void flux(int count, Simd* fields, const Simd* reference, const History& history) const = 0;
   /// matrix[n * i + j] is the derivative of flux number i by field number j, for n = 6 * components.
-  virtual void tangent(const Simd* field, const Simd* reference, History history, Simd* matrix) const = 0;
+  virtual void tangent(const Simd* field, const Simd* reference, const History& history, Simd* matrix) const = 0;
   /// The stored and the dissipated energy.
-  virtual std::array<Simd, 2> energies(const Simd* field, const Simd* reference, History history) const = 0;
-  virtual void outputs(const Simd* field, const Simd* reference, History history, Simd* values) const = 0;
+  virtual std::array<Simd, 2> energies(const Simd* field, const Simd* reference, const History& history) const = 0;
+  virtual void outputs(const Simd* field, const Simd* reference, const History& history, Simd* values) const = 0;
 };
 
 using SurfaceLaw = AnyLaw<Jet<Point>>;
@@ -98,7 +98,8 @@ class LawAdapter final : public AnyLaw<Site> {
   }
 
   [[gnu::flatten]] void flux(int count, Simd* __restrict fields, const Simd* __restrict reference,
-                             History history) const override {
+                             const History& start) const override {
+    History history = start;
     for (int q = 0; q < count; ++q) {
       const Field<Simd> result = flux_of(as<Field<Simd>>(fields), reference, history);
       constexpr int first = components * Law::writes.begin();
@@ -112,7 +113,7 @@ class LawAdapter final : public AnyLaw<Site> {
     }
   }
 
-  void tangent(const Simd* field, const Simd* reference, History history, Simd* matrix) const override {
+  void tangent(const Simd* field, const Simd* reference, const History& history, Simd* matrix) const override {
     std::array<Dual, field_size> seed;
     for (int i = 0; i < field_size; ++i) seed[i] = field[i];
     for (int i = 0; i < field_size * field_size; ++i) matrix[i] = 0.0;
@@ -125,7 +126,7 @@ class LawAdapter final : public AnyLaw<Site> {
     }
   }
 
-  std::array<Simd, 2> energies(const Simd* field, const Simd* reference, History history) const override {
+  std::array<Simd, 2> energies(const Simd* field, const Simd* reference, const History& history) const override {
     if constexpr (has_history)
       return {law_.energy(as<Field<Simd>>(field), as<Reference>(reference), history),
               law_.dissipation(as<Reference>(reference), history)};
@@ -133,7 +134,7 @@ class LawAdapter final : public AnyLaw<Site> {
       return {law_.energy(as<Field<Simd>>(field), as<Reference>(reference)), Simd(0.0)};
   }
 
-  void outputs(const Simd* field, const Simd* reference, History history, Simd* values) const override {
+  void outputs(const Simd* field, const Simd* reference, const History& history, Simd* values) const override {
     if constexpr (has_outputs && has_history) {
       for (const Simd& x : law_.outputs(as<Field<Simd>>(field), as<Reference>(reference), history)) *values++ = x;
     } else if constexpr (has_outputs) {

@@ -22,7 +22,7 @@ bool in_number(char c) { return std::isdigit(static_cast<unsigned char>(c)) != 0
 
 /// The formula as muparser spells it.
 std::string translated(const Setting& setting, std::string_view formula) {
-  const std::string padded = " " + text::lower(formula) + "    ";
+  const std::string padded = fmt::format(" {}    ", text::lower(formula));
   std::string result;
   for (std::size_t k = 1; k + 4 < padded.size(); ++k) {
     const std::string_view rest = std::string_view(padded).substr(k);

@@ -1,14 +1,42 @@
 // Arrays aligned for SIMD loads.
 #pragma once
 
+#include <cstdlib>
 #include <vector>
 
 #include "splinedyn/numbers.hpp"
 
 namespace splinedyn {
 
+/// Aligned to a cache line. A large block is put on huge pages, where the system has them.
+void* allocate_aligned(std::size_t bytes);
+
 template <class T>
-using Buffer = std::vector<T, xsimd::aligned_allocator<T, 64>>;
+struct AlignedAllocator {
+  using value_type = T;
+
+  AlignedAllocator() = default;
+  template <class U>
+  AlignedAllocator(const AlignedAllocator<U>&) {}
+
+  T* allocate(std::size_t count) { return static_cast<T*>(allocate_aligned(count * sizeof(T))); }
+  void deallocate(T* block, std::size_t) { std::free(block); }
+  bool operator==(const AlignedAllocator&) const = default;
+};
+
+template <class T>
+using Buffer = std::vector<T, AlignedAllocator<T>>;
+
+/// Keeps the compiler from loading a value again at each of its uses.
+inline Simd in_register(Simd x) {
+#if defined(__x86_64__)
+  Simd::register_type raw = x;
+  asm("" : "+v"(raw));
+  return raw;
+#else
+  return x;
+#endif
+}
 
 inline int round_up_to_lanes(int n) { return (n + lanes - 1) / lanes * lanes; }
 

@@ -6,9 +6,9 @@
 
 namespace splinedyn {
 
-/// body(0), ..., body(n - 1), unrolled so that small arrays stay in registers.
+/// body(0), ..., body(n - 1), unrolled so that small arrays stay in registers. Flatten the caller.
 template <int N, class Body>
-[[gnu::always_inline]] inline void repeat(int n, const Body& body) {
+inline void repeat(int n, const Body& body) {
   if constexpr (N > 0) [&]<int... K>(std::integer_sequence<int, K...>) {
       (body(K), ...);
     }

@@ -64,7 +64,7 @@ std::string csv_text(std::string_view text) {
   std::string field = text::to_utf8(text);
   if (!field.empty() && std::string_view("=+-@\t\r").find(field[0]) != std::string_view::npos &&
       !text::to_number(field))
-    field.insert(0, "'");
+    field.insert(field.begin(), '\'');
   if (field.find_first_of(",;\"\n\r") == std::string::npos) return field;
   std::string quoted = "\"";
   for (const char c : field) quoted.append(c == '"' ? 2 : 1, c);

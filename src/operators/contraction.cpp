@@ -1,5 +1,6 @@
 #include "operators/contraction.hpp"
 
+#include "core/buffer.hpp"
 #include "core/jet_algebra.hpp"
 #include "core/limits.hpp"
 #include "core/unroll.hpp"
@@ -12,6 +13,21 @@ namespace {
 template <int N>
 constexpr int capacity = N > 0 ? N : limits::degree + 1;
 
+inline void fetch(Prefetch& ahead) {
+  repeat<Prefetch::addresses>(0, [&](int) {
+    __builtin_prefetch(ahead.next, 0, 2);
+    ahead.next += ahead.step;
+  });
+}
+
+/// The derivatives of one function along v, in every lane.
+template <Orders O>
+inline std::array<Simd, 3> basis_at(const double* table, int n) {
+  std::array<Simd, 3> basis;
+  repeat<O.highest + 1>(0, [&](int d) { basis[d] = in_register(table[d * n]); });
+  return basis;
+}
+
 template <int N, int Highest>
 [[gnu::flatten]] void to_lines(int n, int rows, const double* __restrict coefficients, int stride,
                                const Simd* __restrict table, Simd* __restrict lines) {
@@ -19,7 +35,7 @@ template <int N, int Highest>
   for (int r = 0; r < rows; ++r, coefficients += stride, lines += 3) {
     Simd sums[Highest + 1];
     repeat<N>(n, [&](int k) {
-      const Simd c = Simd::load_unaligned(coefficients + k);
+      const Simd c = in_register(Simd::load_unaligned(coefficients + k));
       repeat<Highest + 1>(0, [&](int d) { sums[d] = k == 0 ? table[d * n] * c : sums[d] + table[d * n + k] * c; });
     });
     repeat<Highest + 1>(0, [&](int d) { lines[d] = sums[d]; });
@@ -31,9 +47,11 @@ template <int N, int Highest>
                                  Simd* __restrict sums) {
   if constexpr (N > 0) n = N;
   for (int r = 0; r < rows; ++r, sums += n, lines += 3) {
+    Simd line[Highest + 1];
+    repeat<Highest + 1>(0, [&](int d) { line[d] = in_register(lines[d]); });
     repeat<N>(n, [&](int k) {
       Simd sum = sums[k];
-      repeat<Highest + 1>(0, [&](int d) { sum += table[d * n + k] * lines[d]; });
+      repeat<Highest + 1>(0, [&](int d) { sum += table[d * n + k] * line[d]; });
       sums[k] = sum;
     });
     repeat<Highest + 1>(0, [&](int d) { lines[d] = 0.0; });
@@ -42,7 +60,7 @@ template <int N, int Highest>
 
 template <int N, Orders O>
 [[gnu::flatten]] void to_points(int n, int components, int points, const Simd* __restrict lines,
-                                const double* __restrict table, Simd* __restrict fields) {
+                                const double* __restrict table, Simd* __restrict fields, Prefetch ahead) {
   if constexpr (N > 0) n = N;
   for (int c = 0; c < components; ++c) {
     Simd line[capacity<N>][O.highest + 1];
@@ -50,11 +68,13 @@ template <int N, Orders O>
       repeat<O.highest + 1>(0, [&](int d) { line[l][d] = lines[3 * (l * components + c) + d]; });
     });
     for (int q = 0; q < points; ++q) {
+      fetch(ahead);
       Simd sums[jet_size];
       repeat<N>(n, [&](int l) {
+        const auto basis = basis_at<O>(table + 3 * q * n + l, n);
         repeat<O.end() - O.begin()>(0, [&](int k) {
           const int e = O.begin() + k;
-          const Simd term = table[(3 * q + order_in_v[e]) * n + l] * line[l][order_in_u[e]];
+          const Simd term = basis[order_in_v[e]] * line[l][order_in_u[e]];
           sums[e] = l == 0 ? term : sums[e] + term;
         });
       });
@@ -66,7 +86,7 @@ template <int N, Orders O>
 
 template <int N, Orders O>
 [[gnu::flatten]] void from_points(int n, int components, int points, const Simd* __restrict fluxes,
-                                  const double* __restrict table, Simd* __restrict lines) {
+                                  const double* __restrict table, Simd* __restrict lines, Prefetch ahead) {
   if constexpr (N > 0) n = N;
   for (int c = 0; c < components; ++c) {
     Simd line[capacity<N>][O.highest + 1];
@@ -74,10 +94,15 @@ template <int N, Orders O>
       repeat<O.highest + 1>(0, [&](int d) { line[l][d] = lines[3 * (l * components + c) + d]; });
     });
     for (int q = 0; q < points; ++q) {
-      repeat<O.end() - O.begin()>(0, [&](int k) {
-        const int e = O.begin() + k;
-        const Simd flux = fluxes[(jet_size * q + e) * components + c];
-        repeat<N>(n, [&](int l) { line[l][order_in_u[e]] += table[(3 * q + order_in_v[e]) * n + l] * flux; });
+      fetch(ahead);
+      Simd flux[jet_size];
+      repeat<O.end() - O.begin()>(0, [&](int k) { flux[O.begin() + k] = in_register(fluxes[(jet_size * q + O.begin() + k) * components + c]); });
+      repeat<N>(n, [&](int l) {
+        const auto basis = basis_at<O>(table + 3 * q * n + l, n);
+        repeat<O.end() - O.begin()>(0, [&](int k) {
+          const int e = O.begin() + k;
+          line[l][order_in_u[e]] += basis[order_in_v[e]] * flux[e];
+        });
       });
     }
     repeat<N>(n, [&](int l) {

@@ -123,7 +123,7 @@ void JointTerm::add_batch(std::span<const JointPoint> points, const std::array<s
   batches_.push_back(batch);
 }
 
-void JointTerm::evaluate(const Batch& batch, Simd* field) const {
+[[gnu::flatten]] void JointTerm::evaluate(const Batch& batch, Simd* field) const {
   const int components = space_.components();
   for (int s = 0; s < 2; ++s) {
     for (int c = 0; c < components; ++c) {
@@ -135,7 +135,7 @@ void JointTerm::evaluate(const Batch& batch, Simd* field) const {
   }
 }
 
-void JointTerm::add_force(const double* u, Moment, double scale, double* f) {
+[[gnu::flatten]] void JointTerm::add_force(const double* u, Moment, double scale, double* f) {
   const int components = space_.components();
   const petsc::Event::Scope scope(event_, 20.0 * lanes * components * static_cast<double>(slot_.size()));
   halo_->gather(u, input_.data());

@@ -7,6 +7,7 @@ namespace splinedyn::operators {
 namespace {
 
 constexpr int tile_spans = 16;
+constexpr std::ptrdiff_t prefetch_distance = 12288;
 
 std::vector<space::Window> touched_windows(const space::Space& space) {
   std::vector<space::Window> windows;
@@ -22,7 +23,10 @@ template <int Entries, class Rule>
                                     Simd* __restrict jets, const Rule& rule) {
   for (int q = 0; q < count; ++q, weights += Entries, jets += static_cast<std::ptrdiff_t>(jet_size) * components) {
     Jet<Simd> weight{};
-    repeat<Entries>(0, [&](int e) { entry(weight, e) = weights[e]; });
+    repeat<Entries>(0, [&](int e) {
+      entry(weight, e) = weights[e];
+      __builtin_prefetch(weights + e + prefetch_distance / sizeof(Simd) / 4, 0, 2);
+    });
     for (int c = 0; c < components; ++c) {
       Jet<Simd> jet{};
       repeat<Entries>(0, [&](int e) { entry(jet, e) = e >= first_entry ? jets[e * components + c] : Simd(0.0); });
@@ -45,7 +49,8 @@ Kernel::Kernel(const space::Space& space, const RuleChoice& rule, space::Test te
       windows_(touched_windows(space)),
       input_(space::lay_out(windows_, {limits::degree, 0})),
       output_(input_.size()),
-      halo_(space, windows_) {
+      halo_(space, windows_),
+      stream_(reinterpret_cast<const char*>(input_.data())) {
   // Across a line there is one constant function.
   const auto rule_for = [&](int degree) { return degree > 0 ? rule(degree) : spline::gauss(1); };
   for (const space::Grid& grid : space.grids())
@@ -134,7 +139,7 @@ void Kernel::store_weights() {
 void Kernel::weigh_fields(std::size_t first, int count, Simd* fields) const {
   with_constant<2>(reads_.highest, [&](auto highest) {
     constexpr int entries = Orders{0, decltype(highest)::value}.end();
-    apply_weights<entries>(&trial_weights_[first * entries], count, space_.components(), 0, fields, product<Simd>);
+    apply_weights<entries>(&trial_weights_[first * entries], count, space_.components(), 0, fields, [](const Jet<Simd>& w, const Jet<Simd>& a) { return product(w, a); });
   });
 }
 
@@ -143,7 +148,7 @@ void Kernel::weigh_fluxes(std::size_t first, int count, Simd* fluxes) const {
   with_constant<2>(writes_.highest, [&](auto highest) {
     constexpr int entries = Orders{0, decltype(highest)::value}.end();
     apply_weights<entries>(&weights[first * entries], count, space_.components(), writes_.begin(), fluxes,
-                           pulled_back<Simd>);
+                           [](const Jet<Simd>& w, const Jet<Simd>& f) { return pulled_back(w, f); });
   });
 }
 
@@ -152,21 +157,10 @@ bool Kernel::has_element(const Tile& tile, int span) const {
   return v.weight[v.point(span)] > 0;
 }
 
-Column Kernel::column_at(const Tile& tile, int point_u, int span, std::size_t first) const {
-  const Block& block = blocks_[tile.block];
-  const std::size_t u = block.u.point(tile.group, point_u);
-  const std::size_t v = block.v.point(span);
-  return {tile.block,
-          block.box->patch,
-          block.box->spans.begin[0] + tile.group * lanes,
-          block.box->spans.begin[1] + span,
-          point_u,
-          block.v.points,
-          first,
-          &block.u.at[u],
-          &block.u.weight[u],
-          &block.v.at[v],
-          &block.v.weight[v]};
+void Kernel::stream(const Buffer<Simd>& data) {
+  if (points_ == 0) return;
+  stream_ = reinterpret_cast<const char*>(data.data()) + prefetch_distance;
+  stream_bytes_ = static_cast<std::ptrdiff_t>(data.size() / points_ * sizeof(Simd));
 }
 
 void Kernel::for_each_column(const std::function<void(const Column&)>& visit) const {
@@ -183,27 +177,42 @@ void Kernel::run_tile(const Tile& tile, bool reading, bool writing, double scale
   const int rows = (tile.end - tile.begin + v.functions - 1) * components;
   const double* coefficients =
       &input_[window.offset(window.rect.begin[0] + tile.group * lanes, window.rect.begin[1] + tile.begin)];
+  const Contractions contract = block.contract;
+  const std::ptrdiff_t step = stream_bytes_ / (2L * components * Prefetch::addresses);
+  const std::ptrdiff_t column_bytes = stream_bytes_ * v.points;
+  const char* ahead = stream_ + static_cast<std::ptrdiff_t>(tile.first) * stream_bytes_;
   Simd* fields = fields_.data();
-  std::size_t first = tile.first;
+  Column column{};
+  column.box = tile.block;
+  column.patch = block.box->patch;
+  column.span_u = block.box->spans.begin[0] + tile.group * lanes;
+  column.count = v.points;
+  column.first = tile.first;
   for (int q = 0; q < u.points; ++q) {
+    column.point_u = q;
+    column.u = &u.at[u.point(tile.group, q)];
+    column.weight_u = &u.weight[u.point(tile.group, q)];
     const std::size_t table = u.table(tile.group, q);
-    if (reading)
-      block.contract.to_lines(u.functions, rows, coefficients, window.stride, &u.trial[table], lines_.data());
+    if (reading) contract.to_lines(u.functions, rows, coefficients, window.stride, &u.trial[table], lines_.data());
     for (int span = tile.begin; span < tile.end; ++span) {
       if (!has_element(tile, span)) continue;
+      column.span_v = block.box->spans.begin[1] + span;
+      column.v = &v.at[v.point(span)];
+      column.weight_v = &v.weight[v.point(span)];
       const int line = 3 * components * (span - tile.begin);
-      if (reading)
-        block.contract.to_points(v.functions, components, v.points, &lines_[line], &v.trial[v.table(span)],
-                                 fields);
-      if (reading && block.trial != nullptr) weigh_fields(first, v.points, fields);
-      visit(column_at(tile, q, span, first), fields);
-      if (writing && block.test != nullptr) weigh_fluxes(first, v.points, fields);
-      if (writing)
-        block.contract.from_points(v.functions, components, v.points, fields, &v.test[v.table(span)],
-                                   &result_lines_[line]);
-      first += v.points;
+      if (reading) {
+        contract.to_points(v.functions, components, v.points, &lines_[line], &v.trial[v.table(span)], fields, {ahead, step});
+        if (block.trial != nullptr) weigh_fields(column.first, v.points, fields);
+      }
+      visit(column, fields);
+      if (writing) {
+        if (block.test != nullptr) weigh_fluxes(column.first, v.points, fields);
+        contract.from_points(v.functions, components, v.points, fields, &v.test[v.table(span)], &result_lines_[line], {ahead + column_bytes / 2, step});
+      }
+      column.first += v.points;
+      ahead += column_bytes;
     }
-    if (writing) block.contract.from_lines(u.functions, rows, result_lines_.data(), &u.test[table], sums_.data());
+    if (writing) contract.from_lines(u.functions, rows, result_lines_.data(), &u.test[table], sums_.data());
   }
   if (writing) add_sums(tile, scale);
 }

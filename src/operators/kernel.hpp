@@ -58,6 +58,9 @@ class Kernel {
   double flops() const { return flops_; }
   double active_points() const { return active_points_; }
 
+  /// Names the array, with equally much for each point, that the visitors will read.
+  void stream(const Buffer<Simd>& data);
+
   void for_each_column(const std::function<void(const Column&)>& visit) const;
 
   /// f += scale * (the integral of the fluxes against the test functions). Either of u and f may be left out.
@@ -91,7 +94,6 @@ class Kernel {
   void add_tiles(int block);
   void store_weights();
   bool has_element(const Tile& tile, int span) const;
-  Column column_at(const Tile& tile, int point_u, int span, std::size_t first) const;
   void run(const double* u, bool reading, double* f, bool writing, double scale, const Visitor& visit) const;
   void run_tile(const Tile& tile, bool reading, bool writing, double scale, const Visitor& visit) const;
   void add_sums(const Tile& tile, double scale) const;
@@ -115,6 +117,8 @@ class Kernel {
   std::size_t points_ = 0;
   double active_points_ = 0;
   double flops_ = 0;
+  const char* stream_;
+  std::ptrdiff_t stream_bytes_ = 0;  ///< of a point
   Buffer<Simd> trial_weights_;  ///< jets, where they are not separable
   Buffer<Simd> test_weights_;   ///< empty if they are the same
   mutable Buffer<Simd> lines_, result_lines_, sums_, fields_;

@@ -60,7 +60,6 @@ std::vector<space::MatrixEntry> DistributedMap::Projection::visit_box(std::size_
     for_entries_in(*rows[r], window.patch, owned, [&](const space::Dof& dof, const space::Factors& f) {
       readers.push_back({r, offset(dof), f.trial});
     });
-  trial_.insert(trial_.end(), readers.begin(), readers.end());
   const auto by_offset = [](const Tap& a, const Tap& b) { return a.offset < b.offset; };
   std::sort(readers.begin(), readers.end(), by_offset);
 
@@ -97,28 +96,31 @@ void DistributedMap::Projection::add_strips(std::size_t box, const std::vector<c
   const space::Box& own = map_.space_.local_boxes()[box];
   const space::Grid grid = map_.space_.patch(own.patch).grid();
   const Rect all = grid.coefficients();
-  std::vector<Rect> rects(4);
-  for (const space::Row* row : rows) {
-    Rect inside;
-    for_entries_in(*row, own.patch, own.owned, [&](const space::Dof& dof, const space::Factors&) {
+  std::vector<Strip> strips(4, Strip{box, {}, {}});
+  Strip whole{box, own.owned, {}};
+  for (int r = 0; r < std::ssize(rows); ++r) {
+    Strip inside{box, {}, {}};
+    for_entries_in(*rows[r], own.patch, own.owned, [&](const space::Dof& dof, const space::Factors& factors) {
       // The strips along u come first, for they fill the registers.
       const std::array<int, 4> depths{dof.j, all.end[1] - 1 - dof.j, dof.i, all.end[0] - 1 - dof.i};
       const auto* const nearest = std::min_element(depths.begin(), depths.end());
-      Rect& rect = *nearest <= std::max(grid.degree[0], grid.degree[1]) ? rects[nearest - depths.begin()] : inside;
-      rect = hull(rect, Rect::of(dof.i, dof.j));
+      Strip& strip = *nearest <= std::max(grid.degree[0], grid.degree[1]) ? strips[nearest - depths.begin()] : inside;
+      strip.rect = hull(strip.rect, Rect::of(dof.i, dof.j));
+      strip.taps.push_back({r, static_cast<int>(map_.windows_[box].offset(dof.i, dof.j, dof.component)), factors.trial});
+      whole.taps.push_back(strip.taps.back());
     });
-    if (std::find(rects.begin(), rects.end(), inside) == rects.end()) rects.push_back(inside);
+    if (!inside.taps.empty()) strips.push_back(inside);
   }
-  std::erase_if(rects, [](const Rect& rect) { return rect.empty(); });
+  std::erase_if(strips, [](const Strip& strip) { return strip.taps.empty(); });
   const std::array<int, 2> reach = map_.maps_[box]->reach();
-  const auto cost = [&](const Rect& rect) {
-    const Rect mean = intersection(rect.grown({reach[0] / 2, reach[1] / 2}), all);
+  const auto cost = [&](const Strip& strip) {
+    const Rect mean = intersection(strip.rect.grown({reach[0] / 2, reach[1] / 2}), all);
     return static_cast<double>(round_up_to_lanes(mean.size(0))) * mean.size(1);
   };
   double total = 0;
-  for (const Rect& rect : rects) total += cost(rect);
-  if (total > cost(own.owned)) rects = {own.owned};
-  for (const Rect& rect : rects) strips_.emplace_back(box, rect);
+  for (const Strip& strip : strips) total += cost(strip);
+  if (total > cost(whole)) strips = {whole};
+  strips_.insert(strips_.end(), strips.begin(), strips.end());
 }
 
 void DistributedMap::Projection::keep_touched_blocks(int rows, std::vector<space::MatrixEntry> entries,
@@ -141,7 +143,8 @@ void DistributedMap::Projection::keep_touched_blocks(int rows, std::vector<space
     }
   }
   group_.emplace(comm, shared_.empty() ? MPI_UNDEFINED : 0);
-  for (Tap& tap : trial_) tap.row = local[tap.row];
+  for (Strip& strip : strips_)
+    for (Tap& tap : strip.taps) tap.row = local[tap.row];
   for (Tap& tap : test_) tap.row = local[tap.row];
   std::erase_if(entries, [&](const space::MatrixEntry& entry) { return local[entry.row] < 0; });
   for (space::MatrixEntry& entry : entries) entry = {local[entry.row], local[entry.column], entry.value};
@@ -149,10 +152,12 @@ void DistributedMap::Projection::keep_touched_blocks(int rows, std::vector<space
 }
 
 void DistributedMap::Projection::remove_reactions() {
-  const petsc::Event::Scope scope(event_, 2.0 * static_cast<double>(trial_.size() + test_.size()));
-  for (const auto& [box, rect] : strips_) map_.apply_box(box, rect);
+  const petsc::Event::Scope scope(event_, 4.0 * static_cast<double>(test_.size()));
   std::fill(multipliers_.begin(), multipliers_.end(), 0.0);
-  for (const Tap& tap : trial_) multipliers_[tap.row] += tap.factor * map_.output_[tap.offset];
+  for (const Strip& strip : strips_) {
+    map_.apply_box(strip.box, strip.rect);
+    for (const Tap& tap : strip.taps) multipliers_[tap.row] += tap.factor * map_.output_[tap.offset];
+  }
   if (!shared_.empty()) {
     std::fill(message_.begin(), message_.end(), 0.0);
     for (const auto& [row, place] : shared_) message_[place] = multipliers_[row];

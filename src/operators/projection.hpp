@@ -21,14 +21,20 @@ class DistributedMap::Projection {
     double factor;
   };
 
+  /// A map writes beside its rectangle, so each strip is read before the next is computed.
+  struct Strip {
+    std::size_t box = 0;
+    space::Rect rect;
+    std::vector<Tap> taps;  ///< the entries of A on owned coefficients
+  };
+
   std::vector<space::MatrixEntry> visit_box(std::size_t box, const std::vector<const space::Row*>& rows);
   void add_strips(std::size_t box, const std::vector<const space::Row*>& rows);
   void keep_touched_blocks(int rows, std::vector<space::MatrixEntry> entries, bool symmetric);
 
   DistributedMap& map_;
-  std::vector<Tap> trial_;  ///< on owned coefficients
-  std::vector<Tap> test_;   ///< on whole windows
-  std::vector<std::pair<std::size_t, space::Rect>> strips_;
+  std::vector<Strip> strips_;
+  std::vector<Tap> test_;  ///< the entries of T, on whole windows
   std::optional<space::SparseSolver> solver_;
   std::vector<double> multipliers_;
   std::vector<std::pair<int, int>> shared_;  ///< local rows, and their places in the message

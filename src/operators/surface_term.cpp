@@ -11,6 +11,7 @@ SurfaceTerm::SurfaceTerm(const space::Space& space, std::vector<std::unique_ptr<
       history_(kernel_.points() * shape_.history, Simd(0.0)),
       event_(event),
       flops_(kernel_.flops() + flops * kernel_.active_points()) {
+  kernel_.stream(reference_);
   kernel_.for_each_column([&](const Column& column) {
     const geometry::Patch& patch = space.patch(column.patch).geometry();
     for (int q = 0; q < column.count; ++q)

@@ -1,0 +1,10 @@
+"""Runs the program as a user does. SPLINEDYN and MPIEXEC name the executables."""
+
+import pytest
+
+from harness import Program
+
+
+@pytest.fixture
+def program(tmp_path):
+    return Program(tmp_path)

@@ -1,0 +1,128 @@
+"""Starts the program, and reads what it leaves behind."""
+
+import csv
+import json
+import os
+import pathlib
+import subprocess
+
+import numpy as np
+
+ROOT = pathlib.Path(__file__).resolve().parents[2]
+EXAMPLES = ROOT / "examples"
+DATA = ROOT / "tests" / "data"
+EXECUTABLE = os.environ.get("SPLINEDYN", str(ROOT / "build" / "splinedyn"))
+CYLINDER = EXAMPLES / "pinched_cylinder.yaml"
+
+# Keeps the ranks on this machine, lets them outnumber the cores, and starts them quickly.
+ENVIRONMENT = {
+    **os.environ,
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "OMPI_MCA_hwloc_base_binding_policy": "none",
+    "OMPI_MCA_mpi_yield_when_idle": "1",
+    "OMPI_MCA_odls_base_sigkill_timeout": "0",
+    "OMPI_MCA_pml": "ob1",
+    "OMPI_MCA_btl": "self,vader",
+    "OMPI_MCA_ess_singleton_isolated": "1",
+    "OMPI_MCA_oob_tcp_if_include": "lo",
+    "HWLOC_COMPONENTS": "-gl,-opencl",
+    "OPENBLAS_NUM_THREADS": "1",
+}
+
+# EI = rho A = 1 and D = rho d = 1.
+UNIT_BEAM = dict(model="beam", geometry_type="line", geometry_length=1, thickness=1, material_young=12,
+                 material_density=1)
+UNIT_PLATE = dict(model="plate", thickness=1, material_young=12 * (1 - 0.3**2), material_poisson=0.3,
+                  material_density=1)
+UNIT_SQUARE = dict(UNIT_PLATE, geometry_type="rectangle", geometry_size=(1, 1))
+
+
+def reference(name):
+    """The rows of a table in tests/data."""
+    with open(DATA / name) as file:
+        return list(csv.DictReader(line for line in file if not line.startswith("#")))
+
+
+def rates(errors):
+    """The orders of convergence between meshes that are each twice as fine."""
+    errors = np.abs(np.asarray(errors, dtype=float))
+    return np.log2(errors[:-1] / errors[1:])
+
+
+class Result:
+    def __init__(self, process, folder):
+        self.status = process.returncode
+        self.stdout = process.stdout
+        self.stderr = process.stderr
+        self.folder = folder
+
+    def __getitem__(self, key):
+        value = json.loads((self.folder / "summary.json").read_text())[key]
+        return np.array(value) if isinstance(value, list) and value and isinstance(value[0], float) else value
+
+    def rows(self, name):
+        with open(self.folder / name, newline="") as file:
+            return list(csv.DictReader(file))
+
+    @property
+    def history(self):
+        rows = self.rows("history.csv")
+        return {key: np.array([float(row[key]) for row in rows]) for key in rows[0]}
+
+    @property
+    def omega(self):
+        return np.sqrt(self["eigenvalues"] + 1j * self["eigenvalues_imag"]).real
+
+    def runs(self):
+        """The summaries of the runs of a sweep."""
+        return [Result(subprocess.CompletedProcess([], 0), self.folder / "runs" / row["run"])
+                for row in self.rows("sweep.csv")]
+
+    @property
+    def error(self):
+        """The one message of a failure."""
+        lines = [line for line in self.stderr.splitlines() if line.startswith("error: ")]
+        assert len(lines) == 1, self.stderr
+        assert "PETSC ERROR" not in self.stderr and "terminate" not in self.stderr
+        return lines[0]
+
+
+class Program:
+    """Each call gets a folder of its own. A tuple becomes a list with commas, and None leaves an option out."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        self.calls = 0
+
+    def command_line(self, command, case=None, ranks=1, **options):
+        self.calls += 1
+        output = options.setdefault("output", options.get("restart") or self.folder / f"out{self.calls}")
+        words = [os.environ.get("MPIEXEC", "mpiexec"), "-n", str(ranks)] if ranks > 1 else []
+        words += [EXECUTABLE, command] + ([str(case)] if case else [])
+        for key, value in options.items():
+            if value is True:
+                words.append(f"-{key}")
+            elif value is not None:
+                words += [f"-{key}", ",".join(map(str, value)) if isinstance(value, (tuple, list)) else str(value)]
+        return words, pathlib.Path(output)
+
+    def __call__(self, command, case=None, status=0, before=None, **options):
+        words, output = self.command_line(command, case, **options)
+        process = subprocess.run(words, env=ENVIRONMENT, cwd=self.folder, capture_output=True, text=True,
+                                 errors="replace", stdin=subprocess.DEVNULL, timeout=900, preexec_fn=before)
+        assert process.returncode == status, process.stdout + process.stderr
+        return Result(process, output)
+
+    def start(self, command, case=None, **options):
+        words, output = self.command_line(command, case, **options)
+        process = subprocess.Popen(words, env=ENVIRONMENT, cwd=self.folder, stdin=subprocess.DEVNULL,
+                                   stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+        return process, output
+
+    def write(self, name, content):
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
