@@ -1,10 +1,5 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS */*.cpp)
-if(SPLINEDYN_OPENCASCADE)
-  list(FILTER sources EXCLUDE REGEX /geometry/cad/without_cad)
-else()
-  list(FILTER sources EXCLUDE REGEX "/geometry/cad/(faces|read_cad)")
-endif()
-list(FILTER sources EXCLUDE REGEX /src/main.cpp$)
+list(FILTER sources EXCLUDE REGEX "/geometry/cad/[^/]*$|/src/main.cpp$")
 configure_file(../cmake/config.hpp.in "${PROJECT_BINARY_DIR}/include/splinedyn/config.hpp")
 
 # What the library needs to be built. The tests share it; users of the installed library do not.
@@ -25,10 +20,14 @@ target_compile_features(splinedyn PUBLIC cxx_std_20)
 target_compile_options(splinedyn PUBLIC ${SPLINEDYN_ARCH_FLAGS} -ffp-contract=fast -fno-strict-aliasing
                        PRIVATE -fno-semantic-interposition -fvisibility-inlines-hidden -fno-math-errno)
 target_include_directories(splinedyn SYSTEM PUBLIC "$<BUILD_INTERFACE:${XSIMD_INCLUDE_DIR}>")
-target_link_libraries(splinedyn PRIVATE $<BUILD_INTERFACE:splinedyn_internals> ${SPLINEDYN_YAML} PkgConfig::MUPARSER pugixml::pugixml)
+target_link_libraries(splinedyn PRIVATE $<BUILD_INTERFACE:splinedyn_internals> ${SPLINEDYN_YAML} PkgConfig::MUPARSER pugixml::pugixml
+                      ${CMAKE_DL_LIBS})
+
+# Open CASCADE takes longer to load than a small analysis to run, so one rank loads it when a file needs it.
 if(SPLINEDYN_OPENCASCADE)
-  target_include_directories(splinedyn SYSTEM PRIVATE "${OPENCASCADE_INCLUDE_DIR}")
-  target_link_libraries(splinedyn PRIVATE ${OPENCASCADE_LIBRARIES})
+  add_library(splinedyn_cad MODULE geometry/cad/faces.cpp geometry/cad/read_cad.cpp)
+  target_include_directories(splinedyn_cad SYSTEM PRIVATE "${OPENCASCADE_INCLUDE_DIR}")
+  target_link_libraries(splinedyn_cad PRIVATE splinedyn splinedyn_internals ${OPENCASCADE_LIBRARIES})
 endif()
 
 add_executable(splinedyn_program main.cpp)

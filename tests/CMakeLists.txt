@@ -1,0 +1,2 @@
+add_executable(splinedyn_kernel_benchmark kernel_benchmark.cpp)
+target_link_libraries(splinedyn_kernel_benchmark PRIVATE splinedyn splinedyn_internals)

@@ -12,8 +12,11 @@
 //   std::array<Simd, N> outputs(const Field<Simd>& u, const Reference<Simd>&) const
 //   int history_size() const                   then flux, energy and outputs take a History as third argument,
 //   Simd dissipation(const Reference<Simd>&, const History&) const       and this gives the energy lost so far
+//   lead(u, reference)                         without a history: the slow start of the flux, such as a root. It is
+//                                              computed for several points first, and is a third argument of flux
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <memory>
 #include <string>
@@ -80,6 +83,8 @@ class LawAdapter final : public AnyLaw<Site> {
   static constexpr int components = field_size / 6;
   static constexpr int reference_size = sizeof(Reference) / sizeof(Simd);
   static constexpr bool has_history = requires(const Law& law) { law.history_size(); };
+  static constexpr bool has_lead = requires(const Law& law, Field<Simd> u, Reference r) { law.lead(u, r); };
+  static constexpr int lead_points = 8;
   static constexpr bool has_outputs = requires { Law::output_names; };
 
  public:
@@ -99,17 +104,19 @@ class LawAdapter final : public AnyLaw<Site> {
 
   [[gnu::flatten]] void flux(int count, Simd* __restrict fields, const Simd* __restrict reference,
                              const History& start) const override {
-    History history = start;
-    for (int q = 0; q < count; ++q) {
-      const Field<Simd> result = flux_of(as<Field<Simd>>(fields), reference, history);
-      constexpr int first = components * Law::writes.begin();
-      [&]<int... K>(std::integer_sequence<int, K...>) {
-        ((fields[first + K] = reinterpret_cast<const Simd*>(&result)[first + K]), ...);
+    const auto field_at = [&](std::ptrdiff_t q) -> auto& { return as<Field<Simd>>(fields + q * field_size); };
+    const auto data_at = [&](std::ptrdiff_t q) -> auto& { return as<Reference>(reference + q * reference_size); };
+    if constexpr (has_lead) {
+      std::array<decltype(law_.lead(field_at(0), data_at(0))), lead_points> leads;
+      for (int first = 0; first < count; first += lead_points) {
+        const int last = std::min(count, first + lead_points);
+        for (int q = first; q < last; ++q) leads[q - first] = law_.lead(field_at(q), data_at(q));
+        for (int q = first; q < last; ++q) store(law_.flux(field_at(q), data_at(q), leads[q - first]), q, fields);
       }
-      (std::make_integer_sequence<int, components * Law::writes.end() - first>{});
-      fields += field_size;
-      reference += reference_size;
-      history.values += history_size();
+    } else {
+      History history = start;
+      for (int q = 0; q < count; ++q, history.values += history_size())
+        store(flux_of(field_at(q), data_at(q), history), q, fields);
     }
   }
 
@@ -119,7 +126,7 @@ class LawAdapter final : public AnyLaw<Site> {
     for (int i = 0; i < field_size * field_size; ++i) matrix[i] = 0.0;
     for (int j = components * Law::reads.begin(); j < components * Law::reads.end(); ++j) {
       seed[j].slope = 1.0;
-      const Field<Dual> result = flux_of(as<Field<Dual>>(seed.data()), reference, history);
+      const Field<Dual> result = flux_of(as<Field<Dual>>(seed.data()), as<Reference>(reference), history);
       seed[j].slope = 0.0;
       for (int i = components * Law::writes.begin(); i < components * Law::writes.end(); ++i)
         matrix[field_size * i + j] = reinterpret_cast<const Dual*>(&result)[i].slope;
@@ -154,11 +161,20 @@ class LawAdapter final : public AnyLaw<Site> {
   }
 
   template <class F>
-  F flux_of(const F& field, const Simd* reference, const History& history) const {
+  F flux_of(const F& field, const Reference& reference, const History& history) const {
     if constexpr (has_history)
-      return law_.flux(field, as<Reference>(reference), history);
+      return law_.flux(field, reference, history);
+    else if constexpr (has_lead)
+      return law_.flux(field, reference, law_.lead(field, reference));
     else
-      return law_.flux(field, as<Reference>(reference));
+      return law_.flux(field, reference);
+  }
+
+  static void store(const Field<Simd>& flux, std::ptrdiff_t point, Simd* fields) {
+    constexpr int first = components * Law::writes.begin();
+    [&]<int... K>(std::integer_sequence<int, K...>) {
+      ((fields[point * field_size + first + K] = reinterpret_cast<const Simd*>(&flux)[first + K]), ...);
+    }(std::make_integer_sequence<int, components * Law::writes.end() - first>{});
   }
 
   Law law_;

@@ -2,22 +2,14 @@
 
 #include <limits>
 
+#include "analysis/spectral_transform.hpp"
+
 namespace splinedyn::analysis {
 namespace {
 
 using petsc::check;
 
 using petsc::has_type;
-
-/// Whether an option is given with a value that starts like one of these.
-bool option_is(const char* name, std::initializer_list<std::string_view> values) {
-  std::array<char, 64> value{};
-  PetscBool given = PETSC_FALSE;
-  check(PetscOptionsGetString(nullptr, nullptr, name, value.data(), value.size(), &given));
-  return given == PETSC_TRUE && std::any_of(values.begin(), values.end(), [&](std::string_view start) {
-           return std::string_view(value.data()).starts_with(start);
-         });
-}
 
 std::vector<Eigenpair> converged_pairs(EPS solver) {
   Mat matrix = nullptr;
@@ -133,24 +125,6 @@ class Subspace {
   std::vector<Vec> raw_;
 };
 
-void set_operators(EPS solver, const Pencil& pencil) {
-  check(EPSSetOperators(solver, pencil.stiffness(), pencil.mass()));
-  if (pencil.assembled()) return;
-  ST transform = nullptr;
-  double target = 0;
-  check(EPSGetST(solver, &transform));
-  check(EPSGetTarget(solver, &target));
-  petsc::Matrix near;
-  if (has_type(transform, STSHIFT)) {
-    check(MatDuplicate(pencil.near_mass(), MAT_COPY_VALUES, near.out()));
-  } else {
-    check(MatDuplicate(pencil.stiffness(), MAT_COPY_VALUES, near.out()));
-    check(MatAXPY(near, -target, pencil.near_mass(), DIFFERENT_NONZERO_PATTERN));
-  }
-  check(MatSetOption(near, MAT_SYMMETRIC, pencil.symmetric() ? PETSC_TRUE : PETSC_FALSE));
-  check(STSetPreconditionerMat(transform, near));
-}
-
 std::vector<Eigenpair> solve(EPS solver, const Pencil& pencil, unsigned seed) {
   const petsc::Vector start = pencil.noise(seed);
   Vec first = start;
@@ -191,40 +165,6 @@ std::vector<Eigenpair> nearest_pairs(EPS solver, const Pencil& pencil, int count
 
 }  // namespace
 
-petsc::EigenSolver make_eigensolver(MPI_Comm comm, int count, double shift, bool symmetric, bool iterative) {
-  petsc::EigenSolver solver;
-  check(EPSCreate(comm, solver.out()));
-  // Inner products in an iterative mass would cost more than they save.
-  check(EPSSetProblemType(solver, symmetric && !iterative ? EPS_GHEP : EPS_GNHEP));
-  check(EPSSetDimensions(solver, count, PETSC_DEFAULT, PETSC_DEFAULT));
-  check(EPSSetTolerances(solver, 1e-11, PETSC_DEFAULT));
-  check(EPSSetTarget(solver, shift));
-  check(EPSSetWhichEigenpairs(solver, EPS_TARGET_MAGNITUDE));
-  ST transform = nullptr;
-  KSP linear = nullptr;
-  PC pc = nullptr;
-  check(EPSGetST(solver, &transform));
-  const bool preconditioned = option_is("-eps_type", {EPSGD, EPSJD, EPSLOBPCG, EPSRQCG});
-  const bool upper_end = option_is("-eps_largest_magnitude", {""}) || option_is("-eps_largest_real", {""});
-  check(STSetType(transform, preconditioned ? STPRECOND : (upper_end ? STSHIFT : STSINVERT)));
-  if (iterative) check(STSetMatMode(transform, ST_MATMODE_SHELL));
-  check(STGetKSP(transform, &linear));
-  check(KSPSetType(linear, iterative ? KSPGMRES : KSPPREONLY));
-  check(KSPSetTolerances(linear, 1e-12, 0, PETSC_DEFAULT, 2000));
-  if (iterative) {
-    check(KSPGMRESSetRestart(linear, 200));
-    check(KSPGMRESSetCGSRefinementType(linear, KSP_GMRES_CGS_REFINE_IFNEEDED));
-  }
-  check(KSPGetPC(linear, &pc));
-  petsc::use_direct_solver(pc, symmetric);
-  check(EPSSetFromOptions(solver));
-  // The lowest modes are those nearest to the shift, and shift and invert finds them far sooner.
-  if (has_type(transform, STSINVERT) &&
-      (option_is("-eps_smallest_magnitude", {""}) || option_is("-eps_smallest_real", {""})))
-    check(EPSSetWhichEigenpairs(solver, EPS_TARGET_MAGNITUDE));
-  return solver;
-}
-
 std::vector<Eigenpair> some_eigenpairs(const Pencil& pencil, int count) {
   const petsc::EigenSolver solver =
       make_eigensolver(pencil.comm(), count, pencil.shift(), pencil.symmetric(), !pencil.assembled());
@@ -234,7 +174,7 @@ std::vector<Eigenpair> some_eigenpairs(const Pencil& pencil, int count) {
   check(EPSGetTarget(solver, &target));
   std::vector<Eigenpair> pairs;
   if (which != EPS_TARGET_MAGNITUDE || fits_krylov_space(pencil, count)) {
-    set_operators(solver, pencil);
+    set_pencil(solver, pencil);
     const bool deflates = which == EPS_TARGET_MAGNITUDE && has_type(static_cast<EPS>(solver), EPSKRYLOVSCHUR);
     pairs = deflates ? nearest_pairs(solver, pencil, count, target) : solve(solver, pencil, 0);
   } else {

@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "analysis/pencil.hpp"
-#include "core/slepc.hpp"
 
 namespace splinedyn::analysis {
 
@@ -13,10 +12,6 @@ struct Eigenpair {
   std::complex<double> value;
   petsc::Vector real, imaginary;  ///< the second is null for a real eigenvalue
 };
-
-/// Shift and invert around `shift`, with a direct solver, and then the -eps_* and -st_* options. An `iterative`
-/// mass is no matrix, and the direct solver becomes the preconditioner.
-petsc::EigenSolver make_eigensolver(MPI_Comm comm, int count, double shift, bool symmetric, bool iterative);
 
 /// The `count` eigenpairs that the options ask for, by default the lowest, in ascending order.
 std::vector<Eigenpair> some_eigenpairs(const Pencil& pencil, int count);

@@ -1,6 +1,7 @@
 #include "analysis/laws.hpp"
 
 #include "physics/plastic_shell.hpp"
+#include "physics/plate.hpp"
 #include "physics/pressure.hpp"
 #include "physics/rod.hpp"
 #include "physics/shell.hpp"
@@ -55,10 +56,7 @@ double material_flops(const Problem& problem) {
   }
 }
 
-std::unique_ptr<physics::JointLaw> joint_law(const Problem& problem) {
-  return problem.kind == Kind::plate ? make_law<physics::JointSite>(physics::PlateJoint{})
-                                     : make_law<physics::JointSite>(physics::ShellJoint{});
-}
+std::unique_ptr<physics::JointLaw> joint_law() { return make_law<physics::JointSite>(physics::ShellJoint{}); }
 
 std::unique_ptr<SurfaceLaw> pressure_law(double pressure) { return make_law(physics::Pressure{pressure}); }
 

@@ -18,7 +18,7 @@ double material_flops(const Problem& problem);
 /// D, or EI for a beam, or EA for a bar.
 double rigidity(const Problem& problem, const Section& section);
 
-std::unique_ptr<physics::JointLaw> joint_law(const Problem& problem);
+std::unique_ptr<physics::JointLaw> joint_law();
 std::unique_ptr<SurfaceLaw> pressure_law(double pressure);
 std::unique_ptr<SurfaceLaw> contact_law(const Problem& problem, const physics::Obstacle& obstacle,
                                         double stiffness, const physics::Travel* travel);

@@ -21,10 +21,10 @@ std::unique_ptr<operators::Term> joints(const Discretization& model, bool linear
   for (int p = 0; p < std::ssize(problem.surface.pieces); ++p) {
     const PatchSettings& patch = problem.settings_of(p);
     bending.push_back(
-        {rigidity(problem, patch.section), problem.laplacian ? 1 : patch.section.poisson, !patch.plasticity});
+        {rigidity(problem, patch.section), patch.section.poisson, !patch.plasticity});
   }
   auto term = std::make_unique<operators::JointTerm>(model.space(), problem.surface.interfaces, bending,
-                                                     joint_law(problem), model.test());
+                                                     joint_law(), model.test());
   if (!linear) return term;
   const petsc::Triplets tangent = tangent_at_rest(model.space(), *term);
   return std::make_unique<operators::MatrixTerm>(model.space(), tangent, tangent);
@@ -49,7 +49,7 @@ Structure::Structure(const Discretization& model, bool linear) : model_(model), 
       model.test(), "InternalForce", material_flops(problem));
   material_ = material.get();
   terms_.push_back(std::move(material));
-  if (!problem.surface.interfaces.empty()) terms_.push_back(joints(model, linear));
+  if (problem.kind == Kind::shell && !problem.surface.interfaces.empty()) terms_.push_back(joints(model, linear));
 }
 
 void Structure::add_force(const double* u, operators::Moment moment, double scale, double* f) {

@@ -2,8 +2,8 @@
 
 #include <set>
 
-#include "analysis/eigensolver.hpp"
 #include "analysis/integrator.hpp"
+#include "analysis/spectral_transform.hpp"
 #include "analysis/statics.hpp"
 #include "app/schema.hpp"
 #include "core/text.hpp"

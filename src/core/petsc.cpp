@@ -23,6 +23,12 @@ LinearMap& map_of(Mat shell) {
   return *map;
 }
 
+LinearMap& map_of(PC shell) {
+  LinearMap* map = nullptr;
+  check(PCShellGetContext(shell, static_cast<void*>(&map)));
+  return *map;
+}
+
 PetscErrorCode multiply_shell(Mat shell, Vec x, Vec y) {
   return guarded([&] { map_of(shell)(x, y); });
 }
@@ -121,6 +127,14 @@ Matrix make_shell(MPI_Comm comm, PetscInt local_size, LinearMap map) {
   check(MatShellSetOperation(shell, MATOP_MULT, reinterpret_cast<void (*)()>(multiply_shell)));
   check(MatShellSetOperation(shell, MATOP_DESTROY, reinterpret_cast<void (*)()>(destroy_shell)));
   return shell;
+}
+
+void use_map(PC pc, const char* name, LinearMap map) {
+  check(PCSetType(pc, PCSHELL));
+  check(PCShellSetName(pc, name));
+  check(PCShellSetContext(pc, new LinearMap(std::move(map))));
+  check(PCShellSetApply(pc, [](PC self, Vec x, Vec y) { return guarded([&] { map_of(self)(x, y); }); }));
+  check(PCShellSetDestroy(pc, [](PC self) { return guarded([&] { delete &map_of(self); }); }));
 }
 
 void use_direct_solver(PC pc, bool symmetric) {

@@ -141,6 +141,9 @@ using LinearMap = std::function<void(Vec x, Vec y)>;
 /// A square matrix that is known by its action alone.
 Matrix make_shell(MPI_Comm comm, PetscInt local_size, LinearMap map);
 
+/// Makes `pc` apply a map.
+void use_map(PC pc, const char* name, LinearMap map);
+
 /// Makes `pc` a sparse direct solver that works on any number of ranks.
 void use_direct_solver(PC pc, bool symmetric);
 

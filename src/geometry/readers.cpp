@@ -1,6 +1,9 @@
 #include "geometry/readers.hpp"
 
+#include <dlfcn.h>
+
 #include <algorithm>
+#include <filesystem>
 
 #include "core/limits.hpp"
 #include "core/text.hpp"
@@ -9,16 +12,31 @@
 namespace splinedyn::geometry {
 namespace {
 
+/// The module lies beside the library.
+GeometryFile read_cad(bool step, std::string_view content, const std::string& name) {
+  static const char anchor = 0;
+  Dl_info library{};
+  dladdr(&anchor, &library);
+  const auto path = std::filesystem::path(library.dli_fname).parent_path() / "libsplinedyn_cad.so";
+  if (!std::filesystem::exists(path)) throw input_error("{}: IGES and STEP files need a build of splinedyn with Open CASCADE", name);
+  void* module = dlopen(path.c_str(), RTLD_LAZY | RTLD_LOCAL);
+  void* entry = module != nullptr ? dlsym(module, "splinedyn_read_cad") : nullptr;
+  if (entry == nullptr) throw system_error("{}: cannot load Open CASCADE: {}", name, dlerror());
+  GeometryFile file;
+  reinterpret_cast<decltype(&splinedyn_read_cad)>(entry)(step, content, name, file);
+  return file;
+}
+
 GeometryFile read_any(std::string_view content, const std::string& name) {
   const std::string_view start = text::trim(content);
   if (start.empty()) throw input_error("{}: the file is empty", name);
   if (text::lower(start.substr(0, 2000)).find("iso-10303-21") != std::string::npos && start[0] != '<' &&
       start[0] != '#')
-    return read_step(content, name);
+    return read_cad(true, content, name);
   const std::string_view first_line = start.substr(0, start.find('\n'));
   if (first_line.size() >= 8 && first_line.size() <= 80 && first_line[first_line.size() - 8] == 'S' &&
       first_line.back() == '1' && text::to_number(first_line.substr(first_line.size() - 7)))
-    return read_iges(content, name);
+    return read_cad(false, content, name);
   const std::vector<std::string_view> header = Tokens(content, name).peek_line();
   const bool numeric = header.size() >= 2 && std::all_of(header.begin(), header.end(), [](auto word) {
                          return text::to_number(word).has_value();

@@ -21,8 +21,7 @@ GeometryFile read_gismo(std::string_view text, const std::string& name);
 GeometryFile read_geopdes(std::string_view text, const std::string& name);
 GeometryFile read_g2(std::string_view text, const std::string& name);
 
-/// Through Open CASCADE. Lengths stay in the unit of the file.
-GeometryFile read_iges(std::string_view text, const std::string& name);
-GeometryFile read_step(std::string_view text, const std::string& name);
+/// The one entry of the module that holds Open CASCADE, for IGES and STEP. Lengths stay in the unit of the file.
+extern "C" void splinedyn_read_cad(bool step, std::string_view text, const std::string& name, GeometryFile& file);
 
 }  // namespace splinedyn::geometry

@@ -29,8 +29,8 @@ DistributedMap::DistributedMap(const space::Space& space, const std::function<Ma
 
 DistributedMap::~DistributedMap() = default;
 
-void DistributedMap::project(const std::vector<const space::Row*>& rows, bool symmetric) {
-  if (!rows.empty()) projection_ = std::make_unique<Projection>(*this, rows, symmetric);
+void DistributedMap::project(const std::vector<const space::Row*>& rows) {
+  if (!rows.empty()) projection_ = std::make_unique<Projection>(*this, rows);
 }
 
 void DistributedMap::apply_box(std::size_t box, const space::Rect& rect) {

@@ -27,7 +27,7 @@ class DistributedMap {
   ~DistributedMap();
 
   /// From now on the map P acts as P - P T^T (A P T^T)^-1 A P.
-  void project(const std::vector<const space::Row*>& rows, bool symmetric);
+  void project(const std::vector<const space::Row*>& rows);
 
   void apply(Vec in, Vec out);
   void apply(const double* in, double* out);

@@ -7,14 +7,6 @@ namespace {
 
 using petsc::check;
 
-PetscErrorCode apply_preconditioner(PC pc, Vec x, Vec y) {
-  return petsc::guarded([&] {
-    DistributedMap* map = nullptr;
-    check(PCShellGetContext(pc, static_cast<void*>(&map)));
-    map->apply(x, y);
-  });
-}
-
 void solve(KSP solver, Vec b, Vec x) {
   check(KSPSolve(solver, b, x));
   KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
@@ -57,8 +49,7 @@ Mass::Mass(const space::Space& space, const space::Constraints& constraints, Mas
     const space::PatchSpace& patch = space.patch(p);
     switch (scheme.type) {
       case MassType::petrov_galerkin:
-        return dual_inverse(patch, space.components(), scheme.corrections, scheme.replace ? rules_of(p) : Rules{},
-                            rules_of(p));
+        return dual_inverse(patch, space.components(), {scheme.corrections, scheme.replace, true}, rules_of(p));
       case MassType::symmetric_dual:
         return symmetric_dual_inverse(patch, scheme.corrections);
       case MassType::row_sum:
@@ -73,7 +64,7 @@ Mass::Mass(const space::Space& space, const space::Constraints& constraints, Mas
   std::vector<const space::Row*> others;
   for (const space::Row& row : rows)
     if (!row.separable || !holds_rules) others.push_back(&row);
-  inverse_->project(others, scheme.symmetric());
+  inverse_->project(others);
   if (scheme.needs_solver()) set_up_solver(from_options);
 }
 
@@ -90,9 +81,7 @@ void Mass::set_up_solver(bool from_options) {
   check(KSPSetOperators(solver_, shell, shell));
   PC pc = nullptr;
   check(KSPGetPC(solver_, &pc));
-  check(PCShellSetName(pc, "tensor product"));
-  check(PCShellSetContext(pc, inverse_.get()));
-  check(PCShellSetApply(pc, apply_preconditioner));
+  petsc::use_map(pc, "tensor product", [map = inverse_.get()](Vec x, Vec y) { map->apply(x, y); });
   input_ = space_.noise();
   output_ = space_.make_vector();
   inverse_->apply(input_, output_);
@@ -129,8 +118,7 @@ void Mass::apply(Vec v, Vec q) {
     const auto recipe = [&](int p) {
       return scheme_.type == MassType::symmetric_dual
                  ? symmetric_dual_inverse(space_.patch(p), scheme_.corrections)
-                 : dual_inverse(space_.patch(p), space_.components(), scheme_.corrections,
-                                scheme_.replace ? rules_of(p) : Rules{}, {});
+                 : dual_inverse(space_.patch(p), space_.components(), {scheme_.corrections, scheme_.replace, false}, rules_of(p));
     };
     free_inverse_ = std::make_unique<DistributedMap>(space_, recipe, "InverseMass");
     input_ = space_.make_vector();

@@ -127,15 +127,18 @@ MapRecipe lumped_mass(const PatchSpace& patch, double exponent) {
           }};
 }
 
-MapRecipe dual_inverse(const PatchSpace& patch, int components, int corrections, const Rules& replaced,
-                       const Rules& projected) {
-  std::vector<Kronecker> products(components, approximate_inverses(patch, corrections));
+MapRecipe dual_inverse(const PatchSpace& patch, int components, DualOptions options, const Rules& rules) {
+  std::vector<Kronecker> products(components, approximate_inverses(patch, options.corrections));
   for (int c = 0; c < components; ++c) {
     for (int d = 0; d < 2; ++d) {
+      const std::vector<spline::EndCondition> conditions = conditions_of(rules, c, d);
+      if (conditions.empty()) continue;
       Band& factor = products[c][d];
-      if (const auto conditions = conditions_of(replaced, c, d); !conditions.empty())
+      if (options.replace)
         factor = spline::replace_duals(factor, spline::gramian(patch.basis(d)), conditions);
-      factor = spline::project(factor, conditions_of(projected, c, d));
+      else if (options.corrections == 0)
+        factor = spline::mirror_ends(patch.basis(d), factor, conditions);
+      if (options.project) factor = spline::project(factor, conditions);
     }
     products[c] = times(1 / patch.mean_mass(), products[c]);
   }
@@ -167,7 +170,7 @@ MapRecipe wide_preconditioner(const PatchSpace& patch, int components, space::Te
 
 MapRecipe narrow_preconditioner(const PatchSpace& patch, space::Test test) {
   constexpr int corrections = 2;
-  if (test == space::Test::petrov) return dual_inverse(patch, 1, corrections, {}, {});
+  if (test == space::Test::petrov) return dual_inverse(patch, 1, {corrections, false, false}, {});
   return scaled_to_mass(patch, kronecker_recipe({approximate_inverses(patch, corrections)}));
 }
 

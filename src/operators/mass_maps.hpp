@@ -14,9 +14,14 @@ MapRecipe consistent_mass(const space::PatchSpace& patch, space::Test test);
 /// The row sums of the Galerkin mass, to the power 1 or -1.
 MapRecipe lumped_mass(const space::PatchSpace& patch, double exponent);
 
-/// S / m0, with the `replaced` rules unlumped and the `projected` ones projected out.
-MapRecipe dual_inverse(const space::PatchSpace& patch, int components, int corrections, const Rules& replaced,
-                       const Rules& projected);
+struct DualOptions {
+  int corrections;
+  bool replace;  ///< leaves the rows at the rules unlumped
+  bool project;  ///< projects the rules out
+};
+
+/// S / m0.
+MapRecipe dual_inverse(const space::PatchSpace& patch, int components, DualOptions options, const Rules& rules);
 
 MapRecipe symmetric_dual_inverse(const space::PatchSpace& patch, int corrections);
 

@@ -34,8 +34,7 @@ void for_entries_in(const space::Row& row, int patch, const Rect& rect, const Vi
 
 }  // namespace
 
-DistributedMap::Projection::Projection(DistributedMap& map, const std::vector<const space::Row*>& rows,
-                                       bool symmetric)
+DistributedMap::Projection::Projection(DistributedMap& map, const std::vector<const space::Row*>& rows)
     : map_(map) {
   std::vector<space::MatrixEntry> entries;
   std::fill(map.input_.begin(), map.input_.end(), 0.0);
@@ -44,7 +43,7 @@ DistributedMap::Projection::Projection(DistributedMap& map, const std::vector<co
     entries.insert(entries.end(), part.begin(), part.end());
     add_strips(box, rows);
   }
-  keep_touched_blocks(static_cast<int>(rows.size()), mpi::join(map.space_.comm(), entries), symmetric);
+  keep_touched_blocks(static_cast<int>(rows.size()), mpi::join(map.space_.comm(), entries));
 }
 
 /// Records the taps of a box, and returns its share of A P T^T: the map applied to each row of T in turn.
@@ -123,8 +122,7 @@ void DistributedMap::Projection::add_strips(std::size_t box, const std::vector<c
   strips_.insert(strips_.end(), strips.begin(), strips.end());
 }
 
-void DistributedMap::Projection::keep_touched_blocks(int rows, std::vector<space::MatrixEntry> entries,
-                                                     bool symmetric) {
+void DistributedMap::Projection::keep_touched_blocks(int rows, std::vector<space::MatrixEntry> entries) {
   const MPI_Comm comm = map_.space_.comm();
   const std::vector<int> block = blocks_of(rows, entries);
   std::vector<double> touched(rows);
@@ -148,7 +146,7 @@ void DistributedMap::Projection::keep_touched_blocks(int rows, std::vector<space
   for (Tap& tap : test_) tap.row = local[tap.row];
   std::erase_if(entries, [&](const space::MatrixEntry& entry) { return local[entry.row] < 0; });
   for (space::MatrixEntry& entry : entries) entry = {local[entry.row], local[entry.column], entry.value};
-  mpi::together(comm, [&] { solver_.emplace(static_cast<int>(multipliers_.size()), entries, symmetric); });
+  mpi::together(comm, [&] { solver_.emplace(static_cast<int>(multipliers_.size()), entries); });
 }
 
 void DistributedMap::Projection::remove_reactions() {

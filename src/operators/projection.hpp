@@ -9,7 +9,7 @@ namespace splinedyn::operators {
 /// touches, and only blocks that several ranks touch cause a reduction, among those ranks.
 class DistributedMap::Projection {
  public:
-  Projection(DistributedMap& map, const std::vector<const space::Row*>& rows, bool symmetric);
+  Projection(DistributedMap& map, const std::vector<const space::Row*>& rows);
 
   /// On the map's gathered input.
   void remove_reactions();
@@ -30,7 +30,7 @@ class DistributedMap::Projection {
 
   std::vector<space::MatrixEntry> visit_box(std::size_t box, const std::vector<const space::Row*>& rows);
   void add_strips(std::size_t box, const std::vector<const space::Row*>& rows);
-  void keep_touched_blocks(int rows, std::vector<space::MatrixEntry> entries, bool symmetric);
+  void keep_touched_blocks(int rows, std::vector<space::MatrixEntry> entries);
 
   DistributedMap& map_;
   std::vector<Strip> strips_;

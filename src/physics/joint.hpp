@@ -1,4 +1,4 @@
-// Nitsche's method for the angle between two sheets that meet along an edge.
+// Nitsche's method for the angle between two shells that meet along an edge.
 //
 // Energy per length: penalty * angle^2 / 2 - moment * angle, where `angle` is the change of the angle between the
 // sheets and `moment` is their mean bending moment about the edge. The exact solution has no change, so the term
@@ -7,8 +7,8 @@
 
 #include <array>
 
-#include "physics/plate.hpp"
 #include "physics/shell_kinematics.hpp"
+#include "splinedyn/law.hpp"
 
 namespace splinedyn::physics {
 
@@ -53,63 +53,7 @@ Jet<Pair<T>> paired(const Jet<T>& a, const Jet<T>& b) {
   return {{a.value, b.value}, {a.u, b.u}, {a.v, b.v}, {a.uu, b.uu}, {a.uv, b.uv}, {a.vv, b.vv}};
 }
 
-/// Between plates the angle is the sum of the two outward slopes.
-struct PlateJoint {
-  template <class T>
-  using Field = Jet<Pair<T>>;
-  static constexpr Orders reads{1, 2};
-  static constexpr Orders writes = reads;
-
-  template <class T>
-  struct Side {
-    T slope_u, slope_v;
-    Connection<T> connection;
-    Symmetric<T> moment;
-  };
-
-  template <class T>
-  struct Reference {
-    Side<T> first, second;
-    T penalty;
-  };
-
-  Reference<double> reference(const JointSite& site) const {
-    const auto side = [&](const Sheet& sheet) {
-      return Side<double>{sheet.outward[0], sheet.outward[1], connection_of(sheet.x),
-                          edge_moment(sheet, site.length)};
-    };
-    return {side(site.sheets[0]), side(site.sheets[1]), site.penalty * site.length};
-  }
-
-  template <class T>
-  std::array<T, 2> angle_and_moment(const Field<T>& w, const Reference<Simd>& r) const {
-    const Jet<T> a = half(w, &Pair<T>::first);
-    const Jet<T> b = half(w, &Pair<T>::second);
-    return {r.first.slope_u * a.u + r.first.slope_v * a.v + r.second.slope_u * b.u + r.second.slope_v * b.v,
-            contract(r.first.moment, r.first.connection.hessian(a)) +
-                contract(r.second.moment, r.second.connection.hessian(b))};
-  }
-
-  template <class T>
-  Field<T> flux(const Field<T>& w, const Reference<Simd>& r) const {
-    const std::array<T, 2> state = angle_and_moment(w, r);
-    const T couple = r.penalty * state[0] - state[1];
-    const auto side_flux = [&](const Side<Simd>& side) {
-      Jet<T> f = side.connection.flux(-state[0] * side.moment);
-      f.u = f.u + couple * side.slope_u;
-      f.v = f.v + couple * side.slope_v;
-      return f;
-    };
-    return paired(side_flux(r.first), side_flux(r.second));
-  }
-
-  Simd energy(const Field<Simd>& w, const Reference<Simd>& r) const {
-    const auto [angle, moment] = angle_and_moment(w, r);
-    return (0.5 * r.penalty * angle - moment) * angle;
-  }
-};
-
-/// Between shells the angle is that of the two normals about the tangent of the first sheet. Its change enters by
+/// The angle is that of the two normals about the tangent of the first sheet. Its change enters by
 /// its sine, which no rigid rotation alters.
 struct ShellJoint {
   template <class T>

@@ -36,8 +36,13 @@ class Shell {
   }
 
   template <class T>
-  Field<T> flux(const Field<T>& d, const Reference<Simd>& r) const {
-    const Kinematics<T> x(r.x, d);
+  auto lead(const Field<T>& d, const Reference<Simd>& r) const {
+    return Kinematics<T>::orientation(r.x, d);
+  }
+
+  template <class T, class Lead>
+  Field<T> flux(const Field<T>& d, const Reference<Simd>& r, const Lead& orientation) const {
+    const Kinematics<T> x(r.x, d, orientation);
     const auto [n, m] = resultants(x, r);
     return x.flux(n, m);
   }

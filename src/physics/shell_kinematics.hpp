@@ -21,6 +21,19 @@ inline Midsurface<double> midsurface_of(const Jet<Point>& x) {
   return {x.u, x.v, x.uu, x.uv, x.vv, {dot(x.uu, normal), dot(x.uv, normal), dot(x.vv, normal)}};
 }
 
+template <class T>
+struct Orientation {
+  Vec3<T> normal;
+  T inverse_area;
+};
+
+template <class T>
+inline Orientation<T> orientation_of(const Vec3<T>& u, const Vec3<T>& v) {
+  const Vec3<T> area = cross(u, v);
+  const T inverse_area = T(1.0) / norm(area);
+  return {inverse_area * area, inverse_area};
+}
+
 /// The deformed midsurface at a point.
 template <class T>
 struct Deformed {
@@ -32,14 +45,14 @@ struct Deformed {
   /// The undeformed curvature minus the deformed one. The strain at height z is stretch / 2 + z * bending.
   Symmetric<T> bending;
 
-  template <class R>
-  Deformed(const Midsurface<R>& x, const VectorField<T>& d)
-      : u(x.u + d.u), v(x.v + d.v), uu(x.uu + d.uu), uv(x.uv + d.uv), vv(x.vv + d.vv) {
-    const Vec3<T> area = cross(u, v);
-    inverse_area = T(1.0) / norm(area);
-    normal = inverse_area * area;
+  static Orientation<T> orientation(const Midsurface<Simd>& x, const VectorField<T>& d) { return orientation_of(x.u + d.u, x.v + d.v); }
+
+  Deformed(const Midsurface<Simd>& x, const VectorField<T>& d) : Deformed(x, d, orientation(x, d)) {}
+
+  Deformed(const Midsurface<Simd>& x, const VectorField<T>& d, const Orientation<T>& turned)
+      : u(x.u + d.u), v(x.v + d.v), uu(x.uu + d.uu), uv(x.uv + d.uv), vv(x.vv + d.vv), inverse_area(turned.inverse_area), normal(turned.normal) {
     stretch = {dot(x.u + u, d.u), dot(x.u, d.v) + dot(v, d.u), dot(x.v + v, d.v)};
-    const auto change = [&](const R& before, const Vec3<T>& second) {
+    const auto change = [&](const Simd& before, const Vec3<T>& second) {
       return before - second.x * normal.x - second.y * normal.y - second.z * normal.z;
     };
     bending = {change(x.curvature.uu, uu), change(x.curvature.uv, uv), change(x.curvature.vv, vv)};
@@ -73,8 +86,12 @@ struct Linearized {
   Symmetric<T> stretch;
   Symmetric<T> bending;
 
-  Linearized(const Midsurface<Simd>& reference, const VectorField<T>& d)
-      : x(reference), inverse_area(1.0 / norm(cross(x.u, x.v))), normal(inverse_area * cross(x.u, x.v)) {
+  static Orientation<Simd> orientation(const Midsurface<Simd>& x, const VectorField<T>&) { return orientation_of(x.u, x.v); }
+
+  Linearized(const Midsurface<Simd>& reference, const VectorField<T>& d) : Linearized(reference, d, orientation(reference, d)) {}
+
+  Linearized(const Midsurface<Simd>& reference, const VectorField<T>& d, const Orientation<Simd>& fixed)
+      : x(reference), inverse_area(fixed.inverse_area), normal(fixed.normal) {
     const auto symbols = [&](const Vec3<Simd>& dual) {
       return inverse_area * Symmetric<Simd>{dot(x.uu, dual), dot(x.uv, dual), dot(x.vv, dual)};
     };

@@ -169,6 +169,12 @@ void ConstraintBuilder::clamp_edge(const Edge& edge, const Point& direction, int
     level_edge(edge, direction, support);
 }
 
+void ConstraintBuilder::add_slope(Functional& functional, const Edge& edge, double t, const Point& direction) const {
+  const Parameter at = on_side(edge.side, t);
+  const Parameter outward = geometry::conormal_components(space_.patch(edge.piece).geometry().jet(at), edge.side);
+  add_work(functional, space_, test_, edge.piece, at, {0, outward[0], outward[1], 0, 0, 0}, direction);
+}
+
 void ConstraintBuilder::level_edge(const Edge& edge, const Point& direction, int support) {
   const PatchSpace& patch = space_.patch(edge.piece);
   const auto trial = slope_rule(patch, patch.trial_weight(), edge.side);
@@ -177,10 +183,8 @@ void ConstraintBuilder::level_edge(const Edge& edge, const Point& direction, int
     return add_side_rows(edge.piece, edge.side, {geometry::end_of(edge.side), *trial, *test}, direction, support,
                          {});
   const Residual slope = [&](double t) {
-    const Parameter at = on_side(edge.side, t);
-    const Parameter outward = geometry::conormal_components(patch.geometry().jet(at), edge.side);
     Functional functional;
-    add_work(functional, space_, test_, edge.piece, at, {0, outward[0], outward[1], 0, 0, 0}, direction);
+    add_slope(functional, edge, t, direction);
     return functional;
   };
   add_weak_rows(edge, {}, slope, {{}, support});
@@ -192,7 +196,7 @@ void ConstraintBuilder::fix_derivative(int patch, Side side, int order, const Po
   std::vector<double> row = basis.derivative(basis.span_of(end), end, order);
   if (end == 1) std::reverse(row.begin(), row.end());
   row.resize(order + 1);
-  add_side_rows(patch, side, {end, row, row}, direction, -1, {});
+  add_side_rows(patch, side, {end, row, row, order % 2 == 0 ? -1 : 1}, direction, -1, {});
 }
 
 void ConstraintBuilder::tie_collapsed(int patch, Side side) {
@@ -239,8 +243,7 @@ bool ConstraintBuilder::glue_matching(const Edge& a, const Edge& b) {
   return true;
 }
 
-void ConstraintBuilder::glue(const geometry::Interface& joint) {
-  if (glue_matching(joint.first, joint.second)) return;
+void ConstraintBuilder::mortar(const geometry::Interface& joint, const std::function<void(Functional&, const Edge&, double, bool)>& work) {
   // The finer edge follows the coarser one, unless that would make one edge follow several.
   const auto fineness = [&](const Edge& edge) {
     return knots_inside(space_, edge, 0.25).size() + space_.patch(edge.piece).basis(along(edge.side)).degree();
@@ -249,17 +252,25 @@ void ConstraintBuilder::glue(const geometry::Interface& joint) {
   const Edge& follower = swapped ? joint.second : joint.first;
   const Edge& leader = swapped ? joint.first : joint.second;
   const auto map = edge_map(space_, follower, leader);
-  const std::vector<double> cuts = mapped_knots(space_, leader, follower);
-  for (int c = 0; c < space_.components(); ++c) {
-    const Residual jump = [&](double t) {
-      Functional functional;
-      add_work(functional, space_, test_, follower.piece, on_side(follower.side, t), constant_one, axis(c));
-      add_work(functional, space_, test_, leader.piece, on_side(leader.side, map(t)), constant_one,
-               -1.0 * axis(c));
-      return functional;
-    };
-    add_weak_rows(follower, cuts, jump, {});
-  }
+  const Residual jump = [&](double t) {
+    Functional functional;
+    work(functional, follower, t, true);
+    work(functional, leader, map(t), false);
+    return functional;
+  };
+  add_weak_rows(follower, mapped_knots(space_, leader, follower), jump, {});
+}
+
+void ConstraintBuilder::glue(const geometry::Interface& joint) {
+  if (glue_matching(joint.first, joint.second)) return;
+  for (int c = 0; c < space_.components(); ++c)
+    mortar(joint, [&](Functional& jump, const Edge& edge, double t, bool follows) {
+      add_work(jump, space_, test_, edge.piece, on_side(edge.side, t), constant_one, (follows ? 1.0 : -1.0) * axis(c));
+    });
+}
+
+void ConstraintBuilder::glue_slope(const geometry::Interface& joint) {
+  mortar(joint, [&](Functional& jump, const Edge& edge, double t, bool) { add_slope(jump, edge, t, axis(0)); });
 }
 
 std::function<double(double)> edge_map(const Space& space, const Edge& from, const Edge& to) {

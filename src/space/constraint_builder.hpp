@@ -22,7 +22,8 @@ class ConstraintBuilder {
   /// The slope across the edge alone.
   void level_edge(const geometry::Edge& edge, const Point& direction, int support);
 
-  /// A parametric derivative across a whole side of a patch whose weights are constant.
+  /// A parametric derivative across a whole side of a patch whose weights are constant. With the others of its
+  /// parity below the degree, which the caller also fixes, it makes the solution odd or even about the side.
   void fix_derivative(int patch, Side side, int order, const Point& direction);
 
   /// Makes a side that has shrunk to a point move as one.
@@ -30,6 +31,9 @@ class ConstraintBuilder {
 
   /// Makes the displacement continuous: coefficient by coefficient where the meshes match, else by mortar.
   void glue(const geometry::Interface& joint);
+
+  /// Makes the slope of a scalar field across a joint continuous, by mortar.
+  void glue_slope(const geometry::Interface& joint);
 
   Constraints finish() { return Constraints(std::move(list_)); }
 
@@ -46,6 +50,10 @@ class ConstraintBuilder {
   /// support and the translations of a row that takes the value at one point.
   void add_weak_rows(const geometry::Edge& edge, const std::vector<double>& cuts, const Residual& residual,
                      const Row& like);
+
+  /// Makes a sum over the two edges vanish. `work` adds the share of one of them at a parameter.
+  void mortar(const geometry::Interface& joint, const std::function<void(Functional&, const geometry::Edge&, double t, bool follows)>& work);
+  void add_slope(Functional& functional, const geometry::Edge& edge, double t, const Point& direction) const;
   bool glue_matching(const geometry::Edge& a, const geometry::Edge& b);
 
   const Space& space_;

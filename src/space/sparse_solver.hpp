@@ -14,8 +14,9 @@ struct MatrixEntry {
 
 class SparseSolver {
  public:
-  /// Repeated entries are summed. A symmetric matrix must be positive definite.
-  SparseSolver(int size, const std::vector<MatrixEntry>& entries, bool symmetric);
+  /// Repeated entries are summed. The matrix must be positive definite, or near enough to need no pivoting
+  /// between distant rows.
+  SparseSolver(int size, const std::vector<MatrixEntry>& entries);
   SparseSolver(SparseSolver&&) noexcept;
   SparseSolver& operator=(SparseSolver&&) noexcept;
   ~SparseSolver();

@@ -2,7 +2,64 @@
 
 #include <cmath>
 
+#include "spline/gramian.hpp"
+
 namespace splinedyn::spline {
+
+namespace {
+
+/// The approximate inverse of the doubled basis, for odd or even functions, in the coefficients of the basis. Rows
+/// and columns count from the mirror.
+Band mirrored_inverse(const Basis& basis, int end, int parity) {
+  const int p = basis.degree();
+  const int n = basis.size();
+  std::vector<double> distances = basis.interior_knots();
+  for (double& knot : distances) knot = std::abs(knot - (end == 0 ? basis.knots().front() : basis.knots().back()));
+  std::sort(distances.begin(), distances.end());
+  std::vector<double> knots{0};
+  for (const double distance : distances) knots.insert(knots.end(), {-distance, distance});
+  std::sort(knots.begin(), knots.end());
+  const double length = basis.knots().back() - basis.knots().front();
+  const Basis half = Basis::open(p, 0, distances, length);
+  const Basis whole = Basis::open(p, -length, knots, length);
+  const Band inverse = approximate_inverse(whole);
+  const int first = whole.size() - n;  // of the functions that reach into the half
+  Band folded(n, p);
+  for (int i = 0; i < n; ++i)
+    for (int j = folded.begin(i); j < folded.end(i); ++j) folded.at(i, j) = inverse(first + i, first + j) + parity * inverse(first + i, n - 1 - j);
+  Band cut(n, p);
+  Band transposed(n, p);
+  for (int j = p; j < n; ++j) cut.at(j, j) = transposed.at(j, j) = 1;
+  for (int j = 0; j < p; ++j) {
+    const std::vector<double> coefficients = interpolate(half, [&](double x) {
+      const BasisValues b = whole.evaluate(x, 0);
+      return first + j >= b.span ? b.derivative[0][first + j - b.span] : 0.0;
+    });
+    for (int i = 0; i <= j; ++i) cut.at(i, j) = transposed.at(j, i) = coefficients[i];
+  }
+  return cut * folded * transposed;
+}
+
+}  // namespace
+
+Band mirror_ends(const Basis& basis, const Band& inverse, const std::vector<EndCondition>& conditions) {
+  const int n = inverse.size();
+  const int corner = 2 * basis.degree();
+  if (n < 2 * corner) return inverse;  // the changes of the two ends would meet
+  Band result = inverse.with_width(corner);
+  for (int end = 0; end < 2; ++end) {
+    std::vector<EndCondition> own = conditions;
+    std::erase_if(own, [&](const EndCondition& condition) { return condition.end != end; });
+    const auto marked = std::find_if(own.begin(), own.end(), [](const EndCondition& c) { return c.parity != 0; });
+    if (marked == own.end()) continue;
+    const Band projected = project(inverse, own);
+    const Band mirrored = mirrored_inverse(basis, end, marked->parity);
+    const auto at = [&](int depth) { return end == 0 ? depth : n - 1 - depth; };
+    for (int i = 0; i < corner; ++i)
+      for (int j = 0; j < corner; ++j) result.at(at(i), at(j)) += mirrored(i, j) - projected(at(i), at(j));
+  }
+  return result.trimmed(1e-13);
+}
 
 Band project(Band inverse, const std::vector<EndCondition>& conditions) {
   const int n = inverse.size();

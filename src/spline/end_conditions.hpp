@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "spline/band.hpp"
+#include "spline/basis.hpp"
 
 namespace splinedyn::spline {
 
@@ -13,10 +14,15 @@ struct EndCondition {
   int end = 0;  ///< 0 at the start of the interval, 1 at its end
   std::vector<double> trial;
   std::vector<double> test;
+  int parity = 0;  ///< -1 or 1 if the conditions of this end make the spline odd or even about it
 };
 
 /// P - P T^T (A P T^T)^-1 A P for the trial rows A and the test rows T. It is still banded.
 Band project(Band inverse, const std::vector<EndCondition>& conditions);
+
+/// Changes the approximate inverse of `basis` at each end that has a parity, so that its projection is that of the
+/// basis mirrored about the end. The end then has no modes of its own, as a plain projection would leave.
+Band mirror_ends(const Basis& basis, const Band& inverse, const std::vector<EndCondition>& conditions);
 
 /// The inverse of the partly lumped mass of Nguyen et al., before the conditions are projected out: each dual
 /// function that involves a constrained coefficient becomes its B-spline, whose row of the Gramian is not lumped.

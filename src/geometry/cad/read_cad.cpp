@@ -66,8 +66,6 @@ GeometryFile translate(XSControl_Reader& reader, std::string_view content, const
   }
 }
 
-}  // namespace
-
 GeometryFile read_iges(std::string_view content, const std::string& name) {
   // Each line has 80 columns, with its section in column 73. The last one counts the lines of the others.
   std::string records;
@@ -115,6 +113,12 @@ GeometryFile read_step(std::string_view content, const std::string& name) {
     const auto found = lengths.IsEmpty() ? known.end() : known.find(text::lower(lengths.First().ToCString()));
     return found != known.end() ? *found : *known.find("millimetre");
   });
+}
+
+}  // namespace
+
+void splinedyn_read_cad(bool step, std::string_view text, const std::string& name, GeometryFile& file) {
+  file = step ? read_step(text, name) : read_iges(text, name);
 }
 
 }  // namespace splinedyn::geometry
