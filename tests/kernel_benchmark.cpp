@@ -47,11 +47,13 @@ void measure(const std::vector<std::string>& arguments) {
   double force = 1e9;
   double peak = 1e9;
   for (const double start = MPI_Wtime(); MPI_Wtime() - start < 1;) {
-    force = std::min(force, seconds_of([&] { structure.material().add_force(petsc::Read(u).data(), {}, 1, petsc::Write(f).data()); }));
+    force = std::min(force, seconds_of([&] {
+                       structure.material().add_force(petsc::Read(u).data(), {}, 1, petsc::Write(f).data());
+                     }));
     peak = std::min(peak, seconds_of(multiply_and_add));
   }
-  fmt::print("{{\"seconds\": {}, \"points\": {}, \"flops\": {}, \"peak\": {}, \"lanes\": {}}}\n", force, model.quadrature_points(),
-             structure.material().flops(), 2.0 * lanes * chains * rounds / peak, lanes);
+  fmt::print("{{\"seconds\": {}, \"points\": {}, \"flops\": {}, \"peak\": {}, \"lanes\": {}}}\n", force,
+             model.quadrature_points(), structure.material().flops(), 2.0 * lanes * chains * rounds / peak, lanes);
 }
 
 }  // namespace

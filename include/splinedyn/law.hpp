@@ -12,7 +12,8 @@
 //   std::array<Simd, N> outputs(const Field<Simd>& u, const Reference<Simd>&) const
 //   int history_size() const                   then flux, energy and outputs take a History as third argument,
 //   Simd dissipation(const Reference<Simd>&, const History&) const       and this gives the energy lost so far
-//   lead(u, reference)                         without a history: the slow start of the flux, such as a root. It is
+//   lead(u, reference)                         without a history: the slow start of the flux, such as a root. It
+//   is
 //                                              computed for several points first, and is a third argument of flux
 #pragma once
 
@@ -174,7 +175,8 @@ class LawAdapter final : public AnyLaw<Site> {
     constexpr int first = components * Law::writes.begin();
     [&]<int... K>(std::integer_sequence<int, K...>) {
       ((fields[point * field_size + first + K] = reinterpret_cast<const Simd*>(&flux)[first + K]), ...);
-    }(std::make_integer_sequence<int, components * Law::writes.end() - first>{});
+    }
+    (std::make_integer_sequence<int, components * Law::writes.end() - first>{});
   }
 
   Law law_;

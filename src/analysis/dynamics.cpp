@@ -24,9 +24,7 @@ Dynamics::Dynamics(const Discretization& model, const DynamicsSettings& settings
       motion_(model, hooks_.observer.warn),
       stepper_(make_time_stepper(model.space().comm())),
       state_(motion_.make_state()),
-      // The explicit Runge-Kutta schemes of order 3 and more are stable up to about half the critical step or
-      // more.
-      control_(model, motion_, settings.steps, is_central_difference(stepper_) ? 1 : 0.5, hooks_.observer.warn),
+      control_(model, motion_, settings.steps, relative_stability(stepper_), hooks_.observer.warn),
       velocity_(motion_.size()),
       leapfrog_(is_central_difference(stepper_)),
       adaptive_(is_adaptive(stepper_)) {
@@ -43,8 +41,9 @@ petsc::Vector Dynamics::displacement() const {
 }
 
 void Dynamics::start() {
-  motion_.set_initial_conditions(state_);
+  motion_.set_initial_displacement(state_);
   control_.start(displacement());
+  motion_.set_initial_velocity(state_);
   const double critical = control_.critical_dt();
   const double round_off = model_.problem().kind == Kind::shell ? 1e-14 * model_.problem().surface.size : 0;
   Record unused;
@@ -204,7 +203,7 @@ Energy Dynamics::measure(Record& contact_forces) {
 
 void Dynamics::diverged(const std::string& symptom) const {
   std::string cause = "the step is too long for the deformed structure; lower -ts_safety or -ts_dt";
-  if (control_.dt() > control_.critical_dt())
+  if (control_.too_long())
     cause = fmt::format("the step of {:.4g} is above the critical step of {:.4g}; lower -ts_dt, or leave it out",
                         control_.dt(), control_.critical_dt());
   else if (model_.test() == space::Test::petrov)

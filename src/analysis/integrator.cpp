@@ -97,6 +97,15 @@ bool is_adaptive(TS stepper) {
   return !petsc::has_type(adapt, TSADAPTNONE);
 }
 
+double relative_stability(TS stepper) {
+  if (is_central_difference(stepper)) return 1;
+  TSRKType scheme = "";
+  if (type_of(stepper) == TSRK) check(TSRKGetType(stepper, &scheme));
+  if (std::string_view(scheme) == TSRK4) return std::sqrt(2.0);
+  // Below order 3 no step is stable, and the guard stops the run. Above order 4 this share is.
+  return scheme[0] == '3' ? std::sqrt(3.0) / 2 : 0.5;
+}
+
 TimeStepper make_time_stepper(MPI_Comm comm) {
   check(TSRegister(central_difference, create_central_difference));
   TimeStepper stepper;

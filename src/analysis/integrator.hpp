@@ -20,4 +20,7 @@ void attach(TS stepper, Motion& motion);
 bool is_central_difference(TS stepper);
 bool is_adaptive(TS stepper);
 
+/// The longest stable step of the scheme on an oscillation, over that of central difference.
+double relative_stability(TS stepper);
+
 }  // namespace splinedyn::analysis

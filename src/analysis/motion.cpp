@@ -40,22 +40,28 @@ void Motion::add_drives() {
   }
 }
 
-void Motion::set_initial_conditions(Vec state) {
-  const Problem& problem = model_.problem();
-  const auto projected = [&](const FieldFunction& field) {
-    return operators::project(model_.space(), model_.constraints().galerkin(),
-                              [&](int, const Point& x) { return field(x, 0); });
-  };
+petsc::Vector Motion::projected(const FieldFunction& field, Vec prescribed) const {
+  return operators::project(
+      model_.space(), model_.constraints().galerkin(), [&](int, const Point& x) { return field(x, 0); },
+      prescribed);
+}
+
+void Motion::set_initial_displacement(Vec state) {
   const petsc::Write entries(state);
-  const StateView<double> view(entries);
-  if (problem.initial_displacement)
-    std::copy_n(petsc::Read(projected(problem.initial_displacement)).data(), size(), view.u);
-  if (problem.initial_velocity) {
-    const petsc::Vector momentum = model_.space().make_vector();
-    mass_.apply(projected(problem.initial_velocity), momentum);
-    std::copy_n(petsc::Read(momentum).data(), size(), view.q);
-  }
-  contacts_.require_clearance(total_displacement(0, view.u));
+  double* u = StateView<double>(entries).u;
+  if (const FieldFunction& field = model_.problem().initial_displacement)
+    std::copy_n(petsc::Read(projected(field, total_displacement(0, u))).data(), size(), u);
+  contacts_.require_clearance(total_displacement(0, u));
+}
+
+void Motion::set_initial_velocity(Vec state) {
+  const FieldFunction& field = model_.problem().initial_velocity;
+  if (!field) return;
+  const petsc::Write entries(state);
+  double* q = StateView<double>(entries).q;
+  const petsc::Vector momentum = model_.space().make_vector();
+  mass_.apply(projected(field, total_velocity(0, q)), momentum);
+  std::copy_n(petsc::Read(momentum).data(), size(), q);
 }
 
 void Motion::add_fields(const std::function<double(const Drive&)>& factor, double* sum) const {
@@ -63,8 +69,9 @@ void Motion::add_fields(const std::function<double(const Drive&)>& factor, doubl
 }
 
 double Motion::rate(const Drive& drive, double time) const {
-  const double before = std::max(0.0, time - dt_);
-  return ((*drive.amplitude)(time + dt_) - (*drive.amplitude)(before)) / (time + dt_ - before);
+  const Amplitude& g = *drive.amplitude;
+  return (time >= dt_ ? g(time + dt_) - g(time - dt_) : 4 * g(time + dt_) - 3 * g(time) - g(time + 2 * dt_)) /
+         (2 * dt_);
 }
 
 void Motion::force(operators::Moment moment, const double* u, double* f) {

@@ -42,7 +42,10 @@ class Motion {
   petsc::Vector make_state() const {
     return petsc::make_vector(model_.space().comm(), static_cast<PetscInt>(2 * size() + 2));
   }
-  void set_initial_conditions(Vec state);
+
+  /// On a state of zeros. The velocity needs the time step.
+  void set_initial_displacement(Vec state);
+  void set_initial_velocity(Vec state);
 
   /// The rates of the amplitudes are differences over this time.
   void set_time_step(double dt) { dt_ = dt; }
@@ -76,6 +79,7 @@ class Motion {
   };
 
   void add_drives();
+  petsc::Vector projected(const FieldFunction& field, Vec prescribed) const;
   void add_fields(const std::function<double(const Drive&)>& factor, double* sum) const;
   double rate(const Drive& drive, double time) const;
   double twice_local_kinetic_energy(const double* q, const double* v);

@@ -101,7 +101,8 @@ void set_pencil(EPS solver, const Pencil& pencil) {
   check(EPSGetST(solver, &transform));
   check(EPSGetTarget(solver, &target));
   petsc::Matrix near;
-  check(MatDuplicate(has_type(transform, STSHIFT) ? pencil.near_mass() : pencil.stiffness(), MAT_COPY_VALUES, near.out()));
+  check(MatDuplicate(has_type(transform, STSHIFT) ? pencil.near_mass() : pencil.stiffness(), MAT_COPY_VALUES,
+                     near.out()));
   if (!has_type(transform, STSHIFT)) check(MatAXPY(near, -target, pencil.near_mass(), DIFFERENT_NONZERO_PATTERN));
   check(MatSetOption(near, MAT_SYMMETRIC, pencil.symmetric() ? PETSC_TRUE : PETSC_FALSE));
   if (!has_type(transform, STSINVERT)) return check(STSetPreconditionerMat(transform, near));

@@ -6,8 +6,8 @@
 
 namespace splinedyn::analysis {
 
-/// Shift and invert around `shift`, with a direct solver, and then the -eps_* and -st_* options. An `iterative` mass
-/// is no matrix. Collective.
+/// Shift and invert around `shift`, with a direct solver, and then the -eps_* and -st_* options. An `iterative`
+/// mass is no matrix. Collective.
 petsc::EigenSolver make_eigensolver(MPI_Comm comm, int count, double shift, bool symmetric, bool iterative);
 
 /// The pencil must outlive the solver. Collective.

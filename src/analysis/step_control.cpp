@@ -38,10 +38,10 @@ void StepControl::change_step(double dt) {
 }
 
 void StepControl::warn_if_unstable() {
-  if (warned_ || dt_ <= critical_) return;
+  if (warned_ || !too_long()) return;
   warned_ = true;
-  warn_(fmt::format("-ts_dt {:.4g} is above the critical step of {:.4g}{}; central difference is unstable there",
-                    dt_, critical_, steps_ > 0 ? fmt::format(" at time {:.4g}", time_) : ""));
+  warn_(fmt::format("-ts_dt {:.4g} is above the critical step of {:.4g}{}, so the run will be unstable", dt_,
+                    critical_, steps_ > 0 ? fmt::format(" at time {:.4g}", time_) : ""));
 }
 
 void StepControl::start(Vec u) {

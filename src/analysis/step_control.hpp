@@ -34,6 +34,9 @@ class StepControl {
   double critical_dt() const { return critical_; }
   double first_critical_dt() const { return first_critical_; }
 
+  /// Whether the step is beyond the stable one.
+  bool too_long() const { return dt_ > std::max(1.0, stability_) * critical_; }
+
   /// When the run will end, if the step stays as it is.
   double end_time() const;
   bool finished() const;

@@ -20,8 +20,8 @@ std::unique_ptr<operators::Term> joints(const Discretization& model, bool linear
   std::vector<operators::Bending> bending;
   for (int p = 0; p < std::ssize(problem.surface.pieces); ++p) {
     const PatchSettings& patch = problem.settings_of(p);
-    bending.push_back(
-        {rigidity(problem, patch.section), patch.section.poisson, !patch.plasticity});
+    bending.push_back({rigidity(problem, patch.section), patch.section.young * patch.section.thickness,
+                       patch.section.poisson, !patch.plasticity});
   }
   auto term = std::make_unique<operators::JointTerm>(model.space(), problem.surface.interfaces, bending,
                                                      joint_law(), model.test());

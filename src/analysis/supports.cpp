@@ -113,7 +113,8 @@ space::Constraints make_constraints(const Problem& problem, const std::vector<st
       if (problem.surface.pieces[piece].collapsed[static_cast<int>(side)]) builder.tie_collapsed(piece, side);
   for (const geometry::Interface& joint : problem.surface.interfaces) {
     builder.glue(joint);
-    // The angle between plates is linear, so it is held here, at no cost in the time step. Shells have a joint law.
+    // The angle between plates is linear, so it is held here, at no cost in the time step. Shells have a joint
+    // law.
     if (problem.kind == Kind::plate) builder.glue_slope(joint);
   }
   return builder.finish();

@@ -18,7 +18,8 @@ GeometryFile read_cad(bool step, std::string_view content, const std::string& na
   Dl_info library{};
   dladdr(&anchor, &library);
   const auto path = std::filesystem::path(library.dli_fname).parent_path() / "libsplinedyn_cad.so";
-  if (!std::filesystem::exists(path)) throw input_error("{}: IGES and STEP files need a build of splinedyn with Open CASCADE", name);
+  if (!std::filesystem::exists(path))
+    throw input_error("{}: IGES and STEP files need a build of splinedyn with Open CASCADE", name);
   void* module = dlopen(path.c_str(), RTLD_LAZY | RTLD_LOCAL);
   void* entry = module != nullptr ? dlsym(module, "splinedyn_read_cad") : nullptr;
   if (entry == nullptr) throw system_error("{}: cannot load Open CASCADE: {}", name, dlerror());

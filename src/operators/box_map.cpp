@@ -22,8 +22,7 @@ Simd load_or_zero(const double* array, std::ptrdiff_t offset) {
 
 /// start + the sum of weights[k] * x[k * step], for an odd number of taps. A long sum runs in two chains.
 template <int Taps, class Weight>
-inline Simd convolve(int taps, const Weight* weights, const double* x, std::ptrdiff_t step,
-                                            Simd start) {
+inline Simd convolve(int taps, const Weight* weights, const double* x, std::ptrdiff_t step, Simd start) {
   if constexpr (Taps > 0) {
     repeat<Taps>(taps, [&](int k) { start += weights[k] * Simd::load_unaligned(x + k * step); });
     return start;

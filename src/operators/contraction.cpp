@@ -96,7 +96,9 @@ template <int N, Orders O>
     for (int q = 0; q < points; ++q) {
       fetch(ahead);
       Simd flux[jet_size];
-      repeat<O.end() - O.begin()>(0, [&](int k) { flux[O.begin() + k] = in_register(fluxes[(jet_size * q + O.begin() + k) * components + c]); });
+      repeat<O.end() - O.begin()>(0, [&](int k) {
+        flux[O.begin() + k] = in_register(fluxes[(jet_size * q + O.begin() + k) * components + c]);
+      });
       repeat<N>(n, [&](int l) {
         const auto basis = basis_at<O>(table + 3 * q * n + l, n);
         repeat<O.end() - O.begin()>(0, [&](int k) {

@@ -10,8 +10,9 @@
 
 namespace splinedyn::operators {
 
-/// Memory to ask for while a contraction computes: four addresses, `step` bytes apart, for each point and component.
-/// The data of a large model then arrives at the pace of the arithmetic. Asked for in bursts, it would not.
+/// Memory to ask for while a contraction computes: four addresses, `step` bytes apart, for each point and
+/// component. The data of a large model then arrives at the pace of the arithmetic. Asked for in bursts, it would
+/// not.
 struct Prefetch {
   const char* next;
   std::ptrdiff_t step;
@@ -22,9 +23,11 @@ struct Prefetch {
 /// Each takes the number n of functions on a span. Tables hold [derivative][function], for each point in turn.
 struct Contractions {
   void (*to_lines)(int n, int rows, const double* coefficients, int stride, const Simd* table, Simd* lines);
-  void (*to_points)(int n, int components, int points, const Simd* lines, const double* table, Simd* fields, Prefetch ahead);
+  void (*to_points)(int n, int components, int points, const Simd* lines, const double* table, Simd* fields,
+                    Prefetch ahead);
   /// Adds to the lines.
-  void (*from_points)(int n, int components, int points, const Simd* fluxes, const double* table, Simd* lines, Prefetch ahead);
+  void (*from_points)(int n, int components, int points, const Simd* fluxes, const double* table, Simd* lines,
+                      Prefetch ahead);
   /// Adds to sums[n r + k], the share of function k of each span in row r, and clears the lines.
   void (*from_lines)(int n, int rows, Simd* lines, const Simd* table, Simd* sums);
 };

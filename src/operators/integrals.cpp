@@ -47,13 +47,16 @@ petsc::Vector integrate(const space::Space& space, space::Test test, const Surfa
   return f;
 }
 
-petsc::Vector project(const space::Space& space, const space::Constraints& constraints,
-                      const SurfaceField& field) {
+petsc::Vector project(const space::Space& space, const space::Constraints& constraints, const SurfaceField& field,
+                      Vec offset) {
   const petsc::Vector momentum = integrate(space, space::Test::galerkin, [&](int patch, const Point& x) {
     return space.patch(patch).density() * field(patch, x);
   });
   petsc::Vector u = space.make_vector();
-  Mass(space, constraints, {}, false).apply_inverse(momentum, u);
+  Mass mass(space, constraints, {}, false);
+  mass.apply(offset, u);
+  petsc::check(VecAXPY(momentum, -1, u));
+  mass.apply_inverse(momentum, u);
   return u;
 }
 

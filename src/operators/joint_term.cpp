@@ -1,5 +1,7 @@
 #include "operators/joint_term.hpp"
 
+#include <limits>
+
 #include "core/jet_algebra.hpp"
 #include "core/unroll.hpp"
 #include "geometry/curve.hpp"
@@ -14,6 +16,11 @@ using Field = std::array<Simd, std::size_t{6} * jet_size>;
 /// The energy is positive if the penalty exceeds half the bound on moment^2 / bending energy. This is the margin.
 constexpr double penalty_margin = 1.5;
 
+/// Where the elements are much longer than thick, the membrane sets the time step, and a penalty of this share of
+/// E d h is still below it. A stiffer joint keeps its angle better on a coarse mesh, up to where it would lock.
+constexpr double membrane_share = 0.01;
+constexpr double largest_stiffening = 30;
+
 }  // namespace
 
 std::vector<JointTerm::JointPoint> JointTerm::points_of(const space::Space& space,
@@ -27,6 +34,7 @@ std::vector<JointTerm::JointPoint> JointTerm::points_of(const space::Space& spac
     JointPoint point{};
     point.site.length = node.weight * space::edge_speed(space, joint.first, node.at);
     std::array<double, 2> stiffness{};  // moment^2 on the edge is at most this times twice the energy next to it
+    double affordable = std::numeric_limits<double>::infinity();
     for (int s = 0; s < 2; ++s) {
       const space::PatchSpace& patch = space.patch(edges[s].piece);
       const space::Side side = edges[s].side;
@@ -43,6 +51,7 @@ std::vector<JointTerm::JointPoint> JointTerm::points_of(const space::Space& spac
       // edge is curved, the derivatives of higher degree join in.
       const double skew = std::abs(dot(unit(sheet.x.u), unit(sheet.x.v)));
       stiffness[s] = bending[edges[s].piece].rigidity * std::pow(degree - 1 + 2 * skew, 2) / height;
+      affordable = std::min(affordable, membrane_share * bending[edges[s].piece].membrane * height);
     }
     // The moment is taken mostly from the softer sheet. Where more sheets meet, only their own moments sum to
     // zero.
@@ -53,6 +62,7 @@ std::vector<JointTerm::JointPoint> JointTerm::points_of(const space::Space& spac
       point.site.sheets[s].rigidity = elastic ? share * bending[edges[s].piece].rigidity : 0;
       point.site.penalty += 2 * penalty_margin * share * share * stiffness[s];
     }
+    point.site.penalty = std::clamp(affordable, point.site.penalty, largest_stiffening * point.site.penalty);
     points.push_back(point);
   }
   return points;

@@ -16,6 +16,7 @@ namespace splinedyn::operators {
 /// How a patch bends.
 struct Bending {
   double rigidity;
+  double membrane;  ///< E d
   double poisson;
   bool elastic;  ///< if not, its moment does not follow from its curvature, and the penalty acts alone
 };

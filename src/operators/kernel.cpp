@@ -139,7 +139,8 @@ void Kernel::store_weights() {
 void Kernel::weigh_fields(std::size_t first, int count, Simd* fields) const {
   with_constant<2>(reads_.highest, [&](auto highest) {
     constexpr int entries = Orders{0, decltype(highest)::value}.end();
-    apply_weights<entries>(&trial_weights_[first * entries], count, space_.components(), 0, fields, [](const Jet<Simd>& w, const Jet<Simd>& a) { return product(w, a); });
+    apply_weights<entries>(&trial_weights_[first * entries], count, space_.components(), 0, fields,
+                           [](const Jet<Simd>& w, const Jet<Simd>& a) { return product(w, a); });
   });
 }
 
@@ -201,13 +202,15 @@ void Kernel::run_tile(const Tile& tile, bool reading, bool writing, double scale
       column.weight_v = &v.weight[v.point(span)];
       const int line = 3 * components * (span - tile.begin);
       if (reading) {
-        contract.to_points(v.functions, components, v.points, &lines_[line], &v.trial[v.table(span)], fields, {ahead, step});
+        contract.to_points(v.functions, components, v.points, &lines_[line], &v.trial[v.table(span)], fields,
+                           {ahead, step});
         if (block.trial != nullptr) weigh_fields(column.first, v.points, fields);
       }
       visit(column, fields);
       if (writing) {
         if (block.test != nullptr) weigh_fluxes(column.first, v.points, fields);
-        contract.from_points(v.functions, components, v.points, fields, &v.test[v.table(span)], &result_lines_[line], {ahead + column_bytes / 2, step});
+        contract.from_points(v.functions, components, v.points, fields, &v.test[v.table(span)],
+                             &result_lines_[line], {ahead + column_bytes / 2, step});
       }
       column.first += v.points;
       ahead += column_bytes;

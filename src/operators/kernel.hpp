@@ -119,8 +119,8 @@ class Kernel {
   double flops_ = 0;
   const char* stream_;
   std::ptrdiff_t stream_bytes_ = 0;  ///< of a point
-  Buffer<Simd> trial_weights_;  ///< jets, where they are not separable
-  Buffer<Simd> test_weights_;   ///< empty if they are the same
+  Buffer<Simd> trial_weights_;       ///< jets, where they are not separable
+  Buffer<Simd> test_weights_;        ///< empty if they are the same
   mutable Buffer<Simd> lines_, result_lines_, sums_, fields_;
 };
 

@@ -118,7 +118,8 @@ void Mass::apply(Vec v, Vec q) {
     const auto recipe = [&](int p) {
       return scheme_.type == MassType::symmetric_dual
                  ? symmetric_dual_inverse(space_.patch(p), scheme_.corrections)
-                 : dual_inverse(space_.patch(p), space_.components(), {scheme_.corrections, scheme_.replace, false}, rules_of(p));
+                 : dual_inverse(space_.patch(p), space_.components(),
+                                {scheme_.corrections, scheme_.replace, false}, rules_of(p));
     };
     free_inverse_ = std::make_unique<DistributedMap>(space_, recipe, "InverseMass");
     input_ = space_.make_vector();

@@ -115,16 +115,18 @@ MapRecipe consistent_mass(const PatchSpace& patch, space::Test test) {
 }
 
 MapRecipe lumped_mass(const PatchSpace& patch, double exponent) {
-  return {{0, 0}, [&patch, exponent](const Window& window) {
-            const std::array<int, 2> degree = patch.grid().degree;
-            WindowArray ones(window, degree);
-            WindowArray sums(window, degree);
-            ones.fill(1);
-            weighted_gramian(window, patch, patch.mass(), 1)
-                .map->apply(ones.data(), nullptr, sums.data(), window.rect);
-            return diagonal_map(
-                window, [&](int i, int j) { return std::pow(sums.data()[window.offset(i, j)], exponent); });
-          }};
+  return {
+      {0, 0}, [&patch, exponent](const Window& window) {
+        const std::array<int, 2> degree = patch.grid().degree;
+        Window wide{window.patch, intersection(window.rect.grown(degree), patch.grid().coefficients())};
+        wide.stride = round_up_to_lanes(wide.rect.size(0));
+        WindowArray ones(wide, degree);
+        WindowArray sums(wide, degree);
+        ones.fill(1);
+        weighted_gramian(wide, patch, patch.mass(), 1).map->apply(ones.data(), nullptr, sums.data(), window.rect);
+        return diagonal_map(window,
+                            [&](int i, int j) { return std::pow(sums.data()[wide.offset(i, j)], exponent); });
+      }};
 }
 
 MapRecipe dual_inverse(const PatchSpace& patch, int components, DualOptions options, const Rules& rules) {

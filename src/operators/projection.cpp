@@ -103,9 +103,11 @@ void DistributedMap::Projection::add_strips(std::size_t box, const std::vector<c
       // The strips along u come first, for they fill the registers.
       const std::array<int, 4> depths{dof.j, all.end[1] - 1 - dof.j, dof.i, all.end[0] - 1 - dof.i};
       const auto* const nearest = std::min_element(depths.begin(), depths.end());
-      Strip& strip = *nearest <= std::max(grid.degree[0], grid.degree[1]) ? strips[nearest - depths.begin()] : inside;
+      Strip& strip =
+          *nearest <= std::max(grid.degree[0], grid.degree[1]) ? strips[nearest - depths.begin()] : inside;
       strip.rect = hull(strip.rect, Rect::of(dof.i, dof.j));
-      strip.taps.push_back({r, static_cast<int>(map_.windows_[box].offset(dof.i, dof.j, dof.component)), factors.trial});
+      strip.taps.push_back(
+          {r, static_cast<int>(map_.windows_[box].offset(dof.i, dof.j, dof.component)), factors.trial});
       whole.taps.push_back(strip.taps.back());
     });
     if (!inside.taps.empty()) strips.push_back(inside);

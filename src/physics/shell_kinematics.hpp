@@ -45,12 +45,20 @@ struct Deformed {
   /// The undeformed curvature minus the deformed one. The strain at height z is stretch / 2 + z * bending.
   Symmetric<T> bending;
 
-  static Orientation<T> orientation(const Midsurface<Simd>& x, const VectorField<T>& d) { return orientation_of(x.u + d.u, x.v + d.v); }
+  static Orientation<T> orientation(const Midsurface<Simd>& x, const VectorField<T>& d) {
+    return orientation_of(x.u + d.u, x.v + d.v);
+  }
 
   Deformed(const Midsurface<Simd>& x, const VectorField<T>& d) : Deformed(x, d, orientation(x, d)) {}
 
   Deformed(const Midsurface<Simd>& x, const VectorField<T>& d, const Orientation<T>& turned)
-      : u(x.u + d.u), v(x.v + d.v), uu(x.uu + d.uu), uv(x.uv + d.uv), vv(x.vv + d.vv), inverse_area(turned.inverse_area), normal(turned.normal) {
+      : u(x.u + d.u),
+        v(x.v + d.v),
+        uu(x.uu + d.uu),
+        uv(x.uv + d.uv),
+        vv(x.vv + d.vv),
+        inverse_area(turned.inverse_area),
+        normal(turned.normal) {
     stretch = {dot(x.u + u, d.u), dot(x.u, d.v) + dot(v, d.u), dot(x.v + v, d.v)};
     const auto change = [&](const Simd& before, const Vec3<T>& second) {
       return before - second.x * normal.x - second.y * normal.y - second.z * normal.z;
@@ -86,9 +94,12 @@ struct Linearized {
   Symmetric<T> stretch;
   Symmetric<T> bending;
 
-  static Orientation<Simd> orientation(const Midsurface<Simd>& x, const VectorField<T>&) { return orientation_of(x.u, x.v); }
+  static Orientation<Simd> orientation(const Midsurface<Simd>& x, const VectorField<T>&) {
+    return orientation_of(x.u, x.v);
+  }
 
-  Linearized(const Midsurface<Simd>& reference, const VectorField<T>& d) : Linearized(reference, d, orientation(reference, d)) {}
+  Linearized(const Midsurface<Simd>& reference, const VectorField<T>& d)
+      : Linearized(reference, d, orientation(reference, d)) {}
 
   Linearized(const Midsurface<Simd>& reference, const VectorField<T>& d, const Orientation<Simd>& fixed)
       : x(reference), inverse_area(fixed.inverse_area), normal(fixed.normal) {

@@ -169,7 +169,8 @@ void ConstraintBuilder::clamp_edge(const Edge& edge, const Point& direction, int
     level_edge(edge, direction, support);
 }
 
-void ConstraintBuilder::add_slope(Functional& functional, const Edge& edge, double t, const Point& direction) const {
+void ConstraintBuilder::add_slope(Functional& functional, const Edge& edge, double t,
+                                  const Point& direction) const {
   const Parameter at = on_side(edge.side, t);
   const Parameter outward = geometry::conormal_components(space_.patch(edge.piece).geometry().jet(at), edge.side);
   add_work(functional, space_, test_, edge.piece, at, {0, outward[0], outward[1], 0, 0, 0}, direction);
@@ -243,7 +244,8 @@ bool ConstraintBuilder::glue_matching(const Edge& a, const Edge& b) {
   return true;
 }
 
-void ConstraintBuilder::mortar(const geometry::Interface& joint, const std::function<void(Functional&, const Edge&, double, bool)>& work) {
+void ConstraintBuilder::mortar(const geometry::Interface& joint,
+                               const std::function<void(Functional&, const Edge&, double, bool)>& work) {
   // The finer edge follows the coarser one, unless that would make one edge follow several.
   const auto fineness = [&](const Edge& edge) {
     return knots_inside(space_, edge, 0.25).size() + space_.patch(edge.piece).basis(along(edge.side)).degree();
@@ -265,7 +267,8 @@ void ConstraintBuilder::glue(const geometry::Interface& joint) {
   if (glue_matching(joint.first, joint.second)) return;
   for (int c = 0; c < space_.components(); ++c)
     mortar(joint, [&](Functional& jump, const Edge& edge, double t, bool follows) {
-      add_work(jump, space_, test_, edge.piece, on_side(edge.side, t), constant_one, (follows ? 1.0 : -1.0) * axis(c));
+      add_work(jump, space_, test_, edge.piece, on_side(edge.side, t), constant_one,
+               (follows ? 1.0 : -1.0) * axis(c));
     });
 }
 

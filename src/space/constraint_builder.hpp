@@ -52,7 +52,8 @@ class ConstraintBuilder {
                      const Row& like);
 
   /// Makes a sum over the two edges vanish. `work` adds the share of one of them at a parameter.
-  void mortar(const geometry::Interface& joint, const std::function<void(Functional&, const geometry::Edge&, double t, bool follows)>& work);
+  void mortar(const geometry::Interface& joint,
+              const std::function<void(Functional&, const geometry::Edge&, double t, bool follows)>& work);
   void add_slope(Functional& functional, const geometry::Edge& edge, double t, const Point& direction) const;
   bool glue_matching(const geometry::Edge& a, const geometry::Edge& b);
 

@@ -19,9 +19,7 @@ std::vector<MatrixEntry> gram_matrix(const std::vector<Row>& rows, double Factor
 }  // namespace
 
 RowSpan::RowSpan(const Space& space, const std::vector<Row>& rows, double Factors::*which)
-    : comm_(space.comm()),
-      rows_(rows.size()),
-      gram_(static_cast<int>(rows.size()), gram_matrix(rows, which)) {
+    : comm_(space.comm()), rows_(rows.size()), gram_(static_cast<int>(rows.size()), gram_matrix(rows, which)) {
   for (std::size_t r = 0; r < rows.size(); ++r)
     for (const auto& [dof, factors] : rows[r].functional)
       if (const PetscInt index = space.index(dof); space.owns(index))

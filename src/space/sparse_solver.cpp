@@ -32,7 +32,8 @@ std::vector<int> walk_order(int size, const std::vector<MatrixEntry>& entries) {
       position[row] = next++;
       double strongest = 0;
       for (const auto& [value, other] : neighbours[row]) {  // the strongest coupling leads on
-        if (const double strength = value / std::sqrt(std::abs(diagonal[other])); position[other] < 0 && strength > strongest) {
+        if (const double strength = value / std::sqrt(std::abs(diagonal[other]));
+            position[other] < 0 && strength > strongest) {
           strongest = strength;
           row = other;
         }
@@ -46,7 +47,8 @@ std::vector<int> walk_order(int size, const std::vector<MatrixEntry>& entries) {
 void reorder_tiles(int tiles, const std::vector<MatrixEntry>& entries, std::vector<int>& position) {
   std::vector<Eigen::Triplet<double>> pattern;
   pattern.reserve(entries.size());
-  for (const MatrixEntry& entry : entries) pattern.emplace_back(position[entry.row] / tile_size, position[entry.column] / tile_size, 1);
+  for (const MatrixEntry& entry : entries)
+    pattern.emplace_back(position[entry.row] / tile_size, position[entry.column] / tile_size, 1);
   Eigen::SparseMatrix<double> graph(tiles, tiles);
   graph.setFromTriplets(pattern.begin(), pattern.end());
   Eigen::PermutationMatrix<Eigen::Dynamic> old_of_new;
@@ -83,7 +85,8 @@ struct SparseSolver::Factors {
   }
 };
 
-SparseSolver::SparseSolver(int size, const std::vector<MatrixEntry>& entries) : factors_(std::make_unique<Factors>()) {
+SparseSolver::SparseSolver(int size, const std::vector<MatrixEntry>& entries)
+    : factors_(std::make_unique<Factors>()) {
   if (size == 0) return;
   const int count = (size + tile_size - 1) / tile_size;
   Factors& f = *factors_;

@@ -24,9 +24,10 @@ Band mirrored_inverse(const Basis& basis, int end, int parity) {
   const Basis whole = Basis::open(p, -length, knots, length);
   const Band inverse = approximate_inverse(whole);
   const int first = whole.size() - n;  // of the functions that reach into the half
-  Band folded(n, p);
+  Band folded(n, 2 * p);
   for (int i = 0; i < n; ++i)
-    for (int j = folded.begin(i); j < folded.end(i); ++j) folded.at(i, j) = inverse(first + i, first + j) + parity * inverse(first + i, n - 1 - j);
+    for (int j = folded.begin(i); j < folded.end(i); ++j)
+      folded.at(i, j) = inverse(first + i, first + j) + parity * inverse(first + i, n - 1 - j);
   Band cut(n, p);
   Band transposed(n, p);
   for (int j = p; j < n; ++j) cut.at(j, j) = transposed.at(j, j) = 1;

@@ -1,4 +1,4 @@
-"""Starts the program, and reads what it leaves behind."""
+"""Starts the program, and reads what it leaves behind. CTest sets the environment."""
 
 import csv
 import json
@@ -13,23 +13,6 @@ EXAMPLES = ROOT / "examples"
 DATA = ROOT / "tests" / "data"
 EXECUTABLE = os.environ.get("SPLINEDYN", str(ROOT / "build" / "splinedyn"))
 CYLINDER = EXAMPLES / "pinched_cylinder.yaml"
-
-# Keeps the ranks on this machine, lets them outnumber the cores, and starts them quickly.
-ENVIRONMENT = {
-    **os.environ,
-    "OMPI_ALLOW_RUN_AS_ROOT": "1",
-    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-    "OMPI_MCA_rmaps_base_oversubscribe": "1",
-    "OMPI_MCA_hwloc_base_binding_policy": "none",
-    "OMPI_MCA_mpi_yield_when_idle": "1",
-    "OMPI_MCA_odls_base_sigkill_timeout": "0",
-    "OMPI_MCA_pml": "ob1",
-    "OMPI_MCA_btl": "self,vader",
-    "OMPI_MCA_ess_singleton_isolated": "1",
-    "OMPI_MCA_oob_tcp_if_include": "lo",
-    "HWLOC_COMPONENTS": "-gl,-opencl",
-    "OPENBLAS_NUM_THREADS": "1",
-}
 
 # EI = rho A = 1 and D = rho d = 1.
 UNIT_BEAM = dict(model="beam", geometry_type="line", geometry_length=1, thickness=1, material_young=12,
@@ -85,7 +68,7 @@ class Result:
         """The one message of a failure."""
         lines = [line for line in self.stderr.splitlines() if line.startswith("error: ")]
         assert len(lines) == 1, self.stderr
-        assert "PETSC ERROR" not in self.stderr and "terminate" not in self.stderr
+        assert "PETSC ERROR" not in self.stderr and "terminate called" not in self.stderr
         return lines[0]
 
 
@@ -110,14 +93,14 @@ class Program:
 
     def __call__(self, command, case=None, status=0, before=None, **options):
         words, output = self.command_line(command, case, **options)
-        process = subprocess.run(words, env=ENVIRONMENT, cwd=self.folder, capture_output=True, text=True,
+        process = subprocess.run(words, cwd=self.folder, capture_output=True, text=True,
                                  errors="replace", stdin=subprocess.DEVNULL, timeout=900, preexec_fn=before)
         assert process.returncode == status, process.stdout + process.stderr
         return Result(process, output)
 
     def start(self, command, case=None, **options):
         words, output = self.command_line(command, case, **options)
-        process = subprocess.Popen(words, env=ENVIRONMENT, cwd=self.folder, stdin=subprocess.DEVNULL,
+        process = subprocess.Popen(words, cwd=self.folder, stdin=subprocess.DEVNULL,
                                    stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
         return process, output
 

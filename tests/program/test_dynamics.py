@@ -143,9 +143,9 @@ def test_step_follows_a_stiffening_shell(program):
     case = dict(model="shell", geometry_type="rectangle", elements=6, thickness=0.01, material_young=1, material_density=1, bc_west="fix_xyz",
                 bc_east="fix_xyz", bc_east_displacement=(0.6, 0, 0), bc_east_amplitude="sin(pi*t/200)^2", ts_max_time=100, output_frames=0)
     result = program("run", **case)
-    assert result["last_critical_dt"] < 0.7 * result["critical_dt"] and result["dt"] < result["last_critical_dt"]
+    assert result["dt"] < result["last_critical_dt"] < 0.85 * result["critical_dt"]
     assert result["energy_error"] < 1e-3
-    assert "above the critical step" in program("run", **case, ts_dt=0.8 * result["critical_dt"], status=3).stderr.split("error")[0]
+    assert "above the critical step" in program("run", **case, ts_dt=0.95 * result["critical_dt"], status=3).stderr.split("error")[0]
 
 
 def test_a_late_load_and_a_shell_at_rest_do_not_trip_the_guard(program):

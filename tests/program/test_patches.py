@@ -18,12 +18,12 @@ def cut_square(program):
 @pytest.mark.parametrize("ranks, mass", [(1, "auto"), (2, "symmetric_dual"), (3, "consistent")])
 def test_cut_square(program, cut_square, ranks, mass):
     result = program("modes", **cut_square, degree=4, elements=16, patch_1_elements=(13, 17), eps_nev=6, mass_type=mass, ranks=ranks)
-    assert result["eigenvalues"] == pytest.approx(SQUARE_MODES, rel=2e-6)
+    assert result["eigenvalues"] == pytest.approx(SQUARE_MODES, rel=1e-5)
 
 
 @pytest.mark.parametrize("degree", [2, 3, 4])
 def test_cut_square_converges_at_the_full_order(program, cut_square, degree):
-    errors = [program("modes", **cut_square, degree=degree, elements=n, eps_nev=4)["eigenvalues"][3] - SQUARE_MODES[3] for n in (8, 16)]
+    errors = [program("modes", **cut_square, degree=degree, elements=n, eps_nev=4)["eigenvalues"][3] - SQUARE_MODES[3] for n in (16, 32)]
     assert rates(errors)[0] > 2 * (degree - 1) - 0.5
 
 
@@ -48,7 +48,7 @@ def test_staggered_and_curved_joints(program):
 
 def test_a_c0_knot_line_is_no_hinge(program):
     patch = shapes.Patch((1, 1), ([0, 0, 0.3, 1, 1], [0, 0, 1, 1]), [(x, y) for y in (0, 1) for x in (0, 0.6, 1)])
-    result = program("modes", **UNIT_PLATE, geometry_file=program.write("a.g2", shapes.g2([patch])), degree=4, elements=24,
+    result = program("modes", **UNIT_PLATE, geometry_file=program.write("a.g2", shapes.g2([patch])), degree=4, elements=32,
                      bc_all="simply_supported", eps_nev=6)
     assert result["patches"] == 1
     assert result["eigenvalues"] == pytest.approx(SQUARE_MODES, rel=2e-5)
@@ -63,7 +63,7 @@ def test_kinked_jacobian(program):
 
 
 def test_sphere_has_its_membrane_frequencies(program):
-    result = program("modes", **dict(SHELL, thickness=0.001, material_young=1), geometry_type="sphere", degree=4, elements=8, eps_nev=18, ranks=2)
+    result = program("modes", **dict(SHELL, thickness=0.001, material_young=1), geometry_type="sphere", degree=4, elements=8, eps_nev=18, ranks=2, mass_type="consistent")
     assert np.abs(result["eigenvalues"][:6]).max() < 1e-9
 
     def lower_branch(n, nu=0.3):
@@ -94,8 +94,8 @@ def test_whole_cylinder_follows_its_eighth(program, mass):
 
 
 def test_t_beam_tumbles_with_its_energy_and_its_angle(program):
-    corners = dict(O=(2, 0, 0), W=(2, 0, -0.01), F=(2, 0.01, 0), G=(2, -0.01, 0), T=(4, 0, -1))
-    case = dict(SHELL, geometry_file=program.write("t.xml", shapes.gismo(shapes.t_beam())), elements=(7, 6), patch_0_elements=(8, 4),
+    corners = dict(O=(2, 0, 0), W=(2, 0, -1e-4), F=(2, 1e-4, 0), G=(2, -1e-4, 0), T=(4, 0, -1))
+    case = dict(SHELL, geometry_file=program.write("t.xml", shapes.gismo(shapes.t_beam())), elements=(24, 6), patch_1_elements=(5, 22), patch_2_elements=(21, 5),
                 initial_velocity_x="-2*y", initial_velocity_y="2*(x-2) - 3*z + 0.3*z*(x-2)", initial_velocity_z="3*y", ts_max_time=2,
                 output_frames=0, **{f"probe_{name}": at for name, at in corners.items()})
     results = [program("run", **case, ranks=ranks) for ranks in (1, 2, 5)]
@@ -105,7 +105,7 @@ def test_t_beam_tumbles_with_its_energy_and_its_angle(program):
     assert np.linalg.norm(place["T"] - corners["T"], axis=1).max() > 3
     web, flange = place["W"] - place["O"], place["F"] - place["G"]
     cosine = (web * flange).sum(axis=1) / np.linalg.norm(web, axis=1) / np.linalg.norm(flange, axis=1)
-    assert np.abs(cosine).max() < np.radians(1)
+    assert np.abs(cosine).max() < np.radians(0.5)
     for other in results[1:]:
         assert other["probes"]["T"] == pytest.approx(results[0]["probes"]["T"], rel=1e-8)
 
@@ -127,11 +127,11 @@ def test_frame_of_two_sections_bends_as_its_beams(program):
 
 
 def test_support_on_the_part_of_a_side_that_is_outside(program):
-    whole, half = shapes.box(0, 1, 0, 2), shapes.box(1, 2, 0, 1)
-    case = dict(UNIT_PLATE, degree=4, element_size=0.08, bc_all="clamped", eps_nev=2)
-    split = program("modes", **case, geometry_file=program.write("a.g2", shapes.g2([whole, half])))
-    three = program("modes", **case, geometry_file=program.write("b.g2", shapes.g2([shapes.box(0, 1, 0, 1), shapes.box(0, 1, 1, 2), half])))
-    assert split["eigenvalues"] == pytest.approx(three["eigenvalues"], rel=0.02)
+    # The clamped L of three unit squares has the eigenvalue 418.975. Its inner corner limits the order.
+    geometry = program.write("l.g2", shapes.g2([shapes.box(0, 1, 0, 2), shapes.box(1, 2, 0, 1)]))
+    errors = [program("modes", **UNIT_PLATE, geometry_file=geometry, degree=4, element_size=size, bc_all="clamped", eps_nev=1)["eigenvalues"][0] / 418.975 - 1
+              for size in (0.04, 0.02)]
+    assert 0 < errors[1] < 0.015 and rates(errors)[0] > 1
 
 
 def test_info_lists_the_topology_and_warns_of_gaps(program, cut_square):

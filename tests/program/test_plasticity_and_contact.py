@@ -36,14 +36,14 @@ def test_tension_follows_a_table(program):
 @pytest.mark.parametrize("stepper", ["centraldifference", "rk"])
 def test_tension_with_unloading(program, stepper):
     result = program(
-        "run", **dict(TENSION, bc_east="fix_z"), material_hardening=2e4, damping=300, ts_max_time=4.4, ts_type=stepper, probe_end=(1, 1, 0),
-        load_pull_type="edge", load_pull_side="east", load_pull_force=(26, 0, 0), load_pull_amplitude="t < 4 ? sin(pi*t/4)^2 : 0")
+        "run", **dict(TENSION, bc_east="fix_z"), material_hardening=2e4, damping=100, ts_max_time=8.4, ts_type=stepper, probe_end=(1, 1, 0),
+        load_pull_type="edge", load_pull_side="east", load_pull_force=(26, 0, 0), load_pull_amplitude="t < 8 ? sin(pi*t/8)^2 : 0")
     # The force is per undeformed area, and the law is in the Green strain and its conjugate stress.
     stress = 260.0
     for _ in range(9):
         stress = 260 / np.sqrt(1 + 2 * (stress / E + (stress - YIELD) / 2e4))
     plastic = (stress - YIELD) / 2e4
-    assert result["probes"]["end"][:2] == pytest.approx(np.sqrt(1 + plastic * np.array([2, -1])) - 1, rel=1e-3)
+    assert result["probes"]["end"][:2] == pytest.approx([np.sqrt(1 + k * plastic) - 1 for k in (2, -1)], rel=1e-3)
     assert result["energy_error"] < 1e-3
 
 

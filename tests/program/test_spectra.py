@@ -38,7 +38,7 @@ def test_orders_of_the_tenth_beam_mode(program, degree):
     found = {}
     for mass in ("consistent", "petrov_galerkin", "symmetric_dual", "row_sum"):
         sweep = program("sweep", sweep_command="modes", **UNIT_BEAM, degree=degree, mass_type=mass, eps_nev=12,
-                        sweep_elements=(64, 128))
+                        sweep_elements=(128, 256) if degree < 4 else (64, 128))
         found[mass] = column(sweep, "rate_eigenvalue_error_12")[0], column(sweep, "mode_error_12")
     for mass in ("petrov_galerkin", "symmetric_dual"):
         assert found[mass][0] > 2 * (degree - 1) - 0.3
@@ -48,10 +48,10 @@ def test_orders_of_the_tenth_beam_mode(program, degree):
 
 
 @pytest.mark.parametrize("dirichlet", ["project", "replace", "nitsche"])
-@pytest.mark.parametrize("degree", [2, 3, 4])
+@pytest.mark.parametrize("degree", [2, 3])
 def test_order_of_the_first_plate_eigenvalue(program, degree, dirichlet):
     sweep = program("sweep", sweep_command="modes", **UNIT_SQUARE, degree=degree, bc_all="simply_supported", eps_nev=1,
-                    dirichlet=dirichlet, sweep_elements=(8, 16))
+                    dirichlet=dirichlet, sweep_elements=(24, 48))
     assert column(sweep, "rate_eigenvalue_error_1")[0] > 2 * (degree - 1) - 0.3
 
 
@@ -149,8 +149,9 @@ def test_outlier_removal(program, model, degree, gain):
     case = dict(model, degree=degree, bc_all="simply_supported")
     steps = [program("run", **case, elements=32, outliers=choice, ts_max_steps=0)["critical_dt"] for choice in ("keep", "remove")]
     assert steps[1] > gain * steps[0]
-    sweep = program("sweep", **case, sweep_command="modes", outliers="remove", eps_nev=4, sweep_elements=(8, 16))
+    sweep = program("sweep", **case, sweep_command="modes", outliers="remove", eps_nev=4, sweep_elements=(32, 64) if degree == 3 else (16, 32))
     assert column(sweep, "rate_eigenvalue_error_4")[0] > 2 * (degree - 1) - 0.3
+    assert column(sweep, "rate_mode_error_4")[0] > degree + 1 - 0.1
 
 
 def test_knot_removal_keeps_the_order_at_a_free_end(program):

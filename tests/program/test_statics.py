@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import shapes
 from harness import EXAMPLES, UNIT_BEAM, UNIT_SQUARE, reference
 
 
@@ -40,15 +41,13 @@ def test_beam_on_a_point_support(program):
 
 def test_symmetry_on_a_skew_mesh_and_an_oblique_plane(program):
     load = dict(load_q_type="pressure", load_q_force=1, probe_c=(0, 0), degree=4, elements=16, static_kinematics="linear")
-    # A quarter of a square that is cut along its diagonals is a triangle; here its far side is bent a little.
-    for model, thickness in (("plate", 1), ("shell", 1)):
-        sector = program("static", **dict(UNIT_SQUARE, model=model, thickness=thickness, geometry_type="annulus", geometry_size=None), **dict(load, probe_c=(1, 0)),
+    for model in ("plate", "shell"):
+        sector = program("static", **dict(UNIT_SQUARE, model=model, geometry_type="annulus", geometry_size=None), **dict(load, probe_c=(1, 0)),
                          geometry_radii=(1, 2), geometry_angle=37, bc_east="clamped", bc_all="symmetry", bc_west="free")
         ring = program("static", **dict(UNIT_SQUARE, geometry_type="annulus", geometry_size=None), **dict(load, probe_c=(1, 0)), geometry_radii=(1, 2), bc_east="clamped")
         assert sector["probes"]["c"][-1] == pytest.approx(ring["probes"]["c"][0], rel=1e-4)
     skew = dict(UNIT_SQUARE, geometry_type="quadrilateral", geometry_size=None, bc_west="symmetry", bc_south="symmetry", bc_all="clamped")
     quarter = program("static", **skew, **load, geometry_corners=(0, 0, 1, 0, 0.8, 0.8, 0, 1))
-    import shapes
     whole = shapes.g2([shapes.quad((0, 0), (x, 0), (0.8 * x, 0.8 * y), (0, y)) for x in (1, -1) for y in (1, -1)])
     full = program("static", **dict(skew, geometry_type=None, bc_west=None, bc_south=None), **load, geometry_file=program.write("w.g2", whole))
     assert quarter["probes"]["c"] == pytest.approx(full["probes"]["c"], rel=1e-5)

@@ -1,0 +1,179 @@
+#include "analysis/laws.hpp"
+#include "core/jet_algebra.hpp"
+#include "geometry/shapes.hpp"
+#include "operators/integrals.hpp"
+#include "support.hpp"
+
+namespace splinedyn::testing {
+namespace {
+
+using analysis::Structure;
+using petsc::check;
+
+/// The textbook shell: the variations of strain and curvature, one function at a time. It shares no code with the
+/// law.
+class TextbookShell {
+ public:
+  TextbookShell(const Jet<Point>& x, const Jet<Point>& d, const Section& s) : y_(x + d) {
+    const Point normal = unit(cross(x.u, x.v));
+    const double area = norm(cross(x.u, x.v));
+    const double g[2][2] = {{dot(x.v, x.v) / (area * area), -dot(x.u, x.v) / (area * area)},
+                            {-dot(x.u, x.v) / (area * area), dot(x.u, x.u) / (area * area)}};
+    for (int ab = 0; ab < 4; ++ab) {
+      for (int cd = 0; cd < 4; ++cd) {
+        const int a = ab / 2, b = ab % 2, c = cd / 2, e = cd % 2;
+        const double modulus =
+            area * s.young * s.thickness / (1 - s.poisson * s.poisson) *
+            (s.poisson * g[a][b] * g[c][e] + (1 - s.poisson) / 2 * (g[a][c] * g[b][e] + g[a][e] * g[b][c]));
+        force_[a][b] +=
+            modulus * (dot(entry(y_, 1 + c), entry(y_, 1 + e)) - dot(entry(x, 1 + c), entry(x, 1 + e))) / 2;
+        moment_[a][b] += modulus * s.thickness * s.thickness / 12 *
+                         (dot(entry(x, 3 + c + e), normal) - dot(entry(y_, 3 + c + e), unit(cross(y_.u, y_.v))));
+      }
+    }
+  }
+
+  double work_on(const Jet<Point>& w) const {
+    const Point normal = unit(cross(y_.u, y_.v));
+    const Point growth = 1 / norm(cross(y_.u, y_.v)) * (cross(w.u, y_.v) + cross(y_.u, w.v));
+    const Point turn = growth - dot(growth, normal) * normal;
+    double sum = 0;
+    for (int a = 0; a < 2; ++a)
+      for (int b = 0; b < 2; ++b)
+        sum += force_[a][b] * dot(entry(y_, 1 + a), entry(w, 1 + b)) -
+               moment_[a][b] * (dot(entry(w, 3 + a + b), normal) + dot(entry(y_, 3 + a + b), turn));
+    return sum;
+  }
+
+ private:
+  Jet<Point> y_;
+  double force_[2][2] = {};
+  double moment_[2][2] = {};
+};
+
+Jet<Point> along_axis(const Jet<double>& function, int c) {
+  Jet<Point> field{};
+  for (int e = 0; e < jet_size; ++e) entry(field, e)[c] = entry(function, e);
+  return field;
+}
+
+/// Every rank does the whole of it.
+petsc::Vector plain_element_loop(const Fixture& fixture, Vec u) {
+  const space::Space& space = fixture.space();
+  const space::PatchSpace& patch = space.patch(0);
+  std::vector<double> all(space.size());
+  std::vector<double> f(space.size());
+  std::copy_n(petsc::Read(u).data(), space.local_size(), all.begin() + space.first_index());
+  mpi::sum(space.comm(), all);
+  const auto rule = [&](int d) {
+    return spline::composite(spline::gauss(patch.basis(d).degree() + 1), patch.basis(d).breaks());
+  };
+  for (const spline::Node& v : rule(1)) {
+    for (const spline::Node& node : rule(0)) {
+      const std::vector<space::Function> functions = patch.functions({node.at, v.at}, fixture.model().test());
+      Jet<Point> d{};
+      for (const space::Function& b : functions)
+        for (int c = 0; c < 3; ++c) d = d + scaled(all[space.index({0, b.j, b.i, c})], along_axis(b.trial, c));
+      const TextbookShell shell(patch.geometry().jet({node.at, v.at}), d,
+                                fixture.model().problem().patches[0].section);
+      for (const space::Function& b : functions)
+        for (int c = 0; c < 3; ++c)
+          f[space.index({0, b.j, b.i, c})] += node.weight * v.weight * shell.work_on(along_axis(b.test, c));
+    }
+  }
+  petsc::Vector result = space.make_vector();
+  petsc::assign(result, f.data() + space.first_index());
+  return result;
+}
+
+/// Two warped sheets and a third that stands on their joint, with meshes that do not match.
+std::vector<geometry::Net> folded_nets() {
+  const auto sheet = [](const Point& a, const Point& b) {
+    geometry::Net net = geometry::rectangle(1, 1);
+    net.points = {{0, 0, 0, 1}, geometry::homogeneous(a, 1), {0, 2, 0, 2}, geometry::homogeneous(b, 2)};
+    return net;
+  };
+  std::vector<geometry::Net> nets{sheet({1, 0, 0.1}, {1.2, 1.1, -0.2}), sheet({-1, 0.1, 0.3}, {-0.8, 1, 0}),
+                                  sheet({0.1, 0, 1}, {0, 0.9, 0.7})};
+  nets[1].points[2] = {0, 1, 0, 1};
+  return nets;
+}
+
+petsc::Vector shifted(Vec u, double step, Vec direction) {
+  petsc::Vector sum = petsc::copy_of(u);
+  check(VecAXPY(sum, step, direction));
+  return sum;
+}
+
+TEST_CASE("the fast force equals a plain element loop") {
+  const std::string mesh = GENERATE("-degree 2 -elements 1", "-degree 3 -elements 19,18",
+                                    "-degree 5,4 -elements 3,2", "-degree 8,9 -elements 2");
+  const std::string functions = GENERATE(
+      "-space bspline", "-space nurbs", "-space bspline -mass_type petrov_galerkin", "-mass_type petrov_galerkin");
+  const bool warped = GENERATE(false, true);
+  CAPTURE(mesh, functions, warped);
+  const Fixture fixture(
+      "-geometry_type sphere -geometry_angle 70 -geometry_latitudes -10,50 " + mesh + " " + functions,
+      warped ? std::vector{warped_net()} : std::vector<geometry::Net>{});
+  REQUIRE(fixture.space().patch(0).mass().separable() != warped);
+  Structure structure(fixture.model());
+  const petsc::Vector u = scaled_noise(fixture.space(), 1, 0.005);
+  const petsc::Vector plain = plain_element_loop(fixture, u);
+  CHECK(distance(force_of(structure, u), plain) < 1e-12 * petsc::norm(plain));
+}
+
+TEST_CASE("the force is the gradient of the energy, and the tangent that of the force") {
+  const auto [options, shape] =
+      GENERATE(table<std::string, int>({{"-model bar -geometry_type line -degree 1", 0},
+                                        {"-model beam -geometry_type line -dirichlet nitsche -bc_all clamped", 0},
+                                        {"-model plate -geometry_type disc -dirichlet nitsche -bc_all clamped", 0},
+                                        {"-geometry_type disc", 1},
+                                        {"-geometry_type disc -quadrature reduced -degree 4", 1},
+                                        {"-geometry_type disc -mass_type petrov_galerkin", 1},
+                                        {"-geometry_type disc", 2},
+                                        {"-geometry_type disc -mass_type petrov_galerkin", 2},
+                                        {"-geometry_type disc -material_yield 1 -material_hardening 20", 1}}));
+  const bool linear = GENERATE(false, true);
+  CAPTURE(options, shape, linear);
+  const Fixture fixture("-elements 4 " + options, shape == 0
+                                                      ? std::vector<geometry::Net>{}
+                                                      : (shape == 1 ? std::vector{warped_net()} : folded_nets()));
+  const space::Space& space = fixture.space();
+  Structure structure(fixture.model(), linear);
+  const petsc::Vector u = scaled_noise(space, 1, 0.01);
+  const petsc::Vector direction = scaled_noise(space, 2, 0.01);
+  constexpr double h = 1e-6;
+  if (fixture.model().test() == space::Test::galerkin && !fixture.model().problem().plastic()) {
+    const auto energy = [&](double step) {
+      return mpi::sum(space.comm(), structure.energies(petsc::Read(shifted(u, step, direction)).data(), 0).stored);
+    };
+    CHECK(petsc::dot(force_of(structure, u), direction) ==
+          Approx((energy(h) - energy(-h)) / (2 * h)).epsilon(1e-7));
+  }
+  petsc::Triplets triplets;
+  structure.add_tangent(petsc::Read(u).data(), {}, 2 * h, triplets);
+  const petsc::Vector change = petsc::zero_like(u);
+  check(
+      MatMult(petsc::assemble(space.comm(), space.local_size(), space.local_size(), triplets), direction, change));
+  const petsc::Vector difference =
+      shifted(force_of(structure, shifted(u, h, direction)), -1, force_of(structure, shifted(u, -h, direction)));
+  CHECK(distance(change, difference) < 1e-6 * petsc::norm(change));
+}
+
+TEST_CASE("a large rigid rotation gives no force in the nurbs space") {
+  const int shape = GENERATE(0, 1, 2);
+  const Fixture fixture(
+      "-geometry_type cylinder -geometry_angle 200 -elements 5",
+      shape == 0 ? std::vector<geometry::Net>{} : (shape == 1 ? std::vector{warped_net()} : folded_nets()));
+  const Point axis = unit(Point{1, -2, 0.5});
+  const auto turned = [&](int, const Point& x) {
+    return std::sin(2.0) * cross(axis, x) + (1 - std::cos(2.0)) * cross(axis, cross(axis, x));
+  };
+  const petsc::Vector u =
+      operators::project(fixture.space(), fixture.model().constraints(), turned, fixture.space().make_vector());
+  Structure structure(fixture.model());
+  CHECK(petsc::norm(force_of(structure, u)) < 1e-8 * petsc::norm(force_of(structure, shifted(u, 0.1, u))));
+}
+
+}  // namespace
+}  // namespace splinedyn::testing
