@@ -1,5 +1,7 @@
 #include "analysis/contacts.hpp"
 
+#include <numeric>
+
 #include "analysis/critical_step.hpp"
 #include "analysis/laws.hpp"
 #include "core/jet_algebra.hpp"
@@ -37,9 +39,22 @@ double spring_eigenvalue(const Discretization& model, operators::Mass& mass) {
   });
 }
 
+double longest_element(const Discretization& model) {
+  double longest = 0;
+  for (const space::PatchSpace& patch : model.space().patches()) {
+    for (int d = 0; d < model.problem().surface.dimension; ++d) {
+      const std::vector<double> lengths = patch.geometry().element_lengths(d);
+      longest =
+          std::max(longest, std::accumulate(lengths.begin(), lengths.end(), 0.0) / patch.basis(d).elements());
+    }
+  }
+  return longest;
+}
+
 }  // namespace
 
-Contacts::Contacts(const Discretization& model, Structure& structure, operators::Mass& mass, bool proportional)
+Contacts::Contacts(const Discretization& model, Structure& structure, operators::Mass& mass, bool proportional,
+                   const Warn& warn)
     : model_(model), proportional_(proportional), items_(model.problem().contacts.size()) {
   if (items_.empty()) return;
   const Problem& problem = model.problem();
@@ -51,6 +66,11 @@ Contacts::Contacts(const Discretization& model, Structure& structure, operators:
   for (std::size_t k = 0; k < items_.size(); ++k) {
     Item& item = items_[k];
     item.contact = &problem.contacts[k];
+    if (const double radius = item.contact->obstacle.radius; radius > 0 && radius < longest_element(model) / 2)
+      warn(
+          fmt::format("the obstacle {} is small beside the elements, and may slip between the points that feel "
+                      "it; refine the mesh",
+                      item.contact->name));
     std::vector<std::unique_ptr<SurfaceLaw>> laws;
     for (const space::PatchSpace& patch : model.space().patches())
       laws.push_back(contact_law(problem, item.contact->obstacle, item.contact->stiffness * rate * patch.density(),

@@ -13,7 +13,8 @@ class Contacts final : public operators::Term {
  public:
   /// With `proportional`, the time is a load factor that stands for every amplitude. The structure must be at
   /// rest.
-  Contacts(const Discretization& model, Structure& structure, operators::Mass& mass, bool proportional);
+  Contacts(const Discretization& model, Structure& structure, operators::Mass& mass, bool proportional,
+           const Warn& warn);
 
   void add_force(const double* u, operators::Moment moment, double scale, double* f) override;
   void add_tangent(const double* u, operators::Moment moment, double scale, petsc::Triplets& triplets) override;

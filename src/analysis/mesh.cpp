@@ -33,7 +33,8 @@ std::vector<std::vector<int>> element_counts(const Problem& problem, std::span<c
     double total = 0;
     for (const double length : all) {
       const double count = std::max(1.0, std::ceil(length / settings.element_size - 1e-6));
-      if ((total += count) > limits::elements_per_direction)
+      total += count;
+      if (total > limits::elements_per_direction)
         throw option_error("element_size", "this makes more than the limit of {} elements in one direction",
                            limits::elements_per_direction);
       counts.push_back(static_cast<int>(count));

@@ -11,7 +11,7 @@ Motion::Motion(const Discretization& model, const Warn& warn)
       structure_(model),
       mass_(model.space(), model.constraints(), model.scheme(), true),
       loads_(model, false, false, warn),
-      contacts_(model, structure_, mass_, false),
+      contacts_(model, structure_, mass_, false, warn),
       scratch_(size()) {
   add_drives();
   if (!model.scheme().symmetric())

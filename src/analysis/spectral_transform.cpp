@@ -32,7 +32,7 @@ class CorrectedInverse {
     check(KSPCreate(pencil.comm(), correction_.out()));
     check(KSPSetOperators(correction_, matrix, matrix));
     check(KSPGMRESSetRestart(correction_, 200));
-    check(KSPSetTolerances(correction_, 1e-12, 0, PETSC_DEFAULT, 2000));
+    check(KSPSetTolerances(correction_, 1e-12, 0, petsc::unchanged, 2000));
     check(KSPSetInitialGuessNonzero(correction_, PETSC_TRUE));
     check(KSPSetErrorIfNotConverged(correction_, PETSC_TRUE));
     check(KSPGetPC(correction_, &pc));
@@ -68,7 +68,7 @@ petsc::EigenSolver make_eigensolver(MPI_Comm comm, int count, double shift, bool
   // Inner products in an iterative mass would cost more than they save.
   check(EPSSetProblemType(solver, symmetric && !iterative ? EPS_GHEP : EPS_GNHEP));
   check(EPSSetDimensions(solver, count, PETSC_DEFAULT, PETSC_DEFAULT));
-  check(EPSSetTolerances(solver, 1e-11, PETSC_DEFAULT));
+  check(EPSSetTolerances(solver, 1e-11, petsc::unchanged));
   check(EPSSetTarget(solver, shift));
   check(EPSSetWhichEigenpairs(solver, EPS_TARGET_MAGNITUDE));
   ST transform = nullptr;
@@ -82,7 +82,7 @@ petsc::EigenSolver make_eigensolver(MPI_Comm comm, int count, double shift, bool
   check(STGetKSP(transform, &linear));
   const bool inverts = has_type(transform, STSINVERT) && !option_is("-st_type", {STSHIFT, STCAYLEY});
   if (!preconditioned) check(KSPSetType(linear, iterative && !inverts ? KSPGMRES : KSPPREONLY));
-  check(KSPSetTolerances(linear, 1e-12, 0, PETSC_DEFAULT, 2000));
+  check(KSPSetTolerances(linear, 1e-12, 0, petsc::unchanged, 2000));
   check(KSPGetPC(linear, &pc));
   petsc::use_direct_solver(pc, symmetric);
   check(EPSSetFromOptions(solver));

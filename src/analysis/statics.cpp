@@ -47,11 +47,11 @@ NewtonSolver make_newton_solver(MPI_Comm comm, bool symmetric) {
   // that.
   check(SNESGetLineSearch(solver, &search));
   check(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
-  check(SNESSetTolerances(solver, 0, 1e-13, 1e-8, 20, PETSC_DEFAULT));
+  check(SNESSetTolerances(solver, 0, 1e-13, 1e-8, 20, petsc::unchanged));
   check(SNESSetDivergenceTolerance(solver, 1e14));
   check(SNESGetKSP(solver, &linear));
   check(KSPSetType(linear, KSPPREONLY));
-  check(KSPSetTolerances(linear, 1e-10, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
+  check(KSPSetTolerances(linear, 1e-10, petsc::unchanged, petsc::unchanged, petsc::unchanged));
   check(KSPGetPC(linear, &pc));
   petsc::use_direct_solver(pc, symmetric);
   check(SNESSetFromOptions(solver));
@@ -76,7 +76,7 @@ Statics::Statics(const Discretization& model, const StaticsSettings& settings, O
   require_support(problem, model.supported_edges());
   // The penalty of contact is scaled by a mass, though no mass takes part.
   operators::Mass mass(model.space(), model.constraints(), {operators::MassType::row_sum}, false);
-  contacts_ = std::make_unique<Contacts>(model, structure_, mass, true);
+  contacts_ = std::make_unique<Contacts>(model, structure_, mass, true, observer_.warn);
   contacts_->require_clearance(u_);
   for (int s = 0; s < std::ssize(problem.supports); ++s)
     if (problem.supports[s].displacement) check(VecAXPY(lift_, 1, model.lift(s)));

@@ -26,6 +26,8 @@ void start_petsc(char* program) {
     throw input_error("PETSc could not start with these options");
   petsc::capture_errors();
   petsc::check(PetscPopSignalHandler());
+  // A full quota or a closed pipe is to show as an error of the write.
+  for (const int signal : {SIGXFSZ, SIGPIPE}) std::ignore = std::signal(signal, SIG_IGN);
 }
 
 /// A restart without a case goes on with the options of the run.
@@ -77,8 +79,6 @@ bool all_arrive(MPI_Comm comm) {
 
 int main(int argc, char** argv, const std::vector<Model>& models) {
   MPI_Init(&argc, &argv);
-  // A full quota or a closed pipe is to show as an error of the write.
-  for (const int signal : {SIGXFSZ, SIGPIPE}) std::ignore = std::signal(signal, SIG_IGN);
   MPI_Comm failures = MPI_COMM_NULL;
   MPI_Comm_dup(MPI_COMM_WORLD, &failures);
   Options options;

@@ -28,7 +28,8 @@ std::vector<SweptOption> swept_options(Options& options) {
     }
     if (std::count(option.values.begin(), option.values.end(), "") > 0)
       throw setting.error("one of the values is empty");
-    if ((runs *= static_cast<double>(option.values.size())) > limits::sweep_runs)
+    runs *= static_cast<double>(option.values.size());
+    if (runs > limits::sweep_runs)
       throw setting.error("the sweep exceeds the limit of {} runs", limits::sweep_runs);
   }
   if (swept.empty())

@@ -8,6 +8,12 @@
 namespace splinedyn::petsc {
 namespace {
 
+#if PETSC_VERSION_GE(3, 24, 0)
+using Operation = PetscErrorCodeFn*;
+#else
+using Operation = void (*)();
+#endif
+
 std::exception_ptr pending_exception;
 std::string last_message;
 
@@ -124,8 +130,8 @@ Matrix make_shell(MPI_Comm comm, PetscInt local_size, LinearMap map) {
   Matrix shell;
   check(MatCreateShell(comm, local_size, local_size, PETSC_DETERMINE, PETSC_DETERMINE,
                        new LinearMap(std::move(map)), shell.out()));
-  check(MatShellSetOperation(shell, MATOP_MULT, reinterpret_cast<void (*)()>(multiply_shell)));
-  check(MatShellSetOperation(shell, MATOP_DESTROY, reinterpret_cast<void (*)()>(destroy_shell)));
+  check(MatShellSetOperation(shell, MATOP_MULT, reinterpret_cast<Operation>(multiply_shell)));
+  check(MatShellSetOperation(shell, MATOP_DESTROY, reinterpret_cast<Operation>(destroy_shell)));
   return shell;
 }
 

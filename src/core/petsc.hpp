@@ -16,6 +16,13 @@ static_assert(std::is_same_v<PetscScalar, double>, "splinedyn needs PETSc with r
 
 inline constexpr auto success = static_cast<PetscErrorCode>(0);
 
+/// In place of a tolerance that is to stay as it is.
+#if PETSC_VERSION_GE(3, 22, 0)
+inline constexpr int unchanged = PETSC_CURRENT;
+#else
+inline constexpr int unchanged = PETSC_DEFAULT;
+#endif
+
 /// Makes PETSc record its error messages for `check` instead of printing a trace.
 void capture_errors();
 

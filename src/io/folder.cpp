@@ -18,7 +18,7 @@ std::string clear_folder(const Path& folder, bool overwrite) {
   std::vector<std::string> earlier;
   for (const std::string name :
        {history_name, modes_name, sweep_name, series_name, edges_name, checkpoint_name, "history.png",
-        "spectrum.png", "convergence.png", fields_name, runs_name, summary_name})
+        "deflection.png", "shape.png", "spectrum.png", "convergence.png", fields_name, runs_name, summary_name})
     if (fs::exists(fs::symlink_status(folder / name)) && (ours || !fs::is_directory(folder / name)))
       earlier.push_back(name);
   if (earlier.empty()) return "";

@@ -6,7 +6,7 @@ template <class Number>
 AxisTable<Number>::AxisTable(const space::PatchSpace& patch, space::Test tested, int direction,
                              const space::Rect& spans, const spline::Rule& rule)
     : functions(patch.basis(direction).degree() + 1), points(static_cast<int>(rule.size())) {
-  constexpr int width = sizeof(Number) / sizeof(double);
+  constexpr int width = std::is_same_v<Number, Simd> ? lanes : 1;
   const spline::Basis& basis = patch.basis(direction);
   const int groups = (spans.size(direction) + width - 1) / width;
   at.assign(point(groups), Number(0.5));

@@ -23,7 +23,7 @@ petsc::Krylov make_mass_solver(MPI_Comm comm, bool from_options) {
   check(KSPCreate(comm, solver.out()));
   // The preconditioner holds the constraints, so it is singular: only its image of the residual goes to zero.
   check(KSPSetType(solver, KSPGMRES));
-  check(KSPSetTolerances(solver, 1e-12, PETSC_DEFAULT, PETSC_DEFAULT, 5000));
+  check(KSPSetTolerances(solver, 1e-12, petsc::unchanged, petsc::unchanged, 5000));
   PC pc = nullptr;
   check(KSPGetPC(solver, &pc));
   check(PCSetType(pc, PCSHELL));
@@ -101,7 +101,8 @@ void Mass::apply_inverse(Vec f, Vec a) {
   if (!scheme_.needs_solver()) return inverse_->apply(f, a);
   // Where the supports take nearly all of the force, round-off in the projection is all that is left of it.
   const double floor = noise_floor_ * petsc::norm(f);
-  if (std::isfinite(floor)) check(KSPSetTolerances(solver_, PETSC_DEFAULT, floor, PETSC_DEFAULT, PETSC_DEFAULT));
+  if (std::isfinite(floor))
+    check(KSPSetTolerances(solver_, petsc::unchanged, floor, petsc::unchanged, petsc::unchanged));
   solve(solver_, f, a);
 }
 
@@ -131,7 +132,7 @@ void Mass::apply(Vec v, Vec q) {
     });
     solver_ = make_mass_solver(space_.comm(), false);
     check(KSPSetOperators(solver_, product, product));
-    check(KSPSetTolerances(solver_, 1e-13, 0, PETSC_DEFAULT, PETSC_DEFAULT));
+    check(KSPSetTolerances(solver_, 1e-13, 0, petsc::unchanged, petsc::unchanged));
     PC pc = nullptr;
     check(KSPGetPC(solver_, &pc));
     check(PCSetType(pc, PCNONE));

@@ -36,37 +36,39 @@ void for_entries_in(const space::Row& row, int patch, const Rect& rect, const Vi
 
 DistributedMap::Projection::Projection(DistributedMap& map, const std::vector<const space::Row*>& rows)
     : map_(map) {
+  std::vector<Rows> by_patch(map.space_.patches().size());
+  for (int r = 0; r < std::ssize(rows); ++r)
+    for (const auto& [dof, factors] : rows[r]->functional) by_patch[dof.patch].emplace(r, rows[r]);
   std::vector<space::MatrixEntry> entries;
   std::fill(map.input_.begin(), map.input_.end(), 0.0);
   for (std::size_t box = 0; box < map.windows_.size(); ++box) {
-    const std::vector<space::MatrixEntry> part = visit_box(box, rows);
+    const std::vector<space::MatrixEntry> part = visit_box(box, by_patch[map.windows_[box].patch]);
     entries.insert(entries.end(), part.begin(), part.end());
-    add_strips(box, rows);
+    add_strips(box, by_patch[map.windows_[box].patch]);
   }
   keep_touched_blocks(static_cast<int>(rows.size()), mpi::join(map.space_.comm(), entries));
 }
 
 /// Records the taps of a box, and returns its share of A P T^T: the map applied to each row of T in turn.
-std::vector<space::MatrixEntry> DistributedMap::Projection::visit_box(std::size_t box,
-                                                                      const std::vector<const space::Row*>& rows) {
+std::vector<space::MatrixEntry> DistributedMap::Projection::visit_box(std::size_t box, const Rows& rows) {
   const space::Window& window = map_.windows_[box];
   const Rect& owned = map_.space_.local_boxes()[box].owned;
   const auto offset = [&](const space::Dof& dof) {
     return static_cast<int>(window.offset(dof.i, dof.j, dof.component));
   };
   std::vector<Tap> readers;
-  for (int r = 0; r < static_cast<int>(rows.size()); ++r)
-    for_entries_in(*rows[r], window.patch, owned, [&](const space::Dof& dof, const space::Factors& f) {
+  for (const auto& [r, row] : rows)
+    for_entries_in(*row, window.patch, owned, [&](const space::Dof& dof, const space::Factors& f) {
       readers.push_back({r, offset(dof), f.trial});
     });
   const auto by_offset = [](const Tap& a, const Tap& b) { return a.offset < b.offset; };
   std::sort(readers.begin(), readers.end(), by_offset);
 
   std::vector<space::MatrixEntry> entries;
-  for (int r = 0; r < static_cast<int>(rows.size()); ++r) {
+  for (const auto& [r, row] : rows) {
     Rect source;
     const std::size_t first = test_.size();
-    for_entries_in(*rows[r], window.patch, window.rect, [&](const space::Dof& dof, const space::Factors& f) {
+    for_entries_in(*row, window.patch, window.rect, [&](const space::Dof& dof, const space::Factors& f) {
       test_.push_back({r, offset(dof), f.test});
       source = hull(source, Rect::of(dof.i, dof.j));
     });
@@ -85,21 +87,21 @@ std::vector<space::MatrixEntry> DistributedMap::Projection::visit_box(std::size_
           if (map_.output_[tap->offset] != 0) column[tap->row] += tap->factor * map_.output_[tap->offset];
       }
     }
-    for (const auto& [row, value] : column) entries.push_back({row, r, value});
+    for (const auto& [reader, value] : column) entries.push_back({reader, r, value});
   }
   return entries;
 }
 
 /// Covers the owned entries of A by one strip along each side, and one small rectangle for each row inside.
-void DistributedMap::Projection::add_strips(std::size_t box, const std::vector<const space::Row*>& rows) {
+void DistributedMap::Projection::add_strips(std::size_t box, const Rows& rows) {
   const space::Box& own = map_.space_.local_boxes()[box];
   const space::Grid grid = map_.space_.patch(own.patch).grid();
   const Rect all = grid.coefficients();
   std::vector<Strip> strips(4, Strip{box, {}, {}});
   Strip whole{box, own.owned, {}};
-  for (int r = 0; r < std::ssize(rows); ++r) {
+  for (const auto& [r, row] : rows) {
     Strip inside{box, {}, {}};
-    for_entries_in(*rows[r], own.patch, own.owned, [&](const space::Dof& dof, const space::Factors& factors) {
+    for_entries_in(*row, own.patch, own.owned, [&](const space::Dof& dof, const space::Factors& factors) {
       // The strips along u come first, for they fill the registers.
       const std::array<int, 4> depths{dof.j, all.end[1] - 1 - dof.j, dof.i, all.end[0] - 1 - dof.i};
       const auto* const nearest = std::min_element(depths.begin(), depths.end());

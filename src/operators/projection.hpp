@@ -28,8 +28,11 @@ class DistributedMap::Projection {
     std::vector<Tap> taps;  ///< the entries of A on owned coefficients
   };
 
-  std::vector<space::MatrixEntry> visit_box(std::size_t box, const std::vector<const space::Row*>& rows);
-  void add_strips(std::size_t box, const std::vector<const space::Row*>& rows);
+  /// The rows that touch one patch, by their numbers.
+  using Rows = std::map<int, const space::Row*>;
+
+  std::vector<space::MatrixEntry> visit_box(std::size_t box, const Rows& rows);
+  void add_strips(std::size_t box, const Rows& rows);
   void keep_touched_blocks(int rows, std::vector<space::MatrixEntry> entries);
 
   DistributedMap& map_;

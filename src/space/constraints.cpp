@@ -67,14 +67,14 @@ class Echelon {
 
   std::map<Dof, Functional> back_substitute() const {
     std::map<Dof, Functional> dependents;
-    for (auto row = solved_.rbegin(); row != solved_.rend(); ++row) {
+    for (std::size_t k = solved_.size(); k-- > 0;) {
       Functional combination;
-      for (const auto& [dof, factors] : row->second) {
+      for (const auto& [dof, factors] : solved_[k].second) {
         const auto found = dependents.find(dof);
         add(combination, factors, found != dependents.end() ? found->second : Functional{{dof, {1, 1}}});
       }
       prune(combination);
-      dependents.emplace(row->first, std::move(combination));
+      dependents.emplace(solved_[k].first, std::move(combination));
     }
     return dependents;
   }

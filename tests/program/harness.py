@@ -15,10 +15,12 @@ EXECUTABLE = os.environ.get("SPLINEDYN", str(ROOT / "build" / "splinedyn"))
 CYLINDER = EXAMPLES / "pinched_cylinder.yaml"
 
 # EI = rho A = 1 and D = rho d = 1.
-UNIT_BEAM = dict(model="beam", geometry_type="line", geometry_length=1, thickness=1, material_young=12,
-                 material_density=1)
-UNIT_PLATE = dict(model="plate", thickness=1, material_young=12 * (1 - 0.3**2), material_poisson=0.3,
-                  material_density=1)
+UNIT_BEAM = dict(
+    model="beam", geometry_type="line", geometry_length=1, thickness=1, material_young=12, material_density=1
+)
+UNIT_PLATE = dict(
+    model="plate", thickness=1, material_young=12 * (1 - 0.3**2), material_poisson=0.3, material_density=1
+)
 UNIT_SQUARE = dict(UNIT_PLATE, geometry_type="rectangle", geometry_size=(1, 1))
 
 
@@ -60,8 +62,10 @@ class Result:
 
     def runs(self):
         """The summaries of the runs of a sweep."""
-        return [Result(subprocess.CompletedProcess([], 0), self.folder / "runs" / row["run"])
-                for row in self.rows("sweep.csv")]
+        return [
+            Result(subprocess.CompletedProcess([], 0), self.folder / "runs" / row["run"])
+            for row in self.rows("sweep.csv")
+        ]
 
     @property
     def error(self):
@@ -93,15 +97,24 @@ class Program:
 
     def __call__(self, command, case=None, status=0, before=None, **options):
         words, output = self.command_line(command, case, **options)
-        process = subprocess.run(words, cwd=self.folder, capture_output=True, text=True,
-                                 errors="replace", stdin=subprocess.DEVNULL, timeout=900, preexec_fn=before)
+        process = subprocess.run(
+            words,
+            cwd=self.folder,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            stdin=subprocess.DEVNULL,
+            timeout=900,
+            preexec_fn=before,
+        )
         assert process.returncode == status, process.stdout + process.stderr
         return Result(process, output)
 
     def start(self, command, case=None, **options):
         words, output = self.command_line(command, case, **options)
-        process = subprocess.Popen(words, cwd=self.folder, stdin=subprocess.DEVNULL,
-                                   stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+        process = subprocess.Popen(
+            words, cwd=self.folder, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+        )
         return process, output
 
     def write(self, name, content):

@@ -80,9 +80,16 @@ def geopdes(patches, version="2.1"):
 def gismo(patches):
     text = '\n<?xml version="1.0" encoding="UTF-8"?>\n<xml>\n<!-- <Geometry type="TensorBSpline3"/> -->\n'
     for number, p in enumerate(patches):
-        axes = "".join(f'<Basis type="BSplineBasis" index="{d}"><KnotVector degree="{p.degree[d]}">'
-                       f"{words(p.knots[d])}</KnotVector></Basis>\n" for d in range(2))
-        text += (f'<Geometry type="TensorNurbs2" id="{number + 5}">\n<Basis type="TensorNurbsBasis2">\n'
-                 f'<Basis type="TensorBSplineBasis2">\n{axes}</Basis>\n<weights>{words(p.weights)}</weights></Basis>\n'
-                 f'<coefs geoDim="3">{words(p.points)}</coefs>\n</Geometry>\n')
-    return text + f'<MultiPatch parDim="2"><patches type="id_range">5 {len(patches) + 4}</patches></MultiPatch>\n</xml>\n'
+        axes = "".join(
+            f'<Basis type="BSplineBasis" index="{d}"><KnotVector degree="{p.degree[d]}">'
+            f"{words(p.knots[d])}</KnotVector></Basis>\n"
+            for d in range(2)
+        )
+        text += (
+            f'<Geometry type="TensorNurbs2" id="{number + 5}">\n<Basis type="TensorNurbsBasis2">\n'
+            f'<Basis type="TensorBSplineBasis2">\n{axes}</Basis>\n<weights>{words(p.weights)}</weights></Basis>\n'
+            f'<coefs geoDim="3">{words(p.points)}</coefs>\n</Geometry>\n'
+        )
+    return (
+        text + f'<MultiPatch parDim="2"><patches type="id_range">5 {len(patches) + 4}</patches></MultiPatch>\n</xml>\n'
+    )

@@ -6,25 +6,45 @@ import pytest
 from harness import CYLINDER, EXAMPLES, UNIT_BEAM, UNIT_SQUARE, rates, reference
 
 QUADRILATERAL = EXAMPLES / "quadrilateral_plate.yaml"
-SINE_BEAM = dict(UNIT_BEAM, degree=5, elements=16, bc_all="simply_supported", initial_displacement="sin(pi*x)",
-                 exact="sin(pi*x)*cos(pi^2*t)", probe_m=0.5)
+SINE_BEAM = dict(
+    UNIT_BEAM,
+    degree=5,
+    elements=16,
+    bc_all="simply_supported",
+    initial_displacement="sin(pi*x)",
+    exact="sin(pi*x)*cos(pi^2*t)",
+    probe_m=0.5,
+)
 BAR = dict(model="bar", geometry_type="line", material_young=1, material_density=1, degree=4, elements=40)
 
 
+@pytest.mark.long
 def test_pinched_cylinder_follows_the_static_curve(program):
     result = program("run", CYLINDER, ranks=2)
     history = result.history
     assert 480 <= len(history["time"]) <= 520 and history["time"][-1] == result["time"] == 0.0333333333333
     load = 30 * history["time"]
-    table = {key: [float(row[key]) for row in reference("sze2004_pinched_cylinder.csv")] for key in ("P_over_Pmax", "minus_W_A", "U_B")}
+    table = {
+        key: [float(row[key]) for row in reference("sze2004_pinched_cylinder.csv")]
+        for key in ("P_over_Pmax", "minus_W_A", "U_B")
+    }
     late = load >= 0.8
     for ours, key, tolerance in ((-history["A_z"], "minus_W_A", 0.02), (history["B_x"], "U_B", 0.05)):
-        assert ours[late].mean() == pytest.approx(np.interp(load[late], table["P_over_Pmax"], table[key]).mean(), rel=tolerance)
+        assert ours[late].mean() == pytest.approx(
+            np.interp(load[late], table["P_over_Pmax"], table[key]).mean(), rel=tolerance
+        )
     assert "% done" in result.stdout or result["steps"] * result["seconds_per_step"] < 3
 
 
-@pytest.mark.parametrize("degree, mass, step", [(3, "petrov_galerkin", 1.97e-7), (3, "consistent", 1.56e-7), (3, "row_sum", 3.55e-7),
-                                                (5, "petrov_galerkin", 1.14e-7)])
+@pytest.mark.parametrize(
+    "degree, mass, step",
+    [
+        (3, "petrov_galerkin", 1.97e-7),
+        (3, "consistent", 1.56e-7),
+        (3, "row_sum", 3.55e-7),
+        (5, "petrov_galerkin", 1.14e-7),
+    ],
+)
 def test_critical_step_of_the_cylinder(program, degree, mass, step):
     result = program("run", CYLINDER, degree=degree, mass_type=mass, ts_max_steps=0)
     assert result["critical_dt"] == pytest.approx(step, rel=0.005)
@@ -33,8 +53,19 @@ def test_critical_step_of_the_cylinder(program, degree, mass, step):
 
 @pytest.mark.parametrize("mass", ["petrov_galerkin", "symmetric_dual", "row_sum", "consistent"])
 def test_ranks_agree_over_a_thousand_steps(program, mass):
-    runs = [program("run", CYLINDER, mass_type=mass, elements=(19, 14) if mass != "consistent" else (5, 4), ts_max_steps=1000, output_rows=10,
-                    output_frames=0, ranks=ranks) for ranks in (1, 2, 3, 5)]
+    runs = [
+        program(
+            "run",
+            CYLINDER,
+            mass_type=mass,
+            elements=(19, 14) if mass != "consistent" else (5, 4),
+            ts_max_steps=1000,
+            output_rows=10,
+            output_frames=0,
+            ranks=ranks,
+        )
+        for ranks in (1, 2, 3, 5)
+    ]
     for other in runs[1:]:
         assert other["dt"] == runs[0]["dt"]
         for name in ("A_z", "B_x", "kinetic_energy", "strain_energy", "external_work"):
@@ -43,23 +74,48 @@ def test_ranks_agree_over_a_thousand_steps(program, mass):
 
 @pytest.mark.parametrize("mass", ["petrov_galerkin", "symmetric_dual"])
 def test_narrow_and_empty_ranks(program, mass):
-    runs = [program("run", CYLINDER, mass_type=mass, degree=5, elements=(1, 3), mass_corrections=1, ts_max_steps=100, output_rows=2, ranks=ranks) for ranks in (1, 5)]
+    runs = [
+        program(
+            "run",
+            CYLINDER,
+            mass_type=mass,
+            degree=5,
+            elements=(1, 3),
+            mass_corrections=1,
+            ts_max_steps=100,
+            output_rows=2,
+            ranks=ranks,
+        )
+        for ranks in (1, 5)
+    ]
     assert runs[1]["probes"]["A"][2] == pytest.approx(runs[0]["probes"]["A"][2], rel=1e-9)
 
 
 def test_central_difference_is_of_second_order_and_counts_its_steps(program):
     runs = [program("run", **dict(SINE_BEAM, elements=8), ts_dt=dt, ts_max_time=0.1) for dt in (4e-4, 2e-4)]
     assert [run["steps"] for run in runs] == [250, 500]
-    fine = program("run", **dict(SINE_BEAM, elements=8), ts_dt=1e-4, ts_max_time=0.1, ts_type="rk", ts_rk_type=4)["probes"]["m"][0]
+    fine = program("run", **dict(SINE_BEAM, elements=8), ts_dt=1e-4, ts_max_time=0.1, ts_type="rk", ts_rk_type=4)[
+        "probes"
+    ]["m"][0]
     assert rates([run["probes"]["m"][0] - fine for run in runs]) == pytest.approx(2, abs=0.05)
     uneven = program("run", **SINE_BEAM, ts_dt=1e-4, ts_max_time=0.01025)
     assert (uneven["steps"], uneven["time"], uneven["dt"]) == (103, 0.01025, 1e-4)
     assert uneven["relative_l2_error"] < 1e-7
 
 
-@pytest.mark.parametrize("options", [dict(ts_type="rk"), dict(ts_type="rk", ts_rk_type="5dp", ts_adapt_type="basic", ts_rtol=1e-9, ts_atol=1e-9),
-                                     dict(ts_type="ssp", ts_ssp_type="rk104"), dict(dirichlet="replace"), dict(dirichlet="nitsche"),
-                                     dict(mass_type="petrov_galerkin_consistent"), dict(outliers="remove", ts_dt=1e-4)], ids=str)
+@pytest.mark.parametrize(
+    "options",
+    [
+        dict(ts_type="rk"),
+        dict(ts_type="rk", ts_rk_type="5dp", ts_adapt_type="basic", ts_rtol=1e-9, ts_atol=1e-9),
+        dict(ts_type="ssp", ts_ssp_type="rk104"),
+        dict(dirichlet="replace"),
+        dict(dirichlet="nitsche"),
+        dict(mass_type="petrov_galerkin_consistent"),
+        dict(outliers="remove", ts_dt=1e-4),
+    ],
+    ids=str,
+)
 def test_other_schemes_solve_the_same_equation(program, options):
     result = program("run", **SINE_BEAM, **options, initial_velocity=0, ts_max_time=0.05, ranks=2)
     assert result["time"] == 0.05 and result["relative_l2_error"] < 1e-6 and result["energy_error"] < 1e-5
@@ -83,17 +139,36 @@ def test_one_force_a_step(program):
 @pytest.mark.parametrize("mass", ["petrov_galerkin", "symmetric_dual", "consistent"])
 def test_damped_beam(program, mass):
     omega = np.sqrt(np.pi**4 - 4)
-    result = program("run", **dict(SINE_BEAM, initial_displacement=None, exact=f"sin(pi*x)*exp(-2*t)*sin({omega}*t)/{omega}"),
-                     initial_velocity="sin(pi*x)", damping=4, mass_type=mass, ts_max_time=0.4)
+    result = program(
+        "run",
+        **dict(SINE_BEAM, initial_displacement=None, exact=f"sin(pi*x)*exp(-2*t)*sin({omega}*t)/{omega}"),
+        initial_velocity="sin(pi*x)",
+        damping=4,
+        mass_type=mass,
+        ts_max_time=0.4,
+    )
     assert result["relative_l2_error"] < 1e-5 and result["energy_error"] < 1e-5
     assert result.history["kinetic_energy"][0] == pytest.approx(0.25, rel=1e-8)
 
 
 @pytest.mark.parametrize("mass, ranks", [("petrov_galerkin", 1), ("symmetric_dual", 2), ("consistent", 3)])
 def test_prescribed_motion_and_its_reaction(program, mass, ranks):
-    result = program("run", **BAR, mass_type=mass, ranks=ranks, bc_west="clamped", bc_east="clamped", bc_east_displacement=np.sin(2),
-                     bc_east_amplitude="cos(2*t)", initial_displacement="sin(2*x)", exact="sin(2*x)*cos(2*t)", reactions=True, ts_dt=1e-3,
-                     ts_max_time=1, output_rows=10)
+    result = program(
+        "run",
+        **BAR,
+        mass_type=mass,
+        ranks=ranks,
+        bc_west="clamped",
+        bc_east="clamped",
+        bc_east_displacement=np.sin(2),
+        bc_east_amplitude="cos(2*t)",
+        initial_displacement="sin(2*x)",
+        exact="sin(2*x)*cos(2*t)",
+        reactions=True,
+        ts_dt=1e-3,
+        ts_max_time=1,
+        output_rows=10,
+    )
     history = result.history
     assert result["relative_l2_error"] < 1e-5 and result["energy_error"] < 1e-5
     assert history["reaction_west"] == pytest.approx(-2 * np.cos(2 * history["time"]), abs=1e-3)
@@ -103,21 +178,46 @@ def test_prescribed_motion_and_its_reaction(program, mass, ranks):
 @pytest.mark.parametrize("mass", ["petrov_galerkin", "symmetric_dual", "row_sum"])
 def test_gravity_and_a_table_accelerate_a_free_shell(program, mass):
     table = program.write("ramp.csv", "t,g\n0,0\n1,1\n")
-    result = program("run", EXAMPLES / "tumbling_panel.yaml", mass_type=mass, initial_velocity_x=0, initial_velocity_y=0, initial_velocity_z=0,
-                     load_g_type="gravity", load_g_force=(1, 0, -6), load_g_amplitude_file=table, material_young=100, ts_max_time=2, output_rows=20)
-    assert result["probes"]["corner"] == pytest.approx(7 / 6 * np.array([1, 0, -6]), abs=1e-3 if mass != "row_sum" else 0.02)
+    result = program(
+        "run",
+        EXAMPLES / "tumbling_panel.yaml",
+        mass_type=mass,
+        initial_velocity_x=0,
+        initial_velocity_y=0,
+        initial_velocity_z=0,
+        load_g_type="gravity",
+        load_g_force=(1, 0, -6),
+        load_g_amplitude_file=table,
+        material_young=100,
+        ts_max_time=2,
+        output_rows=20,
+    )
+    assert result["probes"]["corner"] == pytest.approx(
+        7 / 6 * np.array([1, 0, -6]), abs=1e-3 if mass != "row_sum" else 0.02
+    )
     assert result["energy_error"] < 1e-4
 
 
 @pytest.mark.parametrize("kind, force", [("area", (0, 0, 1)), ("pressure", 1), ("gravity", (0, 0, 10))])
 def test_loads_settle_to_the_static_deflection(program, kind, force):
-    case = dict(UNIT_SQUARE, model="shell", thickness=0.1, material_young=10.92e7, elements=6, degree=4, bc_all="simply_supported", probe_c=(0.5, 0.5),
-                load_q_type=kind, load_q_force=force)
+    case = dict(
+        UNIT_SQUARE,
+        model="shell",
+        thickness=0.1,
+        material_young=10.92e7,
+        elements=6,
+        degree=4,
+        bc_all="simply_supported",
+        probe_c=(0.5, 0.5),
+        load_q_type=kind,
+        load_q_force=force,
+    )
     result = program("run", **case, damping=12000, ts_max_time=0.004, reactions=True, output_rows=4)
     assert result["probes"]["c"][2] == pytest.approx(0.00406235e-4, rel=1e-3)
     assert result.history["reaction_all_z"][-1] == pytest.approx(-1, rel=1e-5)
 
 
+@pytest.mark.long
 def test_distorted_plate_keeps_its_energy_for_a_thousand_periods(program):
     result = program("run", QUADRILATERAL, ts_max_time=132, output_frames=0)
     assert result["mass_type"] == "symmetric_dual" and "chosen by auto" in result.stdout
@@ -140,12 +240,27 @@ def test_step_above_the_critical_one(program, mass):
 
 
 def test_step_follows_a_stiffening_shell(program):
-    case = dict(model="shell", geometry_type="rectangle", elements=6, thickness=0.01, material_young=1, material_density=1, bc_west="fix_xyz",
-                bc_east="fix_xyz", bc_east_displacement=(0.6, 0, 0), bc_east_amplitude="sin(pi*t/200)^2", ts_max_time=100, output_frames=0)
+    case = dict(
+        model="shell",
+        geometry_type="rectangle",
+        elements=6,
+        thickness=0.01,
+        material_young=1,
+        material_density=1,
+        bc_west="fix_xyz",
+        bc_east="fix_xyz",
+        bc_east_displacement=(0.6, 0, 0),
+        bc_east_amplitude="sin(pi*t/200)^2",
+        ts_max_time=100,
+        output_frames=0,
+    )
     result = program("run", **case)
     assert result["dt"] < result["last_critical_dt"] < 0.85 * result["critical_dt"]
     assert result["energy_error"] < 1e-3
-    assert "above the critical step" in program("run", **case, ts_dt=0.95 * result["critical_dt"], status=3).stderr.split("error")[0]
+    assert (
+        "above the critical step"
+        in program("run", **case, ts_dt=0.95 * result["critical_dt"], status=3).stderr.split("error")[0]
+    )
 
 
 def test_a_late_load_and_a_shell_at_rest_do_not_trip_the_guard(program):

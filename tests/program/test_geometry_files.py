@@ -11,10 +11,24 @@ import cad
 import shapes
 
 SHELL = dict(model="shell", thickness=0.01, material_young=1, material_poisson=0.3, material_density=1)
-WRITERS = {"gismo": shapes.gismo, "g2": shapes.g2, "geopdes 2.1": shapes.geopdes, "geopdes 0.7": lambda p: shapes.geopdes(p, "0.7"),
-           "geopdes 0.6": lambda p: shapes.geopdes(p, "0.6"), "iges": cad.iges, "step": cad.step}
-FORMATS = [pytest.param(name, marks=pytest.mark.skipif(name in ("iges", "step") and os.environ.get("SPLINEDYN_CAD") == "OFF", reason="no Open CASCADE"))
-           for name in WRITERS]
+WRITERS = {
+    "gismo": shapes.gismo,
+    "g2": shapes.g2,
+    "geopdes 2.1": shapes.geopdes,
+    "geopdes 0.7": lambda p: shapes.geopdes(p, "0.7"),
+    "geopdes 0.6": lambda p: shapes.geopdes(p, "0.6"),
+    "iges": cad.iges,
+    "step": cad.step,
+}
+FORMATS = [
+    pytest.param(
+        name,
+        marks=pytest.mark.skipif(
+            name in ("iges", "step") and os.environ.get("SPLINEDYN_CAD") == "OFF", reason="no Open CASCADE"
+        ),
+    )
+    for name in WRITERS
+]
 needs_cad = pytest.mark.skipif(os.environ.get("SPLINEDYN_CAD") == "OFF", reason="no Open CASCADE")
 RING_AND_TAB = shapes.quarter_ring() + [shapes.box(1, 2, -1, 0, flipped=True)]
 
@@ -31,21 +45,33 @@ def test_format_is_told_by_content(program, name):
 @pytest.mark.parametrize("share", [0.3, 0.62, 0.9])
 def test_cut_off_file_is_refused(program, name, share):
     text = WRITERS[name](shapes.quarter_ring())
-    assert "cut.dat:" in program("info", **SHELL, geometry_file=program.write("cut.dat", text[:int(share * len(text))]), status=2).error
+    assert (
+        "cut.dat:"
+        in program(
+            "info", **SHELL, geometry_file=program.write("cut.dat", text[: int(share * len(text))]), status=2
+        ).error
+    )
 
 
-@pytest.mark.parametrize("text, words", [
-    ("210 1 0 0\n200\n3 0\n", [":1:", "trimmed"]),
-    ("700 1 0 0\n3 0\n", ["volume"]),
-    ("# nurbs mesh v.2.1\n3 3 1 0 0\n", [":2:", "volume"]),
-    ('<xml>\n<Geometry type="TensorBSpline3"/></xml>', [":2:", "volume"]),
-    (shapes.g2([shapes.quad((0, 0), (1, 0), (0, 1), (1, 1))]), ["patch 0", "folded"]),
-    (shapes.g2([shapes.box(0, 1, 0, 1), shapes.quad((1, 0), (2, 0), (1.3, 0.3), (1, 1))]), [":11:", "patch 1", "folded"]),
-    (shapes.g2(shapes.quarter_ring()).replace("5.0 5.0", "5.0 4.0"), ["ascending"]),
-    (shapes.g2(shapes.quarter_ring()).replace("0.7071", "0,7071"), [":8:", "decimal"]),
-    ("200 1 0 0\n3 0\n900000 2\n0 0 1 1\n", ["cut off"]),
-    ("solid cube\n", ["G+Smo", "STEP"]),
-], ids=lambda value: str(value)[:12])
+@pytest.mark.parametrize(
+    "text, words",
+    [
+        ("210 1 0 0\n200\n3 0\n", [":1:", "trimmed"]),
+        ("700 1 0 0\n3 0\n", ["volume"]),
+        ("# nurbs mesh v.2.1\n3 3 1 0 0\n", [":2:", "volume"]),
+        ('<xml>\n<Geometry type="TensorBSpline3"/></xml>', [":2:", "volume"]),
+        (shapes.g2([shapes.quad((0, 0), (1, 0), (0, 1), (1, 1))]), ["patch 0", "folded"]),
+        (
+            shapes.g2([shapes.box(0, 1, 0, 1), shapes.quad((1, 0), (2, 0), (1.3, 0.3), (1, 1))]),
+            [":11:", "patch 1", "folded"],
+        ),
+        (shapes.g2(shapes.quarter_ring()).replace("5.0 5.0", "5.0 4.0"), ["ascending"]),
+        (shapes.g2(shapes.quarter_ring()).replace("0.7071", "0,7071"), [":8:", "decimal"]),
+        ("200 1 0 0\n3 0\n900000 2\n0 0 1 1\n", ["cut off"]),
+        ("solid cube\n", ["G+Smo", "STEP"]),
+    ],
+    ids=lambda value: str(value)[:12],
+)
 def test_unusable_geometry_is_refused(program, text, words):
     message = program("info", **SHELL, geometry_file=program.write("bad.dat", text), status=2).error
     assert "bad.dat" in message and all(word in message for word in words), message
@@ -53,15 +79,24 @@ def test_unusable_geometry_is_refused(program, text, words):
 
 def test_unclamped_closed_ring(program):
     angles = 2 * np.pi * np.arange(11) / 8
-    ring = shapes.Patch((3, 1), (np.arange(15) - 7, [0, 0, 1, 1]), [(np.cos(a), np.sin(a), z) for z in (0, 1) for a in angles])
+    ring = shapes.Patch(
+        (3, 1), (np.arange(15) - 7, [0, 0, 1, 1]), [(np.cos(a), np.sin(a), z) for z in (0, 1) for a in angles]
+    )
     result = program("modes", **SHELL, geometry_file=program.write("ring.g2", shapes.g2([ring])), elements=(16, 3))
     assert np.abs(result["eigenvalues"][:6]).max() < 1e-7 * result["eigenvalues"][6]
 
 
 def test_collapsed_edge(program):
     triangle = shapes.quad((0, 0), (1, 0), (0.5, 0.75**0.5), (0.5, 0.75**0.5))
-    result = program("modes", **dict(SHELL, model="plate", thickness=1, material_young=10.92), geometry_file=program.write("t.g2", shapes.g2([triangle])),
-                     bc_all="simply_supported", degree=4, elements=10, eps_nev=1)
+    result = program(
+        "modes",
+        **dict(SHELL, model="plate", thickness=1, material_young=10.92),
+        geometry_file=program.write("t.g2", shapes.g2([triangle])),
+        bc_all="simply_supported",
+        degree=4,
+        elements=10,
+        eps_nev=1
+    )
     assert result.omega[0] == pytest.approx(16 * np.pi**2 / 3, rel=1e-5)
 
 
@@ -76,7 +111,12 @@ def test_cad_lengths_stay_in_the_unit_of_the_file(program, unit):
 @needs_cad
 def test_trimmed_faces(program):
     def info(loop, **options):
-        return program("info", **SHELL, geometry_file=program.write("face.igs", cad.iges([shapes.box(0, 2, 0, 3)], loop=loop)), **options)
+        return program(
+            "info",
+            **SHELL,
+            geometry_file=program.write("face.igs", cad.iges([shapes.box(0, 2, 0, 3)], loop=loop)),
+            **options
+        )
 
     assert info([(0, 0), (1, 0), (1, 1), (0, 1)])["area"] == pytest.approx(6)
     assert info([(0, 0), (0.5, 0), (0.5, 1), (0, 1)])["area"] == pytest.approx(3)
@@ -90,7 +130,10 @@ def foreign_files():
     if not folder:
         return [pytest.param(None, None, marks=pytest.mark.skip(reason="SPLINEDYN_GEOMETRY_DIR is not set"))]
     with open(pathlib.Path(folder) / "INDEX.tsv") as index:
-        return [pytest.param(pathlib.Path(folder) / row["file"], row, id=row["file"]) for row in csv.DictReader(index, delimiter="\t")]
+        return [
+            pytest.param(pathlib.Path(folder) / row["file"], row, id=row["file"])
+            for row in csv.DictReader(index, delimiter="\t")
+        ]
 
 
 @pytest.mark.parametrize("path, row", foreign_files())

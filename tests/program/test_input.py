@@ -11,57 +11,70 @@ SMALL = dict(elements=4, ts_max_steps=20, output_frames=0)
 CASE = CYLINDER.read_text()
 
 
-@pytest.mark.parametrize("options, words", [
-    (dict(thicknes=1), ["-thicknes", "did you mean -thickness"]),
-    (dict(load_pinch_forse=1), ["did you mean -load_pinch_force"]),
-    (dict(ts_max_tim=1), ["did you mean -ts_max_time"]),
-    (dict(eps_toll=1), ["did you mean -eps_tol"]),
-    (dict(ts_type="rkk"), ["-ts_type"]),
-    (dict(ts_type="beuler"), ["-ts_type", "explicit"]),
-    (dict(eps_tol="abc"), ["-eps_tol"]),
-    (dict(thickness=-1), ["-thickness", "above 0"]),
-    (dict(thickness="nan"), ["-thickness"]),
-    (dict(thickness="1,5"), ["-thickness", "decimal"]),
-    (dict(thickness=True), ["-thickness", "missing"]),
-    (dict(material_poisson=0.6), ["-material_poisson"]),
-    (dict(degree=1), ["-degree", "2 or more"]),
-    (dict(degree=13), ["-degree", "12"]),
-    (dict(degree=2.5), ["-degree", "whole"]),
-    (dict(elements=4294967300), ["-elements", "limit"]),
-    (dict(elements=(1, 2, 3)), ["-elements"]),
-    (dict(elements=100000), ["-elements", "32-bit"]),
-    (dict(elements=15000, degree=8), ["-elements", "memory"]),
-    (dict(ts_dt=0), ["-ts_dt"]),
-    (dict(mass_type="rowsum"), ["did you mean row_sum"]),
-    (dict(bc_west="fix_q"), ["-bc_west"]),
-    (dict(bc_far_type="clamped", bc_far_where="x > 1000"), ["-bc_far_where", "no outer edge"]),
-    (dict(bc_far_type="clamped", bc_far_where="x = 0"), ["=="]),
-    (dict(probe_A=(0, 0, 90)), ["-probe_A", "off the"]),
-    (dict(load_pinch_at=(0, -1, 100)), ["-load_pinch_at", "off the"]),
-    (dict(load_pinch_amplitude="30*x"), ["-load_pinch_amplitude"]),
-    (dict(load_pinch_amplitude="1/t"), ["-load_pinch_amplitude", "not finite"]),
-    (dict(initial_velocity_z="sqrt(y - 90)"), ["-initial_velocity_z", "not finite"]),
-    (dict(initial_velocity=1), ["initial_velocity_x"]),
-    (dict(mass_type="row_sum", mass_corrections=1), ["-mass_corrections", "no meaning"]),
-    (dict(mass_type="consistent", dirichlet="replace"), ["-dirichlet", "no meaning"]),
-    (dict(dirichlet="nitsche"), ["beams and plates"]),
-    (dict(model="beam"), ["-model", "line"]),
-    (dict(patch_1_thickness=1), ["-patch_1_thickness", "0 to 0"]),
-    (dict(material_hardening_table=(0, 200, 0.1, 300, 0.2, 250)), ["pair 3", "monotonic"]),
-    (dict(contact_w_type="plane", contact_w_at=(0, 0, 1), contact_w_normal=(0, 0, 1)), ["-contact_w_at", "penetration"]),
-    (dict(bc_east_displacement=(0, 1, 0)), ["-bc_east_displacement"]),
-    (dict(bc_east_displacement=(1, 0, 0)), ["-bc_east_displacement", "another support"]),
-    (dict(options_file="absent.txt"), ["absent.txt"]),
-    (dict(restart="nowhere"), ["no checkpoint"]),
-], ids=str)
+@pytest.mark.parametrize(
+    "options, words",
+    [
+        (dict(thicknes=1), ["-thicknes", "did you mean -thickness"]),
+        (dict(load_pinch_forse=1), ["did you mean -load_pinch_force"]),
+        (dict(ts_max_tim=1), ["did you mean -ts_max_time"]),
+        (dict(eps_toll=1), ["did you mean -eps_tol"]),
+        (dict(ts_type="rkk"), ["-ts_type"]),
+        (dict(ts_type="beuler"), ["-ts_type", "explicit"]),
+        (dict(eps_tol="abc"), ["-eps_tol"]),
+        (dict(thickness=-1), ["-thickness", "above 0"]),
+        (dict(thickness="nan"), ["-thickness"]),
+        (dict(thickness="1,5"), ["-thickness", "decimal"]),
+        (dict(thickness=True), ["-thickness", "missing"]),
+        (dict(material_poisson=0.6), ["-material_poisson"]),
+        (dict(degree=1), ["-degree", "2 or more"]),
+        (dict(degree=13), ["-degree", "12"]),
+        (dict(degree=2.5), ["-degree", "whole"]),
+        (dict(elements=4294967300), ["-elements", "limit"]),
+        (dict(elements=(1, 2, 3)), ["-elements"]),
+        (dict(elements=100000), ["-elements", "32-bit"]),
+        (dict(elements=15000, degree=8), ["-elements", "memory"]),
+        (dict(ts_dt=0), ["-ts_dt"]),
+        (dict(mass_type="rowsum"), ["did you mean row_sum"]),
+        (dict(bc_west="fix_q"), ["-bc_west"]),
+        (dict(bc_far_type="clamped", bc_far_where="x > 1000"), ["-bc_far_where", "no outer edge"]),
+        (dict(bc_far_type="clamped", bc_far_where="x = 0"), ["=="]),
+        (dict(probe_A=(0, 0, 90)), ["-probe_A", "off the"]),
+        (dict(load_pinch_at=(0, -1, 100)), ["-load_pinch_at", "off the"]),
+        (dict(load_pinch_amplitude="30*x"), ["-load_pinch_amplitude"]),
+        (dict(load_pinch_amplitude="1/t"), ["-load_pinch_amplitude", "not finite"]),
+        (dict(initial_velocity_z="sqrt(y - 90)"), ["-initial_velocity_z", "not finite"]),
+        (dict(initial_velocity=1), ["initial_velocity_x"]),
+        (dict(mass_type="row_sum", mass_corrections=1), ["-mass_corrections", "no meaning"]),
+        (dict(mass_type="consistent", dirichlet="replace"), ["-dirichlet", "no meaning"]),
+        (dict(dirichlet="nitsche"), ["beams and plates"]),
+        (dict(model="beam"), ["-model", "line"]),
+        (dict(patch_1_thickness=1), ["-patch_1_thickness", "0 to 0"]),
+        (dict(material_hardening_table=(0, 200, 0.1, 300, 0.2, 250)), ["pair 3", "monotonic"]),
+        (
+            dict(contact_w_type="plane", contact_w_at=(0, 0, 1), contact_w_normal=(0, 0, 1)),
+            ["-contact_w_at", "penetration"],
+        ),
+        (dict(bc_east_displacement=(0, 1, 0)), ["-bc_east_displacement"]),
+        (dict(bc_east_displacement=(1, 0, 0)), ["-bc_east_displacement", "another support"]),
+        (dict(options_file="absent.txt"), ["absent.txt"]),
+        (dict(restart="nowhere"), ["no checkpoint"]),
+    ],
+    ids=str,
+)
 def test_bad_option(program, options, words):
     message = program("run", CYLINDER, **{**SMALL, **options}, status=2).error
     assert all(word in message for word in words), message
 
 
-@pytest.mark.parametrize("options", [dict(thicknes=1), dict(ts_type="rkk"), dict(initial_velocity_z="sqrt(y - 90)"), dict(geometry_file="absent.g2")], ids=str)
+@pytest.mark.parametrize(
+    "options",
+    [dict(thicknes=1), dict(ts_type="rkk"), dict(initial_velocity_z="sqrt(y - 90)"), dict(geometry_file="absent.g2")],
+    ids=str,
+)
 def test_one_message_on_three_ranks(program, options):
-    assert next(iter(options)) in program("run", CYLINDER, **{**SMALL, "elements": 20, **options}, ranks=3, status=2).error
+    assert (
+        next(iter(options)) in program("run", CYLINDER, **{**SMALL, "elements": 20, **options}, ranks=3, status=2).error
+    )
 
 
 def test_bad_input_leaves_earlier_results_alone(program):
@@ -80,20 +93,24 @@ def line_of(text):
     return next(k for k, line in enumerate(CASE.splitlines(), 1) if text in line)
 
 
-@pytest.mark.parametrize("old, new, words", [
-    ("thickness: 1", "thickness: 1,5", ["decimal"]),
-    ("thickness: 1", "thickness:", ["missing"]),
-    ("thickness: 1", "degree: 4", ["duplicate"]),
-    ("thickness: 1", "geometry_radius: 4", ["duplicate"]),
-    ("thickness: 1", "thikness: 1", ["did you mean thickness"]),
-    ("poisson: 0.3", "poisson: 0,3", ["decimal"]),
-    ("  A:", "\tA:", ["tab"]),
-    ("A: [0, 0, 100]", "A: [0,5, 0, 100]", ["decimal"]),
-    ("space: bspline", "space: bspline: x", ["YAML"]),
-    ("space: bspline", "format_version: 2", ["format 1"]),
-    ("space: bspline", "space: " + "[" * 5000, ["nesting"]),
-    ("space: bspline", "space: &a [*a]", ["nesting"]),
-], ids=lambda value: str(value)[:20])
+@pytest.mark.parametrize(
+    "old, new, words",
+    [
+        ("thickness: 1", "thickness: 1,5", ["decimal"]),
+        ("thickness: 1", "thickness:", ["missing"]),
+        ("thickness: 1", "degree: 4", ["duplicate"]),
+        ("thickness: 1", "geometry_radius: 4", ["duplicate"]),
+        ("thickness: 1", "thikness: 1", ["did you mean thickness"]),
+        ("poisson: 0.3", "poisson: 0,3", ["decimal"]),
+        ("  A:", "\tA:", ["tab"]),
+        ("A: [0, 0, 100]", "A: [0,5, 0, 100]", ["decimal"]),
+        ("space: bspline", "space: bspline: x", ["YAML"]),
+        ("space: bspline", "format_version: 2", ["format 1"]),
+        ("space: bspline", "space: " + "[" * 5000, ["nesting"]),
+        ("space: bspline", "space: &a [*a]", ["nesting"]),
+    ],
+    ids=lambda value: str(value)[:20],
+)
 def test_bad_case_names_its_line(program, old, new, words):
     message = program("info", program.write("bad.yaml", CASE.replace(old, new)), status=2).error
     assert f"bad.yaml:{line_of(old)}:" in message and all(word in message for word in words), message
@@ -102,7 +119,9 @@ def test_bad_case_names_its_line(program, old, new, words):
 def test_oversized_and_binary_cases(program):
     assert "limit" in program("info", program.write("big.yaml", "#" * (2 << 20)), status=2).error
     assert "not a text file" in program("info", program.write("bin.yaml", b"\x7fELF\x02\x01\x01\0\0\0"), status=2).error
-    assert "second YAML document" in program("info", program.write("two.yaml", CASE + "---\ndegree: 4\n"), status=2).error
+    assert (
+        "second YAML document" in program("info", program.write("two.yaml", CASE + "---\ndegree: 4\n"), status=2).error
+    )
 
 
 FORMS = {
@@ -110,7 +129,9 @@ FORMS = {
     "utf16": lambda text: text.encode("utf-16"),
     "utf16be": lambda text: text.encode("utf-16-be"),
     "crlf": lambda text: text.replace("\n", "\r\n\r\n").encode(),
-    "upper": lambda text: re.sub(r"[a-z_]{2,}(\.csv|\.txt)?", lambda word: word[0] if word[1] else word[0].upper(), text).encode(),
+    "upper": lambda text: re.sub(
+        r"[a-z_]{2,}(\.csv|\.txt)?", lambda word: word[0] if word[1] else word[0].upper(), text
+    ).encode(),
     "latin1": lambda text: (text + "# \xe9paisseur \xb5m\n").encode("latin-1"),
     "fortran": lambda text: re.sub(r"\b(\d\.\d+)e([-+]?\d+)", r"\1D\2", text).replace("0.02,", "2.0d-2,").encode(),
 }
@@ -118,27 +139,49 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_files_as_people_save_them(program, form):
-    files = {"pulse.csv": (EXAMPLES / "pulse.csv").read_text(), "hole.txt": (EXAMPLES / "geometry" / "plate_with_hole.txt").read_text(),
-             "case.yaml": "model: plate\ngeometry: {file: hole.txt}\nelements: 2\nthickness: 1\nmaterial: {young: 2.1e3, density: 7.85e-1}\n"
-                          "load:\n  p: {type: pressure, amplitude_file: pulse.csv}\nprobe: {A: [0.3, 0]}\nts: {max_steps: 30}\n"}
+    files = {
+        "pulse.csv": (EXAMPLES / "pulse.csv").read_text(),
+        "hole.txt": (EXAMPLES / "geometry" / "plate_with_hole.txt").read_text(),
+        "case.yaml": "model: plate\ngeometry: {file: hole.txt}\nelements: 2\nthickness: 1\n"
+        "material: {young: 2.1e3, density: 7.85e-1}\n"
+        "load:\n  p: {type: pressure, amplitude_file: pulse.csv}\nprobe: {A: [0.3, 0]}\nts: {max_steps: 30}\n",
+    }
     for name, text in files.items():
         program.write(f"clean/{name}", text)
         program.write(f"étude n°1/{name}", FORMS[form](text))
     clean = program("run", "clean/case.yaml")["probes"]
-    assert clean["A"][0] > 0 and program("run", "étude n°1/case.yaml", output=program.folder / "résultats 1")["probes"] == clean
+    assert (
+        clean["A"][0] > 0
+        and program("run", "étude n°1/case.yaml", output=program.folder / "résultats 1")["probes"] == clean
+    )
 
 
-@pytest.mark.parametrize("table, words", [("t,a\n0,0\n0,5,1\n", [":3:", "decimal"]), ("0;0\n0,5;1\n", [":2:", "decimal"]), ("0 0\n2 1\n1 3\n", [":3:", "monotonic"]),
-                                          ("O,0\n1,1\n", [":1:"]), ("time,value\n", ["no rows"])])
+@pytest.mark.parametrize(
+    "table, words",
+    [
+        ("t,a\n0,0\n0,5,1\n", [":3:", "decimal"]),
+        ("0;0\n0,5;1\n", [":2:", "decimal"]),
+        ("0 0\n2 1\n1 3\n", [":3:", "monotonic"]),
+        ("O,0\n1,1\n", [":1:"]),
+        ("time,value\n", ["no rows"]),
+    ],
+)
 def test_bad_table(program, table, words):
     message = program("info", CYLINDER, load_pinch_amplitude_file=program.write("a.csv", table), status=2).error
     assert "a.csv" in message and all(word in message for word in words), message
 
 
 def test_order_of_the_sources_of_options(program):
-    extra = program.write("extra.txt", "# a comment\n-degree 4 -elements 3\n-load_pinch_amplitude '-t'\n".replace("'", '"'))
+    extra = program.write(
+        "extra.txt", "# a comment\n-degree 4 -elements 3\n-load_pinch_amplitude '-t'\n".replace("'", '"')
+    )
     options = program("info", CYLINDER, options_file=extra, elements=5)["options"]
-    assert (options["degree"], options["elements"], options["load_pinch_amplitude"], options["space"]) == ("4", "5", "-t", "bspline")
+    assert (options["degree"], options["elements"], options["load_pinch_amplitude"], options["space"]) == (
+        "4",
+        "5",
+        "-t",
+        "bspline",
+    )
 
 
 def test_users_text_stays_text(program):
@@ -150,19 +193,44 @@ def test_users_text_stays_text(program):
 
 
 def test_sweep_keeps_the_runs_that_work(program):
-    sweep = program("sweep", sweep_command="modes", **UNIT_SQUARE, bc_all="simply_supported", eps_nev=1, sweep_degree=(1, 3), sweep_elements=(16, 32),
-                    ranks=3, status=2)
+    sweep = program(
+        "sweep",
+        sweep_command="modes",
+        **UNIT_SQUARE,
+        bc_all="simply_supported",
+        eps_nev=1,
+        sweep_degree=(1, 3),
+        sweep_elements=(16, 32),
+        ranks=3,
+        status=2,
+    )
     rows = sweep.rows("sweep.csv")
-    assert [(row["degree"], row["elements"], row["status"]) for row in rows] == [("1", "16", "failed"), ("1", "32", "failed"), ("3", "16", "done"), ("3", "32", "done")]
+    assert [(row["degree"], row["elements"], row["status"]) for row in rows] == [
+        ("1", "16", "failed"),
+        ("1", "32", "failed"),
+        ("3", "16", "done"),
+        ("3", "32", "done"),
+    ]
     assert "degree" in rows[0]["message"] and float(rows[3]["rate_eigenvalue_error_1"]) == pytest.approx(4, abs=0.2)
     assert "did you mean" in program("sweep", sweep_command="modes", **UNIT_SQUARE, sweep_degre=(2, 3), status=2).error
 
 
 def test_sweep_over_vectors_and_petsc_options_on_spare_ranks(program):
-    sweep = program("sweep", CYLINDER, sweep_command="run", ts_max_steps=10, ts_dt=1e-7, sweep_elements="4,6;", sweep_ts_type=("centraldifference", "rk"), ranks=3)
+    sweep = program(
+        "sweep",
+        CYLINDER,
+        sweep_command="run",
+        ts_max_steps=10,
+        ts_dt=1e-7,
+        sweep_elements="4,6;",
+        sweep_ts_type=("centraldifference", "rk"),
+        ranks=3,
+    )
     first, second = sweep.runs()
     assert (first["ranks"], second["ranks"], first["dofs"]) == (2, 1, 3 * 7 * 9)
-    assert first["probes"]["A"] != second["probes"]["A"] and first["probes"]["A"] == pytest.approx(second["probes"]["A"], rel=0.05)
+    assert first["probes"]["A"] != second["probes"]["A"] and first["probes"]["A"] == pytest.approx(
+        second["probes"]["A"], rel=0.05
+    )
 
 
 def test_the_manual_lists_the_options_of_help():

@@ -12,18 +12,25 @@ SHELL = dict(model="shell", thickness=0.05, material_young=1000, material_poisso
 
 @pytest.fixture
 def cut_square(program):
-    return dict(UNIT_PLATE, geometry_file=program.write("cut.g2", shapes.g2(shapes.cut_square())), bc_all="simply_supported")
+    return dict(
+        UNIT_PLATE, geometry_file=program.write("cut.g2", shapes.g2(shapes.cut_square())), bc_all="simply_supported"
+    )
 
 
 @pytest.mark.parametrize("ranks, mass", [(1, "auto"), (2, "symmetric_dual"), (3, "consistent")])
 def test_cut_square(program, cut_square, ranks, mass):
-    result = program("modes", **cut_square, degree=4, elements=16, patch_1_elements=(13, 17), eps_nev=6, mass_type=mass, ranks=ranks)
+    result = program(
+        "modes", **cut_square, degree=4, elements=16, patch_1_elements=(13, 17), eps_nev=6, mass_type=mass, ranks=ranks
+    )
     assert result["eigenvalues"] == pytest.approx(SQUARE_MODES, rel=1e-5)
 
 
 @pytest.mark.parametrize("degree", [2, 3, 4])
 def test_cut_square_converges_at_the_full_order(program, cut_square, degree):
-    errors = [program("modes", **cut_square, degree=degree, elements=n, eps_nev=4)["eigenvalues"][3] - SQUARE_MODES[3] for n in (16, 32)]
+    errors = [
+        program("modes", **cut_square, degree=degree, elements=n, eps_nev=4)["eigenvalues"][3] - SQUARE_MODES[3]
+        for n in (16, 32)
+    ]
     assert rates(errors)[0] > 2 * (degree - 1) - 0.5
 
 
@@ -39,23 +46,47 @@ def test_joints_keep_half_the_step(program, degree, layout):
 
 
 def test_staggered_and_curved_joints(program):
-    bricks = [shapes.box(0, 0.3, 0, 0.5), shapes.box(0.3, 1, 0, 0.5, turns=3),
-              shapes.quad((0, 0.5), (0.6, 0.5), (0.8, 1), (0, 1)), shapes.quad((0.6, 0.5), (1, 0.5), (1, 1), (0.8, 1), flipped=True)]
-    case = dict(UNIT_PLATE, geometry_file=program.write("b.g2", shapes.g2(bricks)), bc_all="simply_supported", degree=4, elements=12)
+    bricks = [
+        shapes.box(0, 0.3, 0, 0.5),
+        shapes.box(0.3, 1, 0, 0.5, turns=3),
+        shapes.quad((0, 0.5), (0.6, 0.5), (0.8, 1), (0, 1)),
+        shapes.quad((0.6, 0.5), (1, 0.5), (1, 1), (0.8, 1), flipped=True),
+    ]
+    case = dict(
+        UNIT_PLATE,
+        geometry_file=program.write("b.g2", shapes.g2(bricks)),
+        bc_all="simply_supported",
+        degree=4,
+        elements=12,
+    )
     for mass in ("auto", "petrov_galerkin"):
-        assert program("modes", **case, eps_nev=6, mass_type=mass, ranks=2)["eigenvalues"] == pytest.approx(SQUARE_MODES, rel=2e-5)
+        assert program("modes", **case, eps_nev=6, mass_type=mass, ranks=2)["eigenvalues"] == pytest.approx(
+            SQUARE_MODES, rel=2e-5
+        )
 
 
 def test_a_c0_knot_line_is_no_hinge(program):
     patch = shapes.Patch((1, 1), ([0, 0, 0.3, 1, 1], [0, 0, 1, 1]), [(x, y) for y in (0, 1) for x in (0, 0.6, 1)])
-    result = program("modes", **UNIT_PLATE, geometry_file=program.write("a.g2", shapes.g2([patch])), degree=4, elements=32,
-                     bc_all="simply_supported", eps_nev=6)
+    result = program(
+        "modes",
+        **UNIT_PLATE,
+        geometry_file=program.write("a.g2", shapes.g2([patch])),
+        degree=4,
+        elements=32,
+        bc_all="simply_supported",
+        eps_nev=6,
+    )
     assert result["patches"] == 1
     assert result["eigenvalues"] == pytest.approx(SQUARE_MODES, rel=2e-5)
 
 
 def test_kinked_jacobian(program):
-    case = dict(UNIT_PLATE, geometry_file=program.write("k.g2", shapes.g2(shapes.kinked_square())), bc_all="simply_supported", eps_nev=1)
+    case = dict(
+        UNIT_PLATE,
+        geometry_file=program.write("k.g2", shapes.g2(shapes.kinked_square())),
+        bc_all="simply_supported",
+        eps_nev=1,
+    )
     result = program("modes", **case, degree=4, elements=8)
     assert result["mass_type"] == "symmetric_dual"
     assert result["eigenvalues"][0] == pytest.approx(SQUARE_MODES[0], rel=1e-5)
@@ -63,7 +94,16 @@ def test_kinked_jacobian(program):
 
 
 def test_sphere_has_its_membrane_frequencies(program):
-    result = program("modes", **dict(SHELL, thickness=0.001, material_young=1), geometry_type="sphere", degree=4, elements=8, eps_nev=18, ranks=2, mass_type="consistent")
+    result = program(
+        "modes",
+        **dict(SHELL, thickness=0.001, material_young=1),
+        geometry_type="sphere",
+        degree=4,
+        elements=8,
+        eps_nev=18,
+        ranks=2,
+        mass_type="consistent",
+    )
     assert np.abs(result["eigenvalues"][:6]).max() < 1e-9
 
     def lower_branch(n, nu=0.3):
@@ -74,30 +114,75 @@ def test_sphere_has_its_membrane_frequencies(program):
 
 
 def test_pressure_inflates_a_closed_surface(program):
-    result = program("run", **dict(SHELL, thickness=0.01), geometry_type="sphere", degree=4, elements=3, damping=100,
-                     load_p_type="pressure", load_p_force=1e-3, ts_max_time=0.3, probe_a=(1, 0, 0), probe_b=(0, 0, -1))
+    result = program(
+        "run",
+        **dict(SHELL, thickness=0.01),
+        geometry_type="sphere",
+        degree=4,
+        elements=3,
+        damping=100,
+        load_p_type="pressure",
+        load_p_force=1e-3,
+        ts_max_time=0.3,
+        probe_a=(1, 0, 0),
+        probe_b=(0, 0, -1),
+    )
     swell = 1e-3 * (1 - 0.3) / (2 * 1000 * 0.01)
     assert result["probes"]["a"] + result["probes"]["b"] == pytest.approx([swell, 0, 0, 0, 0, -swell], abs=2e-3 * swell)
 
 
 @pytest.mark.parametrize("mass", ["symmetric_dual", "petrov_galerkin"])
+@pytest.mark.long
 def test_whole_cylinder_follows_its_eighth(program, mass):
-    common = dict(space="nurbs", mass_type=mass, ts_dt=4e-7, ts_max_time=0.003, output_frames=0, output_rows=30, ranks=2)
+    common = dict(
+        space="nurbs", mass_type=mass, ts_dt=4e-7, ts_max_time=0.003, output_frames=0, output_rows=30, ranks=2
+    )
     eighth = program("run", CYLINDER, elements=12, **common).history
-    whole = program("run", model="shell", geometry_type="cylinder", geometry_radius=100, geometry_length=200, elements=(24, 48), thickness=1,
-                    material_young=3e4, material_poisson=0.3, material_density=1e-9, bc_all="fix_xz", probe_A=(0, 100, 100), probe_B=(100, 100, 0),
-                    load_top_type="point", load_top_at=(0, 100, 100), load_top_force=(0, 0, -12000), load_top_amplitude="30*t",
-                    load_low_type="point", load_low_at=(0, 100, -100), load_low_force=(0, 0, 12000), load_low_amplitude="30*t", **common).history
+    whole = program(
+        "run",
+        model="shell",
+        geometry_type="cylinder",
+        geometry_radius=100,
+        geometry_length=200,
+        elements=(24, 48),
+        thickness=1,
+        material_young=3e4,
+        material_poisson=0.3,
+        material_density=1e-9,
+        bc_all="fix_xz",
+        probe_A=(0, 100, 100),
+        probe_B=(100, 100, 0),
+        load_top_type="point",
+        load_top_at=(0, 100, 100),
+        load_top_force=(0, 0, -12000),
+        load_top_amplitude="30*t",
+        load_low_type="point",
+        load_low_at=(0, 100, -100),
+        load_low_force=(0, 0, 12000),
+        load_low_amplitude="30*t",
+        **common,
+    ).history
     assert eighth["A_z"][-1] < -15
     for name in ("A_z", "B_x"):
         assert whole[name] == pytest.approx(eighth[name], abs=0.02 * abs(eighth["A_z"][-1]))
 
 
+@pytest.mark.long
 def test_t_beam_tumbles_with_its_energy_and_its_angle(program):
     corners = dict(O=(2, 0, 0), W=(2, 0, -1e-4), F=(2, 1e-4, 0), G=(2, -1e-4, 0), T=(4, 0, -1))
-    case = dict(SHELL, geometry_file=program.write("t.xml", shapes.gismo(shapes.t_beam())), elements=(24, 6), patch_1_elements=(5, 22), patch_2_elements=(21, 5),
-                initial_velocity_x="-2*y", initial_velocity_y="2*(x-2) - 3*z + 0.3*z*(x-2)", initial_velocity_z="3*y", ts_max_time=2,
-                output_frames=0, **{f"probe_{name}": at for name, at in corners.items()})
+    case = dict(
+        SHELL,
+        geometry_file=program.write("t.xml", shapes.gismo(shapes.t_beam())),
+        elements=(24, 6),
+        patch_1_elements=(5, 22),
+        patch_2_elements=(21, 5),
+        initial_velocity_x="-2*y",
+        initial_velocity_y="2*(x-2) - 3*z + 0.3*z*(x-2)",
+        initial_velocity_z="3*y",
+        ts_max_time=2,
+        output_frames=0,
+        **{f"probe_{name}": at for name, at in corners.items()},
+    )
     results = [program("run", **case, ranks=ranks) for ranks in (1, 2, 5)]
     assert results[0]["energy_error"] < 1e-4
     history = results[0].history
@@ -110,18 +195,43 @@ def test_t_beam_tumbles_with_its_energy_and_its_angle(program):
         assert other["probes"]["T"] == pytest.approx(results[0]["probes"]["T"], rel=1e-8)
 
 
-@pytest.mark.parametrize("patches", [shapes.t_beam(), [shapes.box(0, 1, 0, 1), shapes.quad((1, 0, 0), (1.5, 0, 1), (1.5, 1, 1), (1, 1, 0))]], ids=["T", "kink"])
+@pytest.mark.parametrize(
+    "patches",
+    [shapes.t_beam(), [shapes.box(0, 1, 0, 1), shapes.quad((1, 0, 0), (1.5, 0, 1), (1.5, 1, 1), (1, 1, 0))]],
+    ids=["T", "kink"],
+)
 def test_free_folded_shell_has_six_rigid_modes(program, patches):
-    values = program("modes", **SHELL, geometry_file=program.write("a.g2", shapes.g2(patches)), elements=5, patch_1_elements=7, ranks=2)["eigenvalues"]
+    values = program(
+        "modes",
+        **SHELL,
+        geometry_file=program.write("a.g2", shapes.g2(patches)),
+        elements=5,
+        patch_1_elements=7,
+        ranks=2,
+    )["eigenvalues"]
     assert np.abs(values[:6]).max() < 1e-7 * values[6]
 
 
 def test_frame_of_two_sections_bends_as_its_beams(program):
     frame = [shapes.box(0, 1, 0, 0.1), shapes.quad((1, 0, 0), (1, 0, 2), (1, 0.1, 2), (1, 0.1, 0), turns=2)]
-    result = program("static", model="shell", geometry_file=program.write("l.g2", shapes.g2(frame)), elements=(12, 2), degree=4, thickness=0.01,
-                     material_young=1e6, patch_1_thickness=0.02, patch_1_material_young=3e5, static_kinematics="linear",
-                     bc_wall_type="clamped", bc_wall_where="x == 0", load_tip_type="edge", load_tip_where="z > 1.99",
-                     load_tip_force=(1e-3, 0, 0), probe_tip=(1, 0.05, 2))
+    result = program(
+        "static",
+        model="shell",
+        geometry_file=program.write("l.g2", shapes.g2(frame)),
+        elements=(12, 2),
+        degree=4,
+        thickness=0.01,
+        material_young=1e6,
+        patch_1_thickness=0.02,
+        patch_1_material_young=3e5,
+        static_kinematics="linear",
+        bc_wall_type="clamped",
+        bc_wall_where="x == 0",
+        load_tip_type="edge",
+        load_tip_where="z > 1.99",
+        load_tip_force=(1e-3, 0, 0),
+        probe_tip=(1, 0.05, 2),
+    )
     arm, post = 1e6 * 0.01**3 / 12, 3e5 * 0.02**3 / 12
     assert result["probes"]["tip"][0] == pytest.approx(1e-3 * (2**3 / (3 * post) + 2**2 / arm + 1 / 1e4), rel=1e-5)
 
@@ -129,8 +239,14 @@ def test_frame_of_two_sections_bends_as_its_beams(program):
 def test_support_on_the_part_of_a_side_that_is_outside(program):
     # The clamped L of three unit squares has the eigenvalue 418.975. Its inner corner limits the order.
     geometry = program.write("l.g2", shapes.g2([shapes.box(0, 1, 0, 2), shapes.box(1, 2, 0, 1)]))
-    errors = [program("modes", **UNIT_PLATE, geometry_file=geometry, degree=4, element_size=size, bc_all="clamped", eps_nev=1)["eigenvalues"][0] / 418.975 - 1
-              for size in (0.04, 0.02)]
+    errors = [
+        program(
+            "modes", **UNIT_PLATE, geometry_file=geometry, degree=4, element_size=size, bc_all="clamped", eps_nev=1
+        )["eigenvalues"][0]
+        / 418.975
+        - 1
+        for size in (0.04, 0.02)
+    ]
     assert 0 < errors[1] < 0.015 and rates(errors)[0] > 1
 
 

@@ -17,11 +17,20 @@ def groups(name, *keys):
 @pytest.mark.parametrize("rows", groups("beam_eigenvalues.csv", "mass", "corrections", "dirichlet"))
 def test_beam(program, rows):
     first = rows[0]
-    sweep = program("sweep", sweep_command="modes", **UNIT_BEAM, elements=24, modes_all=True, mass_type=first["mass"],
-                    mass_corrections=first["corrections"], dirichlet=first["dirichlet"],
-                    sweep_bc_all=list(dict.fromkeys(row["ends"] for row in rows)), sweep_degree=(2, 3, 5))
+    sweep = program(
+        "sweep",
+        sweep_command="modes",
+        **UNIT_BEAM,
+        elements=24,
+        modes_all=True,
+        mass_type=first["mass"],
+        mass_corrections=first["corrections"],
+        dirichlet=first["dirichlet"],
+        sweep_bc_all=list(dict.fromkeys(row["ends"] for row in rows)),
+        sweep_degree=(2, 3, 5),
+    )
     for row, run in zip(rows, sweep.runs(), strict=True):
-        values = run["eigenvalues"][2 if row["ends"] == "free" else 0:]
+        values = run["eigenvalues"][2 if row["ends"] == "free" else 0 :]
         expected = [float(row[f"lambda_{k}"]) for k in (1, 2, 10, "max")]
         assert values[[0, 1, 9, -1]] == pytest.approx(expected, rel=1e-6), row
 
@@ -37,24 +46,53 @@ def check_spectrum(result, row):
 @pytest.mark.parametrize("rows", groups("quadrilateral_plate.csv", "degree", "mass"))
 def test_quadrilateral_plate(program, rows):
     row = rows[0]
-    check_spectrum(program("modes", EXAMPLES / "quadrilateral_plate.yaml", degree=row["degree"], modes_all=True,
-                           elements=row["elements"], mass_type=row["mass"], output_frames=0), row)
+    check_spectrum(
+        program(
+            "modes",
+            EXAMPLES / "quadrilateral_plate.yaml",
+            degree=row["degree"],
+            modes_all=True,
+            elements=row["elements"],
+            mass_type=row["mass"],
+            output_frames=0,
+        ),
+        row,
+    )
 
 
 @pytest.mark.parametrize("rows", groups("cylinder_shell.csv", "space", "mass"))
 def test_cylinder_shell(program, rows):
     row = rows[0]
-    case = dict(degree=3, elements=12, space=row["space"], mass_type=row["mass"], material_density=1, output_frames=0,
-                bc_west="clamped", bc_east="free", bc_south="free", bc_north="free")
+    case = dict(
+        degree=3,
+        elements=12,
+        space=row["space"],
+        mass_type=row["mass"],
+        material_density=1,
+        output_frames=0,
+        bc_west="clamped",
+        bc_east="free",
+        bc_south="free",
+        bc_north="free",
+    )
     check_spectrum(program("modes", CYLINDER, modes_all=True, **case), row)
     lowest = program("modes", CYLINDER, eps_nev=20, ranks=3 if row["space"] == "nurbs" else 2, **case)
     assert lowest.omega[[0, 1, 4, 19]] == pytest.approx([float(row[f"omega_{k}"]) for k in (1, 2, 5, 20)], rel=1e-6)
 
 
 @pytest.mark.parametrize("rows", groups("annulus_dynamics.csv", "degree"))
+@pytest.mark.long
 def test_annulus(program, rows):
-    sweep = program("sweep", EXAMPLES / "annulus.yaml", sweep_command="run", degree=rows[0]["degree"], ts_safety=0.6,
-                    output_rows=5, sweep_elements=(8, 16, 32), sweep_mass_type=[row["mass"] for row in rows[:4]])
+    sweep = program(
+        "sweep",
+        EXAMPLES / "annulus.yaml",
+        sweep_command="run",
+        degree=rows[0]["degree"],
+        ts_safety=0.6,
+        output_rows=5,
+        sweep_elements=(8, 16, 32),
+        sweep_mass_type=[row["mass"] for row in rows[:4]],
+    )
     for row, run in zip(rows, sweep.runs(), strict=True):
         assert run["relative_l2_error"] == pytest.approx(float(row["relative_l2_error"]), rel=0.05), row
         assert run["critical_dt"] == pytest.approx(float(row["critical_dt"]), rel=0.01), row

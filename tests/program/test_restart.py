@@ -15,14 +15,19 @@ RUN = dict(elements=(18, 6), ts_max_time=1e-3)
 
 
 def frames(result):
-    return [(float(entry.get("timestep")), entry.get("file")) for entry in ElementTree.parse(result.folder / "fields.pvd").iter("DataSet")]
+    return [
+        (float(entry.get("timestep")), entry.get("file"))
+        for entry in ElementTree.parse(result.folder / "fields.pvd").iter("DataSet")
+    ]
 
 
 def assert_same(continued, unbroken):
     assert frames(continued) == frames(unbroken)
     assert np.array_equal(continued.history["time"], unbroken.history["time"])
     for name in ("A_z", "B_x", "kinetic_energy", "external_work"):
-        assert continued.history[name] == pytest.approx(unbroken.history[name], abs=1e-9 * np.abs(unbroken.history[name]).max())
+        assert continued.history[name] == pytest.approx(
+            unbroken.history[name], abs=1e-9 * np.abs(unbroken.history[name]).max()
+        )
 
 
 def wait_for(condition, process):
@@ -31,13 +36,17 @@ def wait_for(condition, process):
         time.sleep(0.0005)
 
 
-@pytest.mark.parametrize("before, after, mass", [(1, 3, "petrov_galerkin"), (3, 2, "symmetric_dual"), (2, 1, "consistent")])
+@pytest.mark.parametrize(
+    "before, after, mass", [(1, 3, "petrov_galerkin"), (3, 2, "symmetric_dual"), (2, 1, "consistent")]
+)
 def test_restart_on_other_ranks(program, before, after, mass):
     case = dict(RUN, mass_type=mass, ts_max_time=2e-4)
     unbroken = program("run", CYLINDER, **case)
     first = program("run", CYLINDER, **case, ts_max_steps=170, checkpoint_every=100, ranks=before)
     second = program("run", CYLINDER, **case, restart=first.folder, ranks=after)
-    assert second["steps"] == unbroken["steps"] and second["probes"]["A"] == pytest.approx(unbroken["probes"]["A"], rel=1e-9)
+    assert second["steps"] == unbroken["steps"] and second["probes"]["A"] == pytest.approx(
+        unbroken["probes"]["A"], rel=1e-9
+    )
     assert second["energy_error"] == pytest.approx(unbroken["energy_error"], rel=1e-3)
     for times in (second.history["time"], [when for when, _ in frames(second)]):
         assert np.all(np.diff(times) > 0) and times[0] == 0 and times[-1] == 2e-4
@@ -48,7 +57,9 @@ def test_a_finished_run_is_taken_further_without_its_case(program):
     first = program("run", CYLINDER, **dict(case, ts_max_time=1e-5), checkpoint_every=1000)
     history = (first.folder / "history.csv").read_bytes()
     second = program("run", restart=first.folder, ts_max_time=3e-5, output=program.folder / "further")
-    assert second["probes"]["A"] == pytest.approx(program("run", CYLINDER, **dict(case, ts_max_time=3e-5))["probes"]["A"], rel=1e-12)
+    assert second["probes"]["A"] == pytest.approx(
+        program("run", CYLINDER, **dict(case, ts_max_time=3e-5))["probes"]["A"], rel=1e-12
+    )
     assert (first.folder / "history.csv").read_bytes() == history and second.history["time"][0] == 0
 
 
@@ -91,11 +102,18 @@ def test_damaged_checkpoint_is_refused(program, stopped, place):
     else:
         data[place] ^= 1
     path.write_bytes(data)
-    assert "damaged" in program("run", CYLINDER, **RUN, restart=stopped.folder, status=2, ranks=2 if place == 600 else 1).error
+    assert (
+        "damaged"
+        in program("run", CYLINDER, **RUN, restart=stopped.folder, status=2, ranks=2 if place == 600 else 1).error
+    )
     assert stopped["status"] == "done"
 
 
-@pytest.mark.parametrize("change", [dict(thickness=1.1), dict(elements=(6, 18)), dict(mass_type="row_sum"), dict(load_pinch_amplitude="t")], ids=str)
+@pytest.mark.parametrize(
+    "change",
+    [dict(thickness=1.1), dict(elements=(6, 18)), dict(mass_type="row_sum"), dict(load_pinch_amplitude="t")],
+    ids=str,
+)
 def test_checkpoint_of_another_model_is_refused(program, stopped, change):
     message = program("run", CYLINDER, **{**RUN, **change}, restart=stopped.folder, status=2).error
     assert "another model" in message and next(iter(change)) in message
@@ -108,15 +126,26 @@ def test_stored_checkpoint_of_format_1_opens(program):
     assert continued["probes"]["A"] == pytest.approx(program("run", CYLINDER, **case)["probes"]["A"], rel=1e-9)
 
 
-@pytest.mark.parametrize("limit, frame_count, name", [(30_000, 0, "checkpoint.h5"), (30_000, 20, ".vtu"), (8_000, 0, "history.csv")])
+@pytest.mark.parametrize(
+    "limit, frame_count, name", [(30_000, 0, "checkpoint.h5"), (30_000, 20, ".vtu"), (8_000, 0, "history.csv")]
+)
 def test_full_disk(program, limit, frame_count, name):
     case = dict(RUN, output_frames=frame_count, output_rows=20 if name != "history.csv" else 500)
     first = program("run", CYLINDER, **case, ts_max_steps=10, checkpoint_every=10)
-    full = program("run", CYLINDER, **case, restart=first.folder, checkpoint_every=1000, status=1,
-                   before=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)))
+    full = program(
+        "run",
+        CYLINDER,
+        **case,
+        restart=first.folder,
+        checkpoint_every=1000,
+        status=1,
+        before=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
+    )
     assert "cannot write" in full.error and name in full.error
     assert not list(first.folder.rglob("*.part")) and (first.folder / "history.csv").read_text().endswith("\n")
-    assert program("run", CYLINDER, **case, restart=first.folder)["probes"]["A"] == pytest.approx(program("run", CYLINDER, **case)["probes"]["A"], rel=1e-9)
+    assert program("run", CYLINDER, **case, restart=first.folder)["probes"]["A"] == pytest.approx(
+        program("run", CYLINDER, **case)["probes"]["A"], rel=1e-9
+    )
 
 
 def test_unwritable_folder(program):
@@ -135,6 +164,8 @@ def test_earlier_results_are_kept(program, stopped):
     notes = stopped.folder / "notes.txt"
     notes.write_text("mine")
     assert "previous-1" in program("info", CYLINDER, output=stopped.folder).stderr
-    assert (stopped.folder / "previous-1" / "history.csv").read_bytes() == history and (stopped.folder / "previous-1" / "checkpoint.h5").exists()
+    assert (stopped.folder / "previous-1" / "history.csv").read_bytes() == history and (
+        stopped.folder / "previous-1" / "checkpoint.h5"
+    ).exists()
     program("info", CYLINDER, output=stopped.folder, overwrite=True)
     assert not (stopped.folder / "previous-2").exists() and notes.read_text() == "mine"

@@ -1,0 +1,238 @@
+#!/usr/bin/env python3
+"""Plots the results of splinedyn: a history, a load-deflection curve, a spectrum, a sweep or a deformed shape."""
+
+import argparse
+import base64
+import csv
+import math
+import pathlib
+import sys
+import xml.etree.ElementTree as ElementTree
+from typing import Any, Callable
+
+import numpy as np
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LightSource
+from matplotlib.figure import Figure
+from mpl_toolkits.mplot3d.art3d import Poly3DCollection
+
+Table = dict[str, list[str]]
+Options = argparse.Namespace
+
+
+class PlotError(Exception):
+    """The results do not hold what was asked for."""
+
+
+def read_table(path: pathlib.Path) -> Table:
+    with open(path, newline="", encoding="utf-8-sig") as file:
+        rows = [row for row in csv.reader(line for line in file if not line.startswith("#")) if row]
+    if len(rows) < 2 or any(len(row) != len(rows[0]) for row in rows):
+        raise PlotError(f"{path}: this is not a table with rows of one length")
+    return {name: [row[k] for row in rows[1:]] for k, name in enumerate(rows[0])}
+
+
+def numbers(table: Table, name: str) -> Any:
+    """A column. A minus sign before its name negates it."""
+    if name not in table and name.startswith("-"):
+        return -numbers(table, name[1:])
+    if name not in table:
+        raise PlotError(f"there is no column {name}; there are {', '.join(table)}")
+    return np.array([float(cell) if cell else math.nan for cell in table[name]])
+
+
+def finish(axes: Any, x: str, y: str, labels: list[str]) -> None:
+    """Names are the user's, so none is taken for a formula, or hidden for starting with an underscore."""
+    axes.set_xlabel(x, parse_math=False)
+    axes.set_ylabel(y, parse_math=False)
+    axes.grid(True, alpha=0.3)
+    if labels:
+        for text in axes.legend(axes.lines[: len(labels)], labels, fontsize="small").get_texts():
+            text.set_parse_math(False)
+
+
+def is_energy(name: str) -> bool:
+    return name.endswith(("_energy", "_work", "_imbalance"))
+
+
+def is_force(name: str) -> bool:
+    return name.startswith(("reaction_", "contact_")) and not is_energy(name)
+
+
+def moving(table: Table, names: list[str]) -> list[str]:
+    """Leaves out the columns that are zero but for round-off."""
+    sizes = [np.abs(numbers(table, name)).max() for name in names]
+    return [name for name, size in zip(names, sizes) if size > 1e-9 * max(sizes)]
+
+
+def probes(table: Table) -> list[str]:
+    return moving(table, [name for name in list(table)[1:] if not is_energy(name) and not is_force(name)])
+
+
+def plot_history(figure: Figure, options: Options) -> None:
+    table = read_table(options.folder / "history.csv")
+    time = next(iter(table))
+    groups = (
+        {"": options.columns}
+        if options.columns
+        else {
+            "displacement": probes(table),
+            "energy": moving(table, list(filter(is_energy, table))) or ["strain_energy"],
+            "force": moving(table, list(filter(is_force, table))),
+        }
+    )
+    groups = {title: names for title, names in groups.items() if names}
+    figure.set_size_inches(7, 1 + 2.6 * len(groups))
+    for axes, (title, names) in zip(np.ravel(figure.subplots(len(groups), sharex=True)), groups.items()):
+        for name in names:
+            axes.plot(numbers(table, time), numbers(table, name), linewidth=1)
+        finish(axes, time.replace("_", " "), title, names)
+
+
+def plot_deflection(figure: Figure, options: Options) -> None:
+    table = read_table(options.folder / "history.csv")
+    axes = figure.subplots()
+    labels = list(options.columns or probes(table))
+    for name in labels:
+        axes.plot(numbers(table, name), options.load_rate * numbers(table, next(iter(table))), linewidth=1)
+    if options.reference:
+        known = read_table(options.reference)
+        for name in list(known)[1:]:
+            axes.plot(numbers(known, name), numbers(known, next(iter(known))), "k.", markersize=4)
+        labels.append("reference")
+    finish(axes, "deflection", "load factor", labels)
+
+
+def plot_spectrum(figure: Figure, options: Options) -> None:
+    table = read_table(options.folder / "modes.csv")
+    names = options.columns or (["normalized_eigenvalue", "mode_error"] if "mode_error" in table else ["frequency_hz"])
+    names = names + (["eigenvalue_imag"] if numbers(table, "eigenvalue_imag").any() else [])
+    figure.set_size_inches(7, 1 + 2.6 * len(names))
+    for axes, name in zip(np.ravel(figure.subplots(len(names), sharex=True)), names):
+        axes.plot(numbers(table, "mode"), numbers(table, name), ".", markersize=6 if len(table["mode"]) < 50 else 2)
+        axes.set_yscale("log" if name in ("mode_error", "residual") else "linear")
+        finish(axes, "mode", name.replace("_", " "), [])
+
+
+def plot_convergence(figure: Figure, options: Options) -> None:
+    table = read_table(options.folder / "sweep.csv")
+    names = list(table)
+    swept = names[1 : names.index("status")]
+    x = next((name for name in swept if name.lower() in ("elements", "element_size", "ts_dt")), swept[-1])
+    results = [name for name in names if name == "relative_l2_error" or name.startswith("eigenvalue_error_")]
+    results += [name[5:] for name in names if name.startswith("rate_")]
+    y = (options.columns or results or ["eigenvalue_1" if "eigenvalue_1" in table else names[-2]])[0]
+    values = numbers(table, y)
+    curves: dict[str, list[int]] = {}
+    for row in np.flatnonzero(np.isfinite(values)):
+        curves.setdefault(", ".join(f"{name} {table[name][row]}" for name in swept if name != x), []).append(int(row))
+    axes = figure.subplots()
+    try:
+        places: Any = np.array([float(cell.split(",")[0]) for cell in table[x]])
+    except ValueError:
+        places = np.array([cell.replace("$", r"\$") for cell in table[x]])
+    for rows in curves.values():
+        axes.plot(places[rows], values[rows], "o-", markersize=4)
+    if "error" in y:
+        axes.set_yscale("log")
+    if places.dtype == float and places.min() > 0:
+        axes.set_xscale("log", base=2)
+    finish(axes, x, y.replace("_", " "), list(curves) if len(swept) > 1 else [])
+
+
+def read_piece(path: pathlib.Path) -> dict[str, Any]:
+    types = {"Float64": "<f8", "Float32": "<f4", "Int32": "<i4", "UInt8": "u1"}
+    arrays = {}
+    for entry in ElementTree.parse(path).iter("DataArray"):
+        values: Any = np.frombuffer(base64.b64decode(entry.text or "")[8:], dtype=types[entry.attrib["type"]])
+        arrays[entry.attrib["Name"]] = values.reshape(-1, int(entry.attrib["NumberOfComponents"]))
+    return arrays
+
+
+def plot_shape(figure: Figure, options: Options) -> None:
+    frames = [entry.attrib["file"] for entry in ElementTree.parse(options.folder / "fields.pvd").iter("DataSet")]
+    if not -len(frames) <= options.frame < len(frames):
+        raise PlotError(f"the frames are numbered 0 to {len(frames) - 1}")
+    whole = options.folder / frames[options.frame]
+    cells, colours = [], []
+    colour = (options.columns or ["displacement"])[0]
+    for entry in ElementTree.parse(whole).iter("Piece"):
+        piece = read_piece(whole.parent / entry.attrib["Source"])
+        if len(piece["types"]) and piece["types"][0] != 9:
+            raise PlotError("only a surface has a shape to draw")
+        corners = piece["connectivity"].reshape(-1, 4)
+        moved = piece.get("displacement", piece.get("mode_shape", 0 * piece["position"]))
+        cells.append((piece["position"] + options.scale * moved)[corners])
+        if colour != "displacement" and piece.get(colour, moved).shape != (len(corners), 1):
+            raise PlotError(f"the cells have no value {colour}")
+        colours.append(
+            np.linalg.norm(moved, axis=1)[corners].mean(1) if colour == "displacement" else piece[colour][:, 0]
+        )
+    quads, values = np.concatenate(cells), np.concatenate(colours)
+    for axis in options.mirror:
+        quads = np.concatenate([quads, quads * [-1 if name == axis else 1 for name in "xyz"]])
+        values = np.tile(values, 2)
+    normals = np.cross(quads[:, 2] - quads[:, 0], quads[:, 3] - quads[:, 1])
+    light = np.abs(normals @ LightSource(150, 55).direction) / np.maximum(np.linalg.norm(normals, axis=1), 1e-300)
+    scale = ScalarMappable(cmap="viridis")
+    shaded = scale.to_rgba(values)[:, :3] * 0.85 * (0.35 + 0.65 * light[:, None]) + 0.15 * light[:, None] ** 8
+    axes = figure.add_subplot(projection="3d")
+    axes.add_collection3d(Poly3DCollection(quads, facecolors=shaded, antialiased=False, linewidths=0))
+    low, high = quads.min((0, 1)), quads.max((0, 1))
+    high = np.maximum(high, low + 1e-3 * (high - low).max())
+    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), zlim=(low[2], high[2]))
+    axes.set_box_aspect(high - low, zoom=1.15)
+    axes.view_init(*options.view)
+    axes.set_axis_off()
+    figure.colorbar(scale, ax=axes, shrink=0.6, label=colour.replace("_", " "))
+
+
+KINDS: dict[str, Callable[[Figure, Options], None]] = {
+    "history": plot_history,
+    "deflection": plot_deflection,
+    "spectrum": plot_spectrum,
+    "convergence": plot_convergence,
+    "shape": plot_shape,
+}
+
+
+def kind_of(folder: pathlib.Path) -> str:
+    for name, kind in (
+        ("sweep.csv", "convergence"),
+        ("modes.csv", "spectrum"),
+        ("history.csv", "history"),
+        ("fields.pvd", "shape"),
+    ):
+        if (folder / name).exists():
+            return kind
+    raise PlotError(f"{folder} holds no results of splinedyn")
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="splinedyn-plot", description=__doc__)
+    parser.add_argument("folder", type=pathlib.Path, help="the results")
+    parser.add_argument("--kind", choices=KINDS, help="by default, what the folder holds")
+    parser.add_argument("--columns", type=lambda text: text.split(","), help="what to draw, as in --columns=-A_z,B_x")
+    parser.add_argument("--load-rate", type=float, default=1, help="deflection: the load factor per unit of time")
+    parser.add_argument("--reference", type=pathlib.Path, help="deflection: a table of load factors and deflections")
+    parser.add_argument("--frame", type=int, default=-1, help="shape: which one, by default the last")
+    parser.add_argument("--scale", type=float, default=1, help="shape: multiplies the displacement")
+    parser.add_argument("--mirror", default="", help="shape: the axes to mirror along, as in xyz")
+    parser.add_argument("--view", type=float, nargs=2, default=(25, -55), help="shape: elevation and azimuth")
+    parser.add_argument("-o", "--output", type=pathlib.Path, help="by default KIND.png in the folder")
+    options = parser.parse_args()
+    try:
+        kind = options.kind or kind_of(options.folder)
+        figure = Figure(figsize=(7, 4.8), layout="constrained")
+        KINDS[kind](figure, options)
+        output = options.output or options.folder / f"{kind}.png"
+        figure.savefig(output, dpi=110)
+    except (PlotError, OSError, ValueError, ElementTree.ParseError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    print(f"The plot is in {output}")
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
