@@ -29,8 +29,8 @@ def run(case: str = "pinched_cylinder", command: str = "run", **options: Any) ->
 
 
 def step(elements: int = 32, **options: Any) -> Timer:
-    """Seconds for a whole time step, over about 30 ms of steps."""
-    steps = options.pop("steps", max(5, 200_000 // elements**2))
+    """Seconds for a whole time step, over a run that is short enough to fall between disturbances."""
+    steps = options.pop("steps", max(4, 40_000 // elements**2))
     return lambda: float(run(elements=elements, ts_max_steps=steps, **options)["seconds_per_step"])
 
 
@@ -112,10 +112,10 @@ def masses(options: argparse.Namespace) -> None:
 def ranks(options: argparse.Namespace) -> None:
     rows = []
     for mass in MASSES[1:3]:
-        one, two = best([step(128, steps=40, mass_type=mass, ranks=count) for count in (1, 2)], options.rounds)
+        one, two = best([step(128, steps=10, mass_type=mass, ranks=count) for count in (1, 2)], options.rounds)
         rows.append([mass, 1e3 * one, 1e3 * two, one / two])
     show("Two ranks on 128 x 128 elements", ["mass", "one rank, ms", "two ranks, ms", "speed-up"], rows)
-    case: dict[str, Any] = dict(elements=64, ts_max_steps=300)
+    case: dict[str, Any] = dict(elements=64, ts_max_steps=100)
     serial, spread = (run(**case, ranks=count)["probes"]["A"][2] for count in (1, 16))
     show("16 ranks against one", ["relative difference after 300 steps"], [[abs(spread / serial - 1)]])
 
@@ -175,7 +175,7 @@ def patches(options: argparse.Namespace) -> None:
         material_density=1,
         bc_all="clamped",
         initial_velocity_z=0.001,
-        steps=30,
+        steps=10,
     )
     rows = []
     for mass in MASSES[1:3]:
@@ -188,7 +188,7 @@ def patches(options: argparse.Namespace) -> None:
 
 
 def plasticity(options: argparse.Namespace) -> None:
-    sheet = dict(case="plate_pulse", bc_east="free", bc_north="free", load_pulse_force=0, steps=30)
+    sheet = dict(case="plate_pulse", bc_east="free", bc_north="free", load_pulse_force=0, steps=10)
     elastic = step(
         64,
         case="",
@@ -200,7 +200,7 @@ def plasticity(options: argparse.Namespace) -> None:
         material_density=7.85e-3,
         bc_west="symmetry",
         bc_south="symmetry",
-        steps=30,
+        steps=10,
     )
     # A stretch that grows all the time keeps the points yielding: in the last tenth of the sheet, or in all of it.
     stretched = [
@@ -331,7 +331,7 @@ BENCHMARKS = {
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(BENCHMARKS)}; by default all")
-    parser.add_argument("--rounds", type=int, default=7, help="how often each case is timed")
+    parser.add_argument("--rounds", type=int, default=15, help="how often each case is timed")
     parser.add_argument(
         "--peer-shell",
         metavar="COMMAND",

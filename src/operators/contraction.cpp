@@ -59,9 +59,8 @@ template <int N, int Highest>
 }
 
 template <int N, Orders O>
-[[gnu::flatten]] void to_points(int n, int components, int points, const Simd* __restrict lines,
-                                const double* __restrict table, Simd* __restrict fields, Prefetch ahead) {
-  if constexpr (N > 0) n = N;
+inline void element_to_points(int n, int components, int points, const Simd* __restrict lines,
+                              const double* __restrict table, Simd* __restrict fields, Prefetch& ahead) {
   for (int c = 0; c < components; ++c) {
     Simd line[capacity<N>][O.highest + 1];
     repeat<N>(n, [&](int l) {
@@ -85,9 +84,8 @@ template <int N, Orders O>
 }
 
 template <int N, Orders O>
-[[gnu::flatten]] void from_points(int n, int components, int points, const Simd* __restrict fluxes,
-                                  const double* __restrict table, Simd* __restrict lines, Prefetch ahead) {
-  if constexpr (N > 0) n = N;
+inline void element_from_points(int n, int components, int points, const Simd* __restrict fluxes,
+                                const double* __restrict table, Simd* __restrict lines, Prefetch& ahead) {
   for (int c = 0; c < components; ++c) {
     Simd line[capacity<N>][O.highest + 1];
     repeat<N>(n, [&](int l) {
@@ -111,6 +109,26 @@ template <int N, Orders O>
       repeat<O.highest + 1>(0, [&](int d) { lines[3 * (l * components + c) + d] = line[l][d]; });
     });
   }
+}
+
+template <int N, Orders O>
+[[gnu::flatten]] void to_points(int n, Extent extent, const Simd* lines, const double* table, Simd* fields,
+                                Prefetch ahead) {
+  if constexpr (N > 0) n = N;
+  const auto [components, points, elements] = extent;
+  for (int e = 0; e < elements;
+       ++e, lines += 3 * components, table += 3 * n * points, fields += jet_size * components * points)
+    element_to_points<N, O>(n, components, points, lines, table, fields, ahead);
+}
+
+template <int N, Orders O>
+[[gnu::flatten]] void from_points(int n, Extent extent, const Simd* fluxes, const double* table, Simd* lines,
+                                  Prefetch ahead) {
+  if constexpr (N > 0) n = N;
+  const auto [components, points, elements] = extent;
+  for (int e = 0; e < elements;
+       ++e, lines += 3 * components, table += 3 * n * points, fluxes += jet_size * components * points)
+    element_from_points<N, O>(n, components, points, fluxes, table, lines, ahead);
 }
 
 template <class Choose>

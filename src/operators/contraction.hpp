@@ -20,14 +20,19 @@ struct Prefetch {
   static constexpr int addresses = 4;
 };
 
+/// Consecutive elements along v.
+struct Extent {
+  short components;
+  short points;  ///< of one element
+  short elements;
+};
+
 /// Each takes the number n of functions on a span. Tables hold [derivative][function], for each point in turn.
 struct Contractions {
   void (*to_lines)(int n, int rows, const double* coefficients, int stride, const Simd* table, Simd* lines);
-  void (*to_points)(int n, int components, int points, const Simd* lines, const double* table, Simd* fields,
-                    Prefetch ahead);
+  void (*to_points)(int n, Extent extent, const Simd* lines, const double* table, Simd* fields, Prefetch ahead);
   /// Adds to the lines.
-  void (*from_points)(int n, int components, int points, const Simd* fluxes, const double* table, Simd* lines,
-                      Prefetch ahead);
+  void (*from_points)(int n, Extent extent, const Simd* fluxes, const double* table, Simd* lines, Prefetch ahead);
   /// Adds to sums[n r + k], the share of function k of each span in row r, and clears the lines.
   void (*from_lines)(int n, int rows, Simd* lines, const Simd* table, Simd* sums);
 };

@@ -7,6 +7,11 @@ namespace splinedyn::operators {
 namespace {
 
 constexpr int tile_spans = 16;
+
+/// A sweep takes elements together up to so many points times components. Fewer would leave the processor waiting
+/// between the stages, and more would bunch the prefetches.
+constexpr int column_budget = 18;
+
 constexpr std::ptrdiff_t prefetch_distance = 12288;
 
 std::vector<space::Window> touched_windows(const space::Space& space) {
@@ -86,7 +91,7 @@ Kernel::Kernel(const space::Space& space, const RuleChoice& rule, space::Test te
   lines_.assign(3 * rows, 0.0);
   result_lines_ = lines_;
   sums_.assign(functions * rows, 0.0);
-  fields_.assign(column_points * jet_size * space.components(), 0.0);
+  fields_.assign(std::max<std::size_t>(column_budget, column_points * space.components()) * jet_size, 0.0);
   store_weights();
 }
 
@@ -180,14 +185,13 @@ void Kernel::run_tile(const Tile& tile, bool reading, bool writing, double scale
       &input_[window.offset(window.rect.begin[0] + tile.group * lanes, window.rect.begin[1] + tile.begin)];
   const Contractions contract = block.contract;
   const std::ptrdiff_t step = stream_bytes_ / (2L * components * Prefetch::addresses);
-  const std::ptrdiff_t column_bytes = stream_bytes_ * v.points;
+  const int together = reading && writing ? column_budget / (components * v.points) : 1;
   const char* ahead = stream_ + static_cast<std::ptrdiff_t>(tile.first) * stream_bytes_;
   Simd* fields = fields_.data();
   Column column{};
   column.box = tile.block;
   column.patch = block.box->patch;
   column.span_u = block.box->spans.begin[0] + tile.group * lanes;
-  column.count = v.points;
   column.first = tile.first;
   for (int q = 0; q < u.points; ++q) {
     column.point_u = q;
@@ -195,25 +199,29 @@ void Kernel::run_tile(const Tile& tile, bool reading, bool writing, double scale
     column.weight_u = &u.weight[u.point(tile.group, q)];
     const std::size_t table = u.table(tile.group, q);
     if (reading) contract.to_lines(u.functions, rows, coefficients, window.stride, &u.trial[table], lines_.data());
-    for (int span = tile.begin; span < tile.end; ++span) {
+    for (int span = tile.begin, elements = 1; span < tile.end; span += std::exchange(elements, 1)) {
       if (!has_element(tile, span)) continue;
+      while (elements < together && span + elements < tile.end && has_element(tile, span + elements)) ++elements;
+      const Extent extent{static_cast<short>(components), static_cast<short>(v.points),
+                          static_cast<short>(elements)};
+      column.count = elements * v.points;
       column.span_v = block.box->spans.begin[1] + span;
       column.v = &v.at[v.point(span)];
       column.weight_v = &v.weight[v.point(span)];
       const int line = 3 * components * (span - tile.begin);
+      const std::ptrdiff_t bytes = stream_bytes_ * column.count;
       if (reading) {
-        contract.to_points(v.functions, components, v.points, &lines_[line], &v.trial[v.table(span)], fields,
-                           {ahead, step});
-        if (block.trial != nullptr) weigh_fields(column.first, v.points, fields);
+        contract.to_points(v.functions, extent, &lines_[line], &v.trial[v.table(span)], fields, {ahead, step});
+        if (block.trial != nullptr) weigh_fields(column.first, column.count, fields);
       }
       visit(column, fields);
       if (writing) {
-        if (block.test != nullptr) weigh_fluxes(column.first, v.points, fields);
-        contract.from_points(v.functions, components, v.points, fields, &v.test[v.table(span)],
-                             &result_lines_[line], {ahead + column_bytes / 2, step});
+        if (block.test != nullptr) weigh_fluxes(column.first, column.count, fields);
+        contract.from_points(v.functions, extent, fields, &v.test[v.table(span)], &result_lines_[line],
+                             {ahead + bytes / 2, step});
       }
-      column.first += v.points;
-      ahead += column_bytes;
+      column.first += column.count;
+      ahead += bytes;
     }
     if (writing) contract.from_lines(u.functions, rows, result_lines_.data(), &u.test[table], sums_.data());
   }
