@@ -66,7 +66,7 @@ def basis(study: Study) -> None:
 
 
 def bands(study: Study) -> None:
-    figure, grid = panels(1, 4, 3, 3.2)
+    figure, grid = panels(1, 4, 3, 3.5)
     for passes, axes in enumerate(grid):
         axes.spy(exported(study, degree=2, elements=25, mass_corrections=passes))
         axes.set_title(f"{passes} corrector passes")
@@ -89,7 +89,7 @@ def patterns(study: Study) -> None:
     replaced = (s[:, 0] != 0) | (s[:, -1] != 0)
     consistent = np.where(replaced[:, None], g, s @ g)[1:-1, 1:-1]
     lumped = np.where(replaced[:, None], g, np.eye(len(g)))[1:-1, 1:-1]
-    figure, grid = panels(1, 3, 3.4, 3.6)
+    figure, grid = panels(1, 3, 3.4, 3.9)
     for axes, (title, matrix) in zip(
         grid, {"consistent": consistent, "partly lumped": lumped, "its inverse": np.linalg.inv(lumped)}.items()
     ):

@@ -47,7 +47,7 @@ class Study:
         print(f"\n{name}\n{text}", flush=True)
 
     def convergence(self, axes: Any, name: str, elements: Sequence[int], errors: Any) -> None:
-        """`errors` is by mass, degree and mesh. The rate is the last one above the round-off at 1e-10."""
+        """`errors` is by mass, degree and mesh. The rate is the last one that starts well above round-off."""
         rows = []
         for mass, by_degree in zip(MARKERS, errors):
             for k, (degree, values) in enumerate(zip(DEGREES, by_degree)):
@@ -60,7 +60,7 @@ class Study:
                     linewidth=0.8,
                     label=f"p = {degree}" if mass == "petrov_galerkin" else None,
                 )
-                last = max(1, int((values > 1e-10).sum()) - 1)
+                last = int(np.clip((values > 1e-9).sum(), 1, len(values) - 1))
                 rows.append([mass, degree, *map(float, values), float(np.log2(values[last - 1] / values[last]))])
         for mass, marker in MARKERS.items():
             axes.plot([], [], "k" + marker, fillstyle="none", label=LABELS[mass])

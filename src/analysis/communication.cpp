@@ -9,13 +9,11 @@ Communication communication_of(const Discretization& model, int ranks) {
   const int reach =
       scheme.type == MassType::row_sum ? 0 : (scheme.type == MassType::symmetric_dual ? 3 * band + 2 : band);
   const space::Balance balance = space::balance_of(model.space().grids(), ranks, reach);
-  const std::vector<space::Row>& rows = model.constraints().rows();
-  const bool projected = !rows.empty() && (scheme.type != MassType::petrov_galerkin || !rows.back().separable);
   // The force gathers the displacement and returns its sums; the mass gathers once.
   return {
       balance.imbalance,
       sizeof(double) * model.space().components() * (2 * balance.force.coefficients + balance.mass.coefficients),
-      2 * balance.force.neighbours + balance.mass.neighbours, projected && ranks > 1 ? 1 : 0};
+      2 * balance.force.neighbours + balance.mass.neighbours, model.has_boundary_system() && ranks > 1 ? 1 : 0};
 }
 
 }  // namespace splinedyn::analysis

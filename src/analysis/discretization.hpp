@@ -26,6 +26,12 @@ class Discretization {
   space::Test test() const { return scheme_.test; }
   const space::Constraints& constraints() const { return constraints_; }
 
+  /// Whether a lumped mass has to solve for some constraints, and cannot hold them all in its band.
+  bool has_boundary_system() const {
+    const std::vector<space::Row>& rows = constraints_.rows();
+    return !rows.empty() && (scheme_.type != operators::MassType::petrov_galerkin || !rows.back().separable);
+  }
+
   /// The outer edges of each support.
   const std::vector<std::vector<int>>& supported_edges() const { return edges_; }
 

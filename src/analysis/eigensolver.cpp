@@ -63,11 +63,7 @@ std::vector<Eigenpair> dense_pairs(const Pencil& pencil) {
     if (!pencil.assembled()) check(MatComputeOperator(pencil.mass(), MATAIJ, dense.out()));
     return dense_pairs(pencil.comm(), pencil.stiffness(), pencil.assembled() ? pencil.mass() : dense, true);
   }
-  Mat factors[] = {pencil.stiffness(), pencil.inverse_mass()};
-  petsc::Matrix product;
-  check(MatCreateComposite(pencil.comm(), 2, factors, product.out()));
-  check(MatCompositeSetType(product, MAT_COMPOSITE_MULTIPLICATIVE));
-  check(MatComputeOperator(product, MATAIJ, dense.out()));
+  check(MatComputeOperator(pencil.standard_form(), MATAIJ, dense.out()));
   return dense_pairs(pencil.comm(), dense, nullptr, false);
 }
 
@@ -128,7 +124,9 @@ class Subspace {
 std::vector<Eigenpair> solve(EPS solver, const Pencil& pencil, unsigned seed) {
   const petsc::Vector start = pencil.noise(seed);
   Vec first = start;
-  check(EPSSetInitialSpace(solver, 1, &first));
+  EPSWhich which = EPS_ALL;
+  check(EPSGetWhichEigenpairs(solver, &which));
+  if (which != EPS_ALL) check(EPSSetInitialSpace(solver, 1, &first));
   check(EPSSolve(solver));
   EPSConvergedReason reason = EPS_CONVERGED_ITERATING;
   check(EPSGetConvergedReason(solver, &reason));
@@ -173,7 +171,8 @@ std::vector<Eigenpair> some_eigenpairs(const Pencil& pencil, int count) {
   check(EPSGetWhichEigenpairs(solver, &which));
   check(EPSGetTarget(solver, &target));
   std::vector<Eigenpair> pairs;
-  if (which != EPS_TARGET_MAGNITUDE || fits_krylov_space(pencil, count)) {
+  const bool dense = has_type(static_cast<EPS>(solver), EPSLAPACK);
+  if (which != EPS_TARGET_MAGNITUDE || (fits_krylov_space(pencil, count) && !dense)) {
     set_pencil(solver, pencil);
     const bool deflates = which == EPS_TARGET_MAGNITUDE && has_type(static_cast<EPS>(solver), EPSKRYLOVSCHUR);
     pairs = deflates ? nearest_pairs(solver, pencil, count, target) : solve(solver, pencil, 0);
@@ -217,7 +216,19 @@ std::vector<Eigenpair> all_eigenpairs(const Pencil& pencil) {
                           1e-3 * std::max(pairs[count].value.real(), 1e-6 * low))
     --count;
   if (count == 0) return pairs;
-  std::vector<Eigenpair> lowest = some_eigenpairs(pencil, count);
+  const petsc::EigenSolver solver =
+      make_eigensolver(pencil.comm(), count, pencil.shift(), pencil.symmetric(), !pencil.assembled());
+  // Options that ask for other modes, or for another solver, have no say here.
+  ST transform = nullptr;
+  check(EPSGetST(solver, &transform));
+  check(STSetType(transform, STSINVERT));
+  check(EPSSetType(solver, EPSKRYLOVSCHUR));
+  check(EPSSetTarget(solver, pencil.shift()));
+  check(EPSSetWhichEigenpairs(solver, EPS_TARGET_MAGNITUDE));
+  set_pencil(solver, pencil);
+  std::vector<Eigenpair> lowest = nearest_pairs(solver, pencil, count, pencil.shift());
+  sort_ascending(lowest);
+  lowest.resize(count);
   std::move(lowest.begin(), lowest.end(), pairs.begin());
   return pairs;
 }

@@ -32,6 +32,14 @@ Pencil::Pencil(const Discretization& model, const space::Reduction& reduction)
   check(VecMaxPointwiseDivide(ratios, masses, &scale_));
 }
 
+petsc::Matrix Pencil::standard_form() const {
+  Mat factors[] = {stiffness_, inverse_mass_};
+  petsc::Matrix product;
+  check(MatCreateComposite(comm(), 2, factors, product.out()));
+  check(MatCompositeSetType(product, MAT_COMPOSITE_MULTIPLICATIVE));
+  return product;
+}
+
 double Pencil::shift() const { return -std::max(model_.eigenvalue_scale(), 1e-13 * scale_); }
 
 petsc::Vector Pencil::noise(unsigned seed) const {
@@ -55,7 +63,8 @@ petsc::Matrix Pencil::sparse_mass() const {
     check(VecSet(unit, 0.0));
     if (j >= first && j < first + reduction_.local_size()) petsc::Write{unit}[j - first] = 1;
     check(MatMult(inverse_mass_, unit, column));
-    const double negligible = 1e-16 * petsc::norm(column);
+    // What a boundary system spreads along the edges dies away.
+    const double negligible = !model_.has_boundary_system() ? 0 : 1e-16 * petsc::norm(column);
     const petsc::Read entries(column);
     for (PetscInt i = 0; i < reduction_.local_size(); ++i)
       if (std::abs(entries[i]) > negligible) triplets.add(first + i, j, entries[i]);

@@ -19,7 +19,9 @@ class Pencil {
 
   Mat stiffness() const { return stiffness_; }
   Mat mass() const { return assembled() ? near_mass_ : mass_; }
-  Mat inverse_mass() const { return inverse_mass_; }
+
+  /// The inverse mass times the stiffness, as an operator.
+  petsc::Matrix standard_form() const;
 
   /// The mass if it is assembled, and otherwise the consistent mass.
   Mat near_mass() const { return near_mass_; }

@@ -77,6 +77,10 @@ petsc::EigenSolver make_eigensolver(MPI_Comm comm, int count, double shift, bool
   check(EPSGetST(solver, &transform));
   const bool preconditioned = option_is("-eps_type", {EPSGD, EPSJD, EPSLOBPCG, EPSRQCG});
   const bool upper_end = option_is("-eps_largest_magnitude", {""}) || option_is("-eps_largest_real", {""});
+  if (option_is("-eps_type", {EPSLOBPCG, EPSRQCG})) {
+    check(EPSSetProblemType(solver, symmetric ? EPS_GHEP : EPS_GNHEP));
+    check(EPSSetWhichEigenpairs(solver, EPS_SMALLEST_REAL));
+  }
   check(STSetType(transform, preconditioned ? STPRECOND : (upper_end ? STSHIFT : STSINVERT)));
   if (iterative) check(STSetMatMode(transform, ST_MATMODE_SHELL));
   check(STGetKSP(transform, &linear));
@@ -94,16 +98,26 @@ petsc::EigenSolver make_eigensolver(MPI_Comm comm, int count, double shift, bool
 }
 
 void set_pencil(EPS solver, const Pencil& pencil) {
-  check(EPSSetOperators(solver, pencil.stiffness(), pencil.mass()));
-  if (pencil.assembled()) return;
   ST transform = nullptr;
   double target = 0;
+  EPSWhich which = EPS_TARGET_MAGNITUDE;
   check(EPSGetST(solver, &transform));
   check(EPSGetTarget(solver, &target));
+  check(EPSGetWhichEigenpairs(solver, &which));
+  if (which == EPS_ALL && !(pencil.assembled() && pencil.symmetric()))
+    throw option_error(
+        "eps_interval",
+        "counting the modes of an interval needs -mass_type consistent or row_sum; or use -eps_target");
+  if (!pencil.assembled() &&
+      has_type(transform, STSHIFT)) {  // this would invert the mass, whose inverse is at hand
+    check(EPSSetProblemType(solver, EPS_NHEP));
+    return check(EPSSetOperators(solver, pencil.standard_form(), nullptr));
+  }
+  check(EPSSetOperators(solver, pencil.stiffness(), pencil.mass()));
+  if (pencil.assembled()) return;
   petsc::Matrix near;
-  check(MatDuplicate(has_type(transform, STSHIFT) ? pencil.near_mass() : pencil.stiffness(), MAT_COPY_VALUES,
-                     near.out()));
-  if (!has_type(transform, STSHIFT)) check(MatAXPY(near, -target, pencil.near_mass(), DIFFERENT_NONZERO_PATTERN));
+  check(MatDuplicate(pencil.stiffness(), MAT_COPY_VALUES, near.out()));
+  check(MatAXPY(near, -target, pencil.near_mass(), DIFFERENT_NONZERO_PATTERN));
   check(MatSetOption(near, MAT_SYMMETRIC, pencil.symmetric() ? PETSC_TRUE : PETSC_FALSE));
   if (!has_type(transform, STSINVERT)) return check(STSetPreconditionerMat(transform, near));
 

@@ -72,7 +72,9 @@ bool is_read_late(const std::string& key) {
                                    "citations",
                                    "build_twosided",
                                    "use_gpu_aware_mpi"};
-  return late.contains(key);
+  const std::string solver = key.starts_with("st_") ? key.substr(3) : key;
+  return late.contains(key) || solver == "ksp_converged_reason" || solver == "ksp_converged_rate" ||
+         solver == "ksp_view";
 }
 
 void make_solvers(MPI_Comm comm, const std::string& command) {

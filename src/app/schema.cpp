@@ -200,6 +200,7 @@ std::vector<std::string> likely_options(std::string_view key) {
     if (spec.value.empty()) continue;
     if (parts.placeholder.empty()) candidates.emplace_back(spec.pattern);
     // The name is taken to be the second word of the key, with any number of those that follow.
+    if (!text::nearest(words[0], {std::string(parts.before.substr(0, parts.before.size() - 1))})) continue;
     std::string name;
     for (std::size_t k = 1; k < std::min<std::size_t>(words.size(), 6) && !parts.placeholder.empty(); ++k) {
       name.append(k > 1 ? "_" : "").append(words[k]);

@@ -27,11 +27,24 @@ std::vector<std::string_view> cells_of(std::string_view line) {
 }
 
 /// A row of data with a slip in it must not pass for a title.
-bool is_title(const std::vector<std::string_view>& cells) {
+bool is_title(std::string_view line, const std::vector<std::string_view>& cells) {
   const std::string_view first = cells[0];
   const bool numeric = first.find_first_of("0123456789") < 3 && first.find_first_not_of("0123456789+-.,\"") > 0 &&
                        first.find(' ') == std::string_view::npos;
-  return !numeric && !(cells.size() == 2 && text::to_number(cells[1]));
+  const auto ends_in_number = [](const std::vector<std::string_view>& parts) {
+    return parts.size() == 2 && text::to_number(parts[1]);
+  };
+  return !numeric && !ends_in_number(cells) && !ends_in_number(text::split(line, ",;\t"));
+}
+
+/// The error of a spreadsheet, such as #N/A or #DIV/0!, starts no comment.
+std::string_view without_comment(std::string_view line) {
+  const std::size_t mark = line.find('#');
+  if (mark == std::string_view::npos) return line;
+  const std::string_view word = line.substr(mark, line.find_first_of(" \t,;", mark) - mark);
+  return word == "#N/A" || (word.size() > 3 && (word.ends_with('!') || word.ends_with('?')))
+             ? line
+             : line.substr(0, mark);
 }
 
 }  // namespace
@@ -49,8 +62,13 @@ Table parse_table(std::string_view content, const std::string& name) {
   int number = 0;
   for (const std::string_view line : text::split(content, "\n")) {
     ++number;
-    const std::vector<std::string_view> cells = cells_of(line.substr(0, line.find('#')));
-    if (cells.empty() || (table.rows.empty() && is_title(cells))) continue;
+    const std::vector<std::string_view> cells = cells_of(without_comment(line));
+    if (cells.empty()) continue;
+    if (table.rows.empty() && is_title(without_comment(line), cells)) {
+      if (cells.size() == 2 && (text::lower(cells[1]) == "t" || text::lower(cells[1]).starts_with("time")))
+        throw input_error("{}:{}: the time must be the first column", name, number);
+      continue;
+    }
     if (cells.size() != 2)
       throw input_error("{}:{}: a row has 2 numbers, and this one has {}{}", name, number, cells.size(),
                         cells.size() > 2 ? "; a decimal comma would do that" : "");

@@ -34,8 +34,8 @@ GeometryFile read_any(std::string_view content, const std::string& name) {
   if (text::lower(start.substr(0, 2000)).find("iso-10303-21") != std::string::npos && start[0] != '<' &&
       start[0] != '#')
     return read_cad(true, content, name);
-  const std::string_view first_line = start.substr(0, start.find('\n'));
-  if (first_line.size() >= 8 && first_line.size() <= 80 && first_line[first_line.size() - 8] == 'S' &&
+  const std::string_view first_line = text::trim(start.substr(0, start.find('\n')));
+  if (first_line.size() >= 8 && first_line[0] != '#' && first_line[first_line.size() - 8] == 'S' &&
       first_line.back() == '1' && text::to_number(first_line.substr(first_line.size() - 7)))
     return read_cad(false, content, name);
   const std::vector<std::string_view> header = Tokens(content, name).peek_line();

@@ -128,6 +128,13 @@ def test_petsc_monitors_and_log(program):
     assert float(force.split()[5]) > 0
 
 
+def test_consistent_mass_obeys_its_solver_options(program):
+    log = program(
+        "run", CYLINDER, elements=40, mass_type="consistent", ts_max_steps=2, ksp_converged_reason=True
+    ).stdout
+    assert 0 < max(int(line.split()[-1]) for line in log.splitlines() if "Linear solve converged" in line) <= 3
+
+
 def test_one_force_a_step(program):
     def forces(steps):
         log = program("run", **SINE_BEAM, ts_max_steps=steps, log_view=True).stdout

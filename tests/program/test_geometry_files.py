@@ -109,6 +109,13 @@ def test_cad_lengths_stay_in_the_unit_of_the_file(program, unit):
 
 
 @needs_cad
+def test_iges_with_latin_1_and_trailing_spaces(program):
+    text = cad.iges(shapes.quarter_ring()).replace("test", "t\xe9st").replace("\n", "  \n")
+    result = program("info", **SHELL, geometry_file=program.write("ring.igs", text.encode("latin-1")))
+    assert result["area"] == pytest.approx(0.75 * np.pi)
+
+
+@needs_cad
 def test_trimmed_faces(program):
     def info(loop, **options):
         return program(

@@ -163,6 +163,9 @@ def test_files_as_people_save_them(program, form):
         ("0;0\n0,5;1\n", [":2:", "decimal"]),
         ("0 0\n2 1\n1 3\n", [":3:", "monotonic"]),
         ("O,0\n1,1\n", [":1:"]),
+        ("t,a\n#REF!,0\n1,1\n", [":2:"]),
+        ("t,a\nabout 0,0\n1,1\n", [":2:"]),
+        ("force,time\n0,0\n5,1\n", [":1:", "first column"]),
         ("time,value\n", ["no rows"]),
     ],
 )

@@ -178,12 +178,25 @@ def test_reduced_quadrature_has_no_spurious_modes(program):
         (dict(eps_target=9e4), [4, 5, 6]),
         (dict(eps_smallest_real=True), [1, 2, 3]),
         (dict(eps_type="arnoldi"), [1, 2, 3]),
+        (dict(eps_type="lapack"), [1, 2, 3]),
+        (dict(eps_type="gd"), [1, 2, 3]),
+        (dict(eps_type="lobpcg", eps_tol=1e-7), [1, 2, 3]),
+        (dict(eps_interval=(1e3, 3e4), mass_type="consistent"), [2, 3, 4]),
         (dict(st_pc_type="lu", st_pc_factor_mat_solver_type="superlu_dist", ranks=2), [1, 2, 3]),
     ],
 )
 def test_slepc_options(program, options, modes):
     result = program("modes", **UNIT_BEAM, degree=4, elements=100, bc_all="simply_supported", eps_nev=3, **options)
     assert result["eigenvalues"] == pytest.approx((np.array(modes) * np.pi) ** 4, rel=1e-6)
+
+
+def test_highest_mode_sets_the_step(program):
+    case = dict(UNIT_BEAM, elements=100, bc_west="clamped")
+    highest = program("modes", **case, eps_nev=1, eps_largest_magnitude=True).omega[0]
+    assert program("run", **case, ts_max_steps=0)["critical_dt"] == pytest.approx(2 / highest, rel=1e-4)
+    assert program("modes", **case, modes_all=True, eps_target=1e8)["eigenvalues"][0] == pytest.approx(
+        12.36236, rel=1e-6
+    )
 
 
 @pytest.mark.parametrize("mass", ["consistent", "row_sum", "petrov_galerkin", "symmetric_dual"])

@@ -66,6 +66,16 @@ GeometryFile translate(XSControl_Reader& reader, std::string_view content, const
   }
 }
 
+/// One character for each column, since IGES counts the length of its strings.
+std::string ascii(std::string_view line) {
+  std::string result(line);
+  if (line.size() > 80) std::erase_if(result, [](char c) { return (c & 0xC0) == 0x80; });
+  std::replace_if(
+      result.begin(), result.end(), [](char c) { return (c & 0x80) != 0; }, '_');
+  result.resize(80, ' ');
+  return result;
+}
+
 GeometryFile read_iges(std::string_view content, const std::string& name) {
   // Each line has 80 columns, with its section in column 73. The last one counts the lines of the others.
   std::string records;
@@ -81,7 +91,7 @@ GeometryFile read_iges(std::string_view content, const std::string& name) {
     last = line.substr(0, line.find_last_not_of(" \t") + 1);
     if (last.size() < 80) throw input_error("{}:{}: this line of IGES lacks its sequence number", name, number);
     ++counts[last[last.size() - 8]];
-    records.append(last.substr(0, 72)).append(last.substr(last.size() - 8)).push_back('\n');
+    records.append(ascii(last).substr(0, 72)).append(last.substr(last.size() - 8)).push_back('\n');
   }
   for (std::size_t k = 0; k < 4; ++k)
     if (counts['T'] != 1 || text::to_number(last.substr(8 * k + 1, 7)) != counts["SGDP"[k]])
