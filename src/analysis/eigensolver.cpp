@@ -8,7 +8,6 @@ namespace splinedyn::analysis {
 namespace {
 
 using petsc::check;
-
 using petsc::has_type;
 
 std::vector<Eigenpair> converged_pairs(EPS solver) {
@@ -124,9 +123,7 @@ class Subspace {
 std::vector<Eigenpair> solve(EPS solver, const Pencil& pencil, unsigned seed) {
   const petsc::Vector start = pencil.noise(seed);
   Vec first = start;
-  EPSWhich which = EPS_ALL;
-  check(EPSGetWhichEigenpairs(solver, &which));
-  if (which != EPS_ALL) check(EPSSetInitialSpace(solver, 1, &first));
+  check(EPSSetInitialSpace(solver, 1, &first));
   check(EPSSolve(solver));
   EPSConvergedReason reason = EPS_CONVERGED_ITERATING;
   check(EPSGetConvergedReason(solver, &reason));
@@ -184,9 +181,9 @@ std::vector<Eigenpair> some_eigenpairs(const Pencil& pencil, int count) {
     std::stable_sort(pairs.begin(), pairs.end(), [&](const Eigenpair& a, const Eigenpair& b) {
       return std::abs(a.value - target) < std::abs(b.value - target);
     });
-  if (which != EPS_ALL && std::ssize(pairs) < count)
+  if (std::ssize(pairs) < count)
     throw solution_error("the eigensolver found only {} of {} modes", pairs.size(), count);
-  if (which != EPS_ALL) pairs.resize(count);
+  pairs.resize(count);
   sort_ascending(pairs);
   return pairs;
 }

@@ -63,6 +63,9 @@ class CorrectedInverse {
 }  // namespace
 
 petsc::EigenSolver make_eigensolver(MPI_Comm comm, int count, double shift, bool symmetric, bool iterative) {
+  if (option_is("-eps_interval", {""}) || option_is("-eps_all", {""}))
+    throw option_error("eps_interval",
+                       "spectrum slicing is not supported; use -eps_target with -eps_nev, or -modes_all");
   petsc::EigenSolver solver;
   check(EPSCreate(comm, solver.out()));
   // Inner products in an iterative mass would cost more than they save.
@@ -100,14 +103,8 @@ petsc::EigenSolver make_eigensolver(MPI_Comm comm, int count, double shift, bool
 void set_pencil(EPS solver, const Pencil& pencil) {
   ST transform = nullptr;
   double target = 0;
-  EPSWhich which = EPS_TARGET_MAGNITUDE;
   check(EPSGetST(solver, &transform));
   check(EPSGetTarget(solver, &target));
-  check(EPSGetWhichEigenpairs(solver, &which));
-  if (which == EPS_ALL && !(pencil.assembled() && pencil.symmetric()))
-    throw option_error(
-        "eps_interval",
-        "counting the modes of an interval needs -mass_type consistent or row_sum; or use -eps_target");
   if (!pencil.assembled() &&
       has_type(transform, STSHIFT)) {  // this would invert the mass, whose inverse is at hand
     check(EPSSetProblemType(solver, EPS_NHEP));

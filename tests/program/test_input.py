@@ -86,6 +86,7 @@ def test_bad_input_leaves_earlier_results_alone(program):
 
 def test_whole_spectrum_that_cannot_fit(program):
     assert "memory" in program("modes", CYLINDER, elements=200, modes_all=True, status=2).error
+    assert "-eps_target" in program("modes", CYLINDER, eps_interval=(1, 2), status=2).error
     assert "only 3 modes" in program("modes", **UNIT_BEAM, degree=2, elements=1, eps_nev=4, status=2).error
 
 

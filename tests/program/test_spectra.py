@@ -181,7 +181,6 @@ def test_reduced_quadrature_has_no_spurious_modes(program):
         (dict(eps_type="lapack"), [1, 2, 3]),
         (dict(eps_type="gd"), [1, 2, 3]),
         (dict(eps_type="lobpcg", eps_tol=1e-7), [1, 2, 3]),
-        (dict(eps_interval=(1e3, 3e4), mass_type="consistent"), [2, 3, 4]),
         (dict(st_pc_type="lu", st_pc_factor_mat_solver_type="superlu_dist", ranks=2), [1, 2, 3]),
     ],
 )
