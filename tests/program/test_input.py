@@ -240,5 +240,6 @@ def test_sweep_over_vectors_and_petsc_options_on_spare_ranks(program):
 def test_the_manual_lists_the_options_of_help():
     text = subprocess.run([EXECUTABLE, "-help"], capture_output=True, text=True, check=True).stdout
     offered = set(re.findall(r"^  -(\w+)", text, re.MULTILINE))
-    rows = re.findall(r"^\| (`.*?) \|", (ROOT / "docs" / "options.md").read_text(), re.MULTILINE)
+    table = (ROOT / "docs" / "options.md").read_text().partition("## All options")[2]
+    rows = re.findall(r"^\| (`.*?) \|", table, re.MULTILINE)
     assert len(offered) > 100 and offered == set(re.findall(r"`-(\w+)`", " ".join(rows)))

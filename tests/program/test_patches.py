@@ -169,7 +169,8 @@ def test_whole_cylinder_follows_its_eighth(program, mass):
 
 @pytest.mark.long
 def test_t_beam_tumbles_with_its_energy_and_its_angle(program):
-    corners = dict(O=(2, 0, 0), W=(2, 0, -1e-4), F=(2, 1e-4, 0), G=(2, -1e-4, 0), T=(4, 0, -1))
+    # Each pair lies in one patch, so that the small gap between meshes that do not match is not taken for a slope.
+    corners = dict(O=(2, 0, -1e-4), W=(2, 0, -2e-4), F=(2, 2e-4, 0), G=(2, 1e-4, 0), T=(4, 0, -1))
     case = dict(
         SHELL,
         geometry_file=program.write("t.xml", shapes.gismo(shapes.t_beam())),
