@@ -177,11 +177,11 @@ def plot_shape(figure: Figure, options: Options) -> None:
     scale = ScalarMappable(cmap="viridis")
     shaded = scale.to_rgba(values)[:, :3] * 0.85 * (0.35 + 0.65 * light[:, None]) + 0.15 * light[:, None] ** 8
     axes = figure.add_subplot(projection="3d")
-    axes.add_collection3d(Poly3DCollection(quads, facecolors=shaded, antialiased=False, linewidths=0))
+    axes.add_collection3d(Poly3DCollection(quads, facecolors=shaded, antialiased=False, linewidths=0, clip_on=False))
     low, high = quads.min((0, 1)), quads.max((0, 1))
     high = np.maximum(high, low + 1e-3 * (high - low).max())
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), zlim=(low[2], high[2]))
-    axes.set_box_aspect(high - low, zoom=1.15)
+    axes.set_box_aspect(high - low, zoom=1.1)
     axes.view_init(*options.view)
     axes.set_axis_off()
     figure.colorbar(scale, ax=axes, shrink=0.6, label=colour.replace("_", " "))
