@@ -117,7 +117,7 @@ def ranks(options: argparse.Namespace) -> None:
     show("Two ranks on 128 x 128 elements", ["mass", "one rank, ms", "two ranks, ms", "speed-up"], rows)
     case: dict[str, Any] = dict(elements=64, ts_max_steps=100)
     serial, spread = (run(**case, ranks=count)["probes"]["A"][2] for count in (1, 16))
-    show("16 ranks against one", ["relative difference after 300 steps"], [[abs(spread / serial - 1)]])
+    show("16 ranks against one", ["relative difference after 100 steps"], [[abs(spread / serial - 1)]])
 
 
 def with_memory(**options: Any) -> tuple[Summary, list[float], float]:
@@ -331,7 +331,7 @@ BENCHMARKS = {
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(BENCHMARKS)}; by default all")
-    parser.add_argument("--rounds", type=int, default=15, help="how often each case is timed")
+    parser.add_argument("--rounds", type=int, default=25, help="how often each case is timed")
     parser.add_argument(
         "--peer-shell",
         metavar="COMMAND",
