@@ -122,15 +122,25 @@ double Discretization::elements() const {
   return count;
 }
 
+spline::Rule Discretization::force_rule(int degree) const {
+  if (!problem_.reduced_quadrature) return operators::full_rule(degree);
+  // A strain adds splines to their derivatives. With fewer points than such sums have coefficients, as across a
+  // narrow strip, some modes would have no energy.
+  int points = std::max(3, degree - 2);
+  for (const space::PatchSpace& patch : space_->patches()) {
+    for (int d = 0; d < 2; ++d) {
+      const spline::Basis& basis = patch.basis(d);
+      if (basis.degree() == degree) points = std::max(points, 2 + (basis.size() - 2) / basis.elements());
+    }
+  }
+  return spline::gauss(std::min(points, degree + 1));
+}
+
 double Discretization::quadrature_points() const {
   double count = 0;
   for (const space::PatchSpace& patch : space_->patches()) {
     const auto points = [&](int d) {
-      const int degree = patch.basis(d).degree();
-      return static_cast<double>(
-                 (problem_.reduced_quadrature ? operators::reduced_rule(degree) : operators::full_rule(degree))
-                     .size()) *
-             patch.basis(d).elements();
+      return static_cast<double>(force_rule(patch.basis(d).degree()).size()) * patch.basis(d).elements();
     };
     count += points(0) * points(1);
   }

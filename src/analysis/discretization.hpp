@@ -7,6 +7,7 @@
 
 #include "analysis/mesh.hpp"
 #include "space/row_span.hpp"
+#include "spline/quadrature.hpp"
 
 namespace splinedyn::analysis {
 
@@ -37,6 +38,9 @@ class Discretization {
 
   double elements() const;
   double quadrature_points() const;
+
+  /// The quadrature of the internal force on a span.
+  spline::Rule force_rule(int degree) const;
   double area() const;
   double total_mass() const;
 

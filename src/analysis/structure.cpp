@@ -45,8 +45,8 @@ Structure::Structure(const Discretization& model, bool linear) : model_(model), 
                                              model.test()));
   }
   auto material = std::make_unique<operators::SurfaceTerm>(
-      model.space(), std::move(laws), problem.reduced_quadrature ? operators::reduced_rule : operators::full_rule,
-      model.test(), "InternalForce", material_flops(problem));
+      model.space(), std::move(laws), [&](int degree) { return model.force_rule(degree); }, model.test(),
+      "InternalForce", material_flops(problem));
   material_ = material.get();
   terms_.push_back(std::move(material));
   if (problem.kind == Kind::shell && !problem.surface.interfaces.empty()) terms_.push_back(joints(model, linear));

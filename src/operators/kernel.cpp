@@ -45,8 +45,6 @@ template <int Entries, class Rule>
 
 spline::Rule full_rule(int degree) { return spline::gauss(degree + 1); }
 
-spline::Rule reduced_rule(int degree) { return spline::gauss(std::min(degree + 1, std::max(3, degree - 2))); }
-
 Kernel::Kernel(const space::Space& space, const RuleChoice& rule, space::Test test, Orders reads, Orders writes)
     : space_(space),
       reads_(reads),

@@ -15,9 +15,6 @@ using RuleChoice = std::function<spline::Rule(int degree)>;
 
 spline::Rule full_rule(int degree);
 
-/// Fewer Gauss points, but enough for every mode to have energy. See docs/theory.md.
-spline::Rule reduced_rule(int degree);
-
 /// The quadrature points of one element along v, at one point along u of the spans in the lanes. In a `sweep` it
 /// may run on through the next few elements.
 struct Column {

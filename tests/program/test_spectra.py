@@ -172,6 +172,14 @@ def test_reduced_quadrature_has_no_spurious_modes(program):
         assert reduced.omega[6:] == pytest.approx(full.omega[6:], rel=1e-2 if full["dofs"] == 675 else 1e-3)
 
 
+@pytest.mark.parametrize("degree", [3, 4, 5, 7])
+@pytest.mark.parametrize("elements", [(12, 1), (2, 2), (3, 4)], ids=str)
+def test_reduced_quadrature_has_no_spurious_modes_on_few_elements(program, degree, elements):
+    case = dict(UNIT_SQUARE, model="shell", degree=degree, elements=elements, mass_type="consistent", eps_nev=10)
+    full, reduced = (program("modes", **case, quadrature=rule).omega[6:] for rule in ("full", "reduced"))
+    assert reduced == pytest.approx(full, rel=1e-2)
+
+
 @pytest.mark.parametrize(
     "options, modes",
     [
