@@ -144,29 +144,23 @@ def single_modes(study: Study) -> None:
     def errors(runs: list[Summary], key: str, mode: int, offset: float) -> Any:
         return np.abs([run[key][mode] - offset for run in runs]).reshape(3, 4, -1)
 
+    def refine(name: str, model: dict[str, Any], count: int, elements: tuple[int, ...]) -> list[Summary]:
+        return sweep(
+            "modes",
+            "",
+            study.work(name),
+            **model,
+            eps_nev=count,
+            sweep_mass_type=list(MARKERS),
+            sweep_degree=DEGREES,
+            sweep_elements=elements,
+        )
+
     elements = (32, 64, 128, 256)
-    runs = sweep(
-        "modes",
-        "",
-        study.work("tenth"),
-        **BEAM,
-        eps_nev=12,
-        sweep_mass_type=list(MARKERS),
-        sweep_degree=DEGREES,
-        sweep_elements=elements,
-    )
+    runs = refine("tenth", BEAM, 12, elements)
     study.convergence(grid[0], "tenth_beam_eigenvalue", elements, errors(runs, "normalized_eigenvalues", 11, 1))
     study.convergence(grid[1], "tenth_beam_mode", elements, errors(runs, "mode_errors", 11, 0))
     elements = (4, 8, 16, 32)
-    runs = sweep(
-        "modes",
-        "",
-        study.work("first"),
-        **PLATE,
-        eps_nev=1,
-        sweep_mass_type=list(MARKERS),
-        sweep_degree=DEGREES,
-        sweep_elements=elements,
-    )
+    runs = refine("first", PLATE, 1, elements)
     study.convergence(grid[2], "first_plate_eigenvalue", elements, errors(runs, "normalized_eigenvalues", 0, 1))
     study.save(figure, "mode_convergence")
