@@ -19,6 +19,7 @@ struct Net {
   std::array<std::vector<double>, 2> knots;
   std::vector<Homogeneous> points;  ///< u fastest
   std::string origin;               ///< for messages, as in "roof.xml:12"
+  bool reversed = false;            ///< whether the file says that the normal is against x_u x x_v
 
   int size(int direction) const { return static_cast<int>(knots[direction].size()) - degree[direction] - 1; }
   double start(int direction) const { return knots[direction][degree[direction]]; }
