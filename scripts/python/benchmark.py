@@ -16,6 +16,7 @@ from typing import Any, Callable, Sequence
 from matplotlib.figure import Figure
 
 from driver import BUILD, EXAMPLES, ROOT, Summary, arguments, call, columns, markdown
+from scratch import own_scratch
 
 FOLDER = ROOT / "results" / "benchmark"
 QUIET: dict[str, Any] = dict(output_frames=0, output_rows=1)
@@ -45,11 +46,14 @@ def show(title: str, heading: Sequence[str], rows: Sequence[Sequence[Any]]) -> N
         file.write(text)
 
 
+def output_of(words: Sequence[str], folder: pathlib.Path = ROOT) -> str:
+    with own_scratch() as environment:
+        return subprocess.run(words, capture_output=True, text=True, check=True, cwd=folder, env=environment).stdout
+
+
 def peer_timer(command: str, degree: int) -> Timer:
     def timer() -> float:
-        output = subprocess.run(
-            shlex.split(command.format(degree=degree)), capture_output=True, text=True, check=True, cwd=FOLDER
-        ).stdout
+        output = output_of(shlex.split(command.format(degree=degree)), FOLDER)
         found = re.search(r"min=([\d.]+) ms", output)
         if not found:
             raise SystemExit(f"{command} did not print its time as 'min=1.5 ms'")
@@ -85,7 +89,7 @@ def kernel(options: argparse.Namespace) -> None:
             str(EXAMPLES / "pinched_cylinder.yaml"),
             *arguments({"degree": degree}),
         ]
-        results = [json.loads(subprocess.run(words, capture_output=True, check=True).stdout) for _ in range(3)]
+        results = [json.loads(output_of(words)) for _ in range(3)]
         seconds, peak = min(r["seconds"] for r in results), max(r["peak"] for r in results)
         flops, points = results[0]["flops"], results[0]["points"]
         rows.append(

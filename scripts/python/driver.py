@@ -7,6 +7,8 @@ import pathlib
 import subprocess
 from typing import Any, Sequence
 
+from scratch import own_scratch
+
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 EXAMPLES = ROOT / "examples"
 BUILD = pathlib.Path(os.environ.get("SPLINEDYN_BUILD", ROOT / "build"))
@@ -36,8 +38,8 @@ def call(
     words = ["mpiexec", "-n", str(ranks)] if ranks > 1 else []
     words += [*wrapper, str(BUILD / "splinedyn"), command] + ([str(EXAMPLES / f"{case}.yaml")] if case else [])
     words += arguments({"output": output, "overwrite": True, **options})
-    environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1", "OMPI_MCA_rmaps_base_oversubscribe": "1"}
-    process = subprocess.run(words, env=environment, capture_output=True, text=True, stdin=subprocess.DEVNULL)
+    with own_scratch(OPENBLAS_NUM_THREADS="1", OMPI_MCA_rmaps_base_oversubscribe="1") as environment:
+        process = subprocess.run(words, env=environment, capture_output=True, text=True, stdin=subprocess.DEVNULL)
     if process.returncode != 0 and not (may_fail and process.returncode == 3):
         raise SystemExit(f"{' '.join(words)}\n{process.stderr}")
     return summary_of(output)

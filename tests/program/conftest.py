@@ -1,5 +1,7 @@
 """Runs the program as a user does. SPLINEDYN and MPIEXEC name the executables."""
 
+import contextlib
+
 import pytest
 
 from harness import Program
@@ -7,7 +9,8 @@ from harness import Program
 
 @pytest.fixture
 def program(tmp_path):
-    return Program(tmp_path)
+    with contextlib.closing(Program(tmp_path)) as program:
+        yield program
 
 
 def pytest_configure(config):

@@ -1,14 +1,20 @@
 """Starts the program, and reads what it leaves behind. CTest sets the environment."""
 
+import contextlib
 import csv
 import json
 import os
 import pathlib
 import subprocess
+import sys
 
 import numpy as np
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
+sys.path.append(str(ROOT / "scripts" / "python"))
+
+from scratch import own_scratch  # noqa: E402
+
 EXAMPLES = ROOT / "examples"
 DATA = ROOT / "tests" / "data"
 EXECUTABLE = os.environ.get("SPLINEDYN", str(ROOT / "build" / "splinedyn"))
@@ -36,6 +42,16 @@ def rates(errors):
     return np.log2(errors[:-1] / errors[1:])
 
 
+def stop(process):
+    """Asks first, because a killed mpiexec would leave its ranks behind."""
+    process.terminate()
+    try:
+        process.wait(timeout=10)
+    except subprocess.TimeoutExpired:
+        process.kill()
+        process.wait()
+
+
 class Result:
     def __init__(self, process, folder):
         self.status = process.returncode
@@ -46,6 +62,9 @@ class Result:
     def __getitem__(self, key):
         value = json.loads((self.folder / "summary.json").read_text())[key]
         return np.array(value) if isinstance(value, list) and value and isinstance(value[0], float) else value
+
+    def __contains__(self, key):
+        return key in json.loads((self.folder / "summary.json").read_text())
 
     def rows(self, name):
         with open(self.folder / name, newline="") as file:
@@ -82,6 +101,7 @@ class Program:
     def __init__(self, folder):
         self.folder = folder
         self.calls = 0
+        self.started = contextlib.ExitStack()
 
     def command_line(self, command, case=None, ranks=1, **options):
         self.calls += 1
@@ -97,25 +117,38 @@ class Program:
 
     def __call__(self, command, case=None, status=0, before=None, **options):
         words, output = self.command_line(command, case, **options)
-        process = subprocess.run(
-            words,
-            cwd=self.folder,
-            capture_output=True,
-            text=True,
-            errors="replace",
-            stdin=subprocess.DEVNULL,
-            timeout=900,
-            preexec_fn=before,
-        )
+        with own_scratch() as environment:
+            process = subprocess.run(
+                words,
+                cwd=self.folder,
+                env=environment,
+                capture_output=True,
+                text=True,
+                errors="replace",
+                stdin=subprocess.DEVNULL,
+                timeout=900,
+                preexec_fn=before,
+            )
         assert process.returncode == status, process.stdout + process.stderr
         return Result(process, output)
 
     def start(self, command, case=None, **options):
+        """Does not wait for the process. `close` ends it, if it still runs."""
         words, output = self.command_line(command, case, **options)
         process = subprocess.Popen(
-            words, cwd=self.folder, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+            words,
+            cwd=self.folder,
+            env=self.started.enter_context(own_scratch()),
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            text=True,
         )
+        self.started.callback(stop, process)
         return process, output
+
+    def close(self):
+        self.started.close()
 
     def write(self, name, content):
         path = self.folder / name
