@@ -1,5 +1,8 @@
 """Explicit runs: accuracy, energy, step control and the guard."""
 
+import re
+import threading
+
 import numpy as np
 import pytest
 
@@ -33,7 +36,16 @@ def test_pinched_cylinder_follows_the_static_curve(program):
         assert ours[late].mean() == pytest.approx(
             np.interp(load[late], table["P_over_Pmax"], table[key]).mean(), rel=tolerance
         )
-    assert "% done" in result.stdout or result["steps"] * result["seconds_per_step"] < 3
+
+
+def test_a_long_run_shows_its_progress(program):
+    """No machine finishes these 2e9 steps before the line is due."""
+    process, _ = program.start("run", CYLINDER, elements=4, ts_dt=1e-11, ts_max_time=0.02, output_frames=0)
+    deadline = threading.Timer(300, process.terminate)
+    deadline.start()
+    line = next((line for line in process.stdout if "done" in line), "")
+    deadline.cancel()
+    assert re.fullmatch(r" +\d+\.\d % done, [\d.]+ (s|min|h) remaining\n", line)
 
 
 @pytest.mark.parametrize(

@@ -83,7 +83,11 @@ def test_resultants_of_a_cantilever(program, model, options):
         )
     )[-1]
     assert np.unique(last["moment_11"].round(4)) == pytest.approx(-3 * np.array([1.75, 1.25, 0.75, 0.25]))
-    assert last.get("membrane_force_11", 5) == pytest.approx(5) and last["moment_22"] == pytest.approx(0, abs=1e-6)
+    assert last["moment_22"] == pytest.approx(0, abs=1e-6)
+    if model == "shell":
+        assert last["membrane_force_11"] == pytest.approx(5)
+    else:
+        assert "membrane_force_11" not in last
 
 
 def test_modes_of_a_beam_and_edges_of_a_panel(program):
