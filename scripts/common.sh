@@ -60,9 +60,11 @@ build_project() {
 }
 
 # The Python that the build found, which has matplotlib.
+build_python() {
+  sed -n 's/^SPLINEDYN_PYTHON:FILEPATH=//p' "$build/CMakeCache.txt"
+}
+
 project_python() {
-  local python
-  python=$(sed -n 's/^SPLINEDYN_PYTHON:FILEPATH=//p' "$build/CMakeCache.txt")
   PYTHONPATH=$root/scripts/python PYTHONDONTWRITEBYTECODE=1 SPLINEDYN_BUILD=$build SPLINEDYN_CORES=$(cores) \
-    "$python" "$@"
+    "$(build_python)" "$@"
 }

@@ -1,0 +1,300 @@
+"""What must hold without a reference. A seed draws one check, and then a model that suits it."""
+
+import dataclasses
+from dataclasses import replace
+
+import numpy as np
+
+from . import variants
+from .features import draw_model
+from .judges import CONVERGED, changed, refined, require_same, require_same_limit, require_vanishing, round_off
+from .model import Amplitude, Load, Obstacle, Support
+from .trial import Refusal, require
+from .variants import pick
+
+CHECKS = []
+
+ALL_COMMANDS = ("run", "static", "modes")
+SHELLS = ("shell",)
+SURFACES = ("plate", "shell", "shell", "shell")
+ALL_KINDS = ("bar", "beam") + 3 * SURFACES
+
+# What has no limit under refinement, or reaches it too slowly to be judged on small meshes.
+ROUGH = ("point_load", "pinned", "punches", "wall", "plastic", "bspline_space", "parallel", "high_degree")
+
+LOOSE_SOLVERS = {
+    "static": [
+        *(dict(pc_type=name) for name in ("lu", "gamg", "jacobi", "ilu")),
+        dict(ksp_type="gmres", pc_type="jacobi", ksp_rtol=1e-2),
+        dict(ksp_type="cg", pc_type="gamg", ksp_max_it=5),
+        dict(snes_rtol=0.1),
+        dict(snes_type="ksponly"),
+    ],
+    "modes": [dict(eps_tol=1e-2), dict(eps_max_it=1), dict(st_pc_type="jacobi")],
+    "run": [dict(ksp_rtol=1e-2), dict(ksp_max_it=1), dict(ksp_type="preonly")],
+}
+NAMES_A_SOLVER = r"(?i)solver|preconditioner|-(ksp|pc|snes|eps|st)_"
+
+
+@dataclasses.dataclass
+class Check:
+    test: object
+    weight: float
+    commands: tuple
+    kinds: tuple
+    always: tuple = ()  # features that the model must have
+    never: tuple = ()
+    suits: object = None  # any other condition on the model
+
+    @property
+    def name(self):
+        return self.test.__name__
+
+    def draw(self, rng):
+        command = pick(rng, self.commands)
+        while True:
+            model = draw_model(rng, command, self.kinds, self.always, self.never)
+            solvable = model.supports or command != "static"
+            if solvable and all(map(model.has, self.always)) and (self.suits is None or self.suits(model)):
+                return model
+
+
+def check(weight, commands=ALL_COMMANDS, kinds=ALL_KINDS, **demands):
+    def register(function):
+        CHECKS.append(Check(function, weight, commands, kinds, **demands))
+        return function
+
+    return register
+
+
+def critical_step(trial, model):
+    return trial.run(replace(model, command="run", ranks=1, step=None), ts_max_steps=0).time("critical_dt")
+
+
+def calibrate(trial, model, rng, automatic_step=False):
+    """Sets a duration of some hundred steps, and a yield stress that part of the model reaches."""
+    if model.command == "run":
+        critical = critical_step(trial, model)
+        steps = rng.integers(60, 260)
+        model.duration = 0.7 * critical * steps
+        model.step = None if automatic_step else model.duration / steps
+    if model.has("plastic"):
+        energy = trial.run(replace(model, ranks=1)).energy("strain_energy").max()
+        require(energy >= 0, "negative strain_energy", f"{energy:.3g} throughout")
+        model.yield_stress = rng.uniform(0.7, 2) * np.sqrt(2 * energy / model.volume)
+
+
+def solve(trial, model, **options):
+    """Runs a model, and checks what costs no further run."""
+    answer = trial.run(model, **options)
+    if answer.history and not answer.warned("^caution"):
+        energies = answer.energies()
+        largest = max(np.abs(values).max() for values in energies.values())
+        for name in ("kinetic_energy", "strain_energy") if model.command == "run" else ("strain_energy",):
+            least = energies[name].min()
+            require(least >= -CONVERGED * largest, f"negative {name}", f"{least:.3g} beside {largest:.3g}")
+    return answer
+
+
+def compare(trial, model, rng, change, *changes):
+    """The changes leave the discrete problem as it is."""
+    calibrate(trial, model, rng)
+    require_same(trial, solve(trial, model), solve(trial, changed(model, rng, *changes)), change)
+
+
+def compare_limits(trial, model, rng, change, *changes):
+    """The changes leave the continuous problem as it is. Quadratic shells would lock on these meshes."""
+    for part in model.parts:
+        part.degree, part.elements = np.maximum(part.degree, 3), np.minimum(part.elements, 2)
+    if model.command == "modes":
+        model.options.update(mass_type=pick(rng, ("consistent", "symmetric_dual")), mass_corrections=None)
+    elif model.kind == "shell":
+        model.options["static_kinematics"] = "linear"
+    require_same_limit(trial, (model, changed(model, rng, *changes)), change)
+
+
+@check(14, ["modes"], never=["bspline_space"])
+def rigid_modes_and_positive_stiffness(trial, model, rng):
+    # Only the whole spectrum shows a negative eigenvalue that is far from 0.
+    if model.unknowns <= 350 and rng.random() < 0.7:
+        model.options["modes_all"] = True
+    answer = trial.run(model)
+    if answer.warned("^caution"):
+        raise Refusal("a Petrov-Galerkin mass has no real spectrum after its caution")
+    values, rigid = answer.eigenvalues, model.rigid_modes
+    if len(values) <= rigid:
+        raise Refusal("the mesh has no elastic mode")
+
+    # A cantilever has about the square of its thickness, and no drawn model is a hundred times softer.
+    softest = 0.01 * min(part.thickness for part in model.parts) ** 2
+    zero = CONVERGED * abs(values[rigid])
+    if np.abs(values[:rigid]).max(initial=0) > zero or values[0] < -zero:
+        largest = values[-1] if model.options.get("modes_all") else 4 / critical_step(trial, model) ** 2
+        zero = max(zero, 100 * np.finfo(float).eps * largest)
+    detail = f"the lowest eigenvalues are {values[: rigid + 1]}, and round-off is {zero:.2g}"
+    require(values[0] >= -zero and values[rigid] > 0, "negative stiffness", detail)
+    require(np.all(values[:rigid] <= zero), "a rigid mode is lost", detail)
+    require(values[rigid] >= softest, "a mechanism", detail)
+
+
+@check(12, ["static"], never=["weak_supports"])
+def reactions_balance_the_loads(trial, model, rng):
+    if model.has("pressure") and model.kind == "shell" and not model.shape.closed:
+        model.options["static_kinematics"] = "linear"  # the resultant of a follower load is not known
+    calibrate(trial, model, rng)
+    load = sum(model.resultant(load) for load in model.loads.values()) * model.axes
+
+    def imbalance(factor):
+        answer = solve(trial, refined(model, factor))
+        forces = [history[-1] * model.axes for history in answer.forces().values()]
+        error = np.linalg.norm(load + sum(forces)) / max(model.typical_force, np.abs(forces).max())
+        return 0 if CONVERGED < error < 1e-6 and error < 30 * round_off(trial, answer) else error
+
+    # The program's quadrature of the loads is of order 6 or more.
+    require_vanishing(imbalance, CONVERGED, 8, "the reactions do not balance the loads")
+
+
+@check(4, ["static"], never=["punches", "wall", "plastic"])
+def strain_energy_is_the_work(trial, model, rng):
+    if model.kind == "shell":
+        model.options["static_kinematics"] = "linear"
+    answer = solve(trial, model)
+    energy, work = answer.energy("strain_energy")[-1], answer.energy("external_work")[-1]
+    error = abs(energy - work) / max(abs(work), np.finfo(float).tiny)
+    balanced = error <= CONVERGED or error <= 30 * round_off(trial, answer)
+    require(balanced, "the strain energy is not the work", f"{energy:.9g} against {work:.9g}")
+
+
+@check(12, ["run"])
+def energy_is_conserved(trial, model, rng):
+    calibrate(trial, model, rng, automatic_step=True)
+    first = solve(trial, model)
+    if first.warned("^caution"):
+        raise Refusal("a Petrov-Galerkin mass conserves no energy after its caution")
+
+    def imbalance(factor):
+        answer = first if factor == 1 else solve(trial, replace(model, step=first.time("dt") / factor))
+        total = sum(answer.energies().values())
+        work = answer.energy("external_work")
+        return np.abs(total - total[0] - work).max() / max(total.max(), np.abs(work).max(), np.finfo(float).tiny)
+
+    # Kinks in an amplitude, in contact and in yielding leave the first order.
+    require_vanishing(imbalance, 1e-4, 1.8, "the energy does not balance")
+
+
+@check(4, ["run"], never=["plastic", "moving_support", "initial_velocity", "wall"])
+def the_step_resolves_a_pulse(trial, model, rng):
+    critical = critical_step(trial, model)
+    model.duration = 20 * critical
+    start, width = rng.uniform(0.05, 0.6), rng.uniform(0.3, 3) / 20
+    half_sine = Amplitude(f"abs({{s}}-{start + width / 2}) < {width / 2} ? sin(pi*({{s}}-{start})/{width}) : 0")
+    triangle = Amplitude(table=[(0, 0), (start, 0), (start + width / 2, 1), (start + width, 0)])
+    for driver in (*model.loads.values(), *model.obstacles.values()):
+        driver.amplitude = pick(rng, (half_sine, triangle))
+    models = (model, replace(model, step=width * model.duration / 80))
+    automatic, fine = (solve(trial, each).energy("external_work") for each in models)
+
+    # The program itself takes an energy that is 5 % out for a fault. Here the work can be as far out on both flanks.
+    error = abs(automatic[-1] - fine[-1])
+    require(error <= 0.1 * np.abs(fine).max(), "a pulse is missed", f"work of {automatic[-1]:.3g} for {fine[-1]:.3g}")
+
+
+@check(4, ["static"], always=["punches"], never=["plastic"])
+def penetration_is_reported(trial, model, rng):
+    answer = solve(trial, model)
+    points = np.array([point + answer.displacement(name)[-1] for name, point in model.probes.items()])
+    depth = max(-obstacle.clearance(points, travel=1).min() for obstacle in model.obstacles.values())
+    travel = max(np.linalg.norm(obstacle.displacement) for obstacle in model.obstacles.values())
+    detail = f"a probe is {depth / travel:.3g} of the travel deep"
+    require(depth <= travel / 4 or answer.warned("penetrat|slip between"), "silent penetration", detail)
+    require("largest_penetration" in answer.result, "the summary has no largest_penetration")
+    reported = answer.result["largest_penetration"] / model.frame.length
+    require(depth <= reported + 0.01 * travel, "penetration is understated", f"{detail}, not {reported / travel:.3g}")
+
+
+@check(
+    2,
+    ["static"],
+    SHELLS,
+    suits=lambda model: model.has("sheet", "strip"),
+    never=["gaps", "punches", "wall", "plastic", "linear", "moving_support", "uneven_thickness", "uneven_meshes"],
+)
+def buckling_is_noticed(trial, model, rng):
+    """A flat cantilever under four times Euler's load, which even a coarse mesh cannot carry."""
+    euler = np.pi**2 / 4 * model.thickness**3 / 12 / (1 - model.options["material_poisson"] ** 2)
+    model.supports = {"root": Support("clamped", "root")}
+    model.loads = {"thrust": Load("edge", np.array([-4 * euler, 0, 0]))}
+    model.solver_options = pick(rng, ({}, {}, dict(pc_type="lu"))) if model.ranks == 1 else {}
+    if rng.random() < 0.3:
+        up = np.array([0, 0, 1.0])
+        model.obstacles = {"far": Obstacle("plane", -up, 0 * up, up, friction=0.3)}
+    answer = trial.run(model, may_fail="stability|buckl|bifurcation")
+    require(answer.result.status == 3 or answer.warned("(?i)stability"), "buckling goes unseen")
+
+
+@check(6, never=["parallel"])
+def same_on_other_ranks(trial, model, rng):
+    calibrate(trial, model, rng)
+    require_same(trial, solve(trial, model), solve(trial, replace(model, ranks=pick(rng, (2, 3)))), "the ranks")
+
+
+@check(6, never=["parallel"])
+def same_in_other_units(trial, model, rng):
+    compare(trial, model, rng, "the units", variants.change_units)
+
+
+@check(6, kinds=SURFACES, never=["parallel"])
+def same_when_moved(trial, model, rng):
+    compare(trial, model, rng, "a rigid motion", variants.rotate, variants.shift)
+
+
+@check(7, kinds=SURFACES, never=["parallel", "uneven_meshes"], suits=variants.meshes_match)
+def same_when_reordered(trial, model, rng):
+    compare(trial, model, rng, "the order of the patches", variants.reorder)
+
+
+@check(3, ["static", "modes"], SURFACES, never=ROUGH + ("replaced_duals",))
+def same_limit_when_reordered(trial, model, rng):
+    compare_limits(trial, model, rng, "reordering", variants.reorder)
+
+
+@check(3, ["static", "modes"], SURFACES, never=ROUGH + ("replaced_duals",))
+def same_limit_when_split(trial, model, rng):
+    compare_limits(trial, model, rng, "splitting", variants.split)
+
+
+@check(4, ["static", "modes"], SURFACES, never=ROUGH + ("replaced_duals", "graded", "doubled_row", "uneven_knots"))
+def same_limit_when_reparametrized(trial, model, rng):
+    change = pick(rng, (variants.graded, variants.graded, variants.doubled_row, variants.uneven_weights))
+    compare_limits(trial, model, rng, change.__name__, lambda other, rng: variants.reparametrize(other, rng, change))
+
+
+@check(4, kinds=SHELLS, never=["plastic", "parallel"])
+def same_below_the_yield_stress(trial, model, rng):
+    calibrate(trial, model, rng)
+    require_same(trial, solve(trial, model), solve(trial, replace(model, yield_stress=10)), "an unreached yield stress")
+
+
+@check(5, ["static", "static", "static", "modes", "run"], never=["parallel", "corrections", "replaced_duals"])
+def same_with_a_loose_solver(trial, model, rng):
+    if model.command == "run":
+        model.options["mass_type"] = "consistent"
+    calibrate(trial, model, rng)
+    options = pick(rng, LOOSE_SOLVERS[model.command])
+    exact = solve(trial, model)
+    loose = trial.run(replace(model, solver_options={**model.solver_options, **options}), may_fail=NAMES_A_SOLVER)
+    if loose.result.status != 0:
+        raise Refusal("a loose solver fails, and is named")
+    # This is the residual up to which the program accepts a mode.
+    require_same(trial, exact, loose, "a loose solver", tolerance=1e-5)
+
+
+@check(5, ["run"])
+def same_after_a_restart(trial, model, rng):
+    calibrate(trial, model, rng, automatic_step=rng.random() < 0.5)
+    whole = solve(trial, model)
+    steps = whole.result["steps"]
+    first = trial.run(model, ts_max_steps=rng.integers(1, steps), checkpoint_every=50)
+    second = replace(model, ranks=pick(rng, (1, 1, 2, 3)))
+    rest = solve(trial, second, with_case=rng.random() < 0.5, restart=first.result.folder, ts_max_steps=10 * steps)
+    require_same(trial, whole, rest, "a restart")

@@ -1,0 +1,80 @@
+"""When two answers are the same, and when an error is only that of the discretization."""
+
+import copy
+import dataclasses
+
+import numpy as np
+
+from . import variants
+from .trial import Finding, require
+
+# The tolerance of the program's own iterations. Below it, no cause is sought.
+CONVERGED = 1e-8
+
+# Round-off that is larger than this spoils the answer, whatever the model.
+WORST_ROUND_OFF = 1e-4
+
+
+def changed(model, rng, *changes):
+    model = copy.deepcopy(model)
+    for change in changes:
+        change(model, rng)
+    return model
+
+
+def round_off(trial, answer):
+    """How far the answer moves when only the last digits of its input do."""
+    model = changed(answer.model, np.random.default_rng(trial.cases), variants.change_last_digits)
+    return answer.distance(trial.run(model))
+
+
+def require_same(trial, first, second, change, tolerance=CONVERGED):
+    """For one discrete problem. A sample of the round-off can be lucky, hence the factor on it."""
+    distance = first.distance(second)
+    if distance <= tolerance:
+        return
+    noise = max(round_off(trial, answer) for answer in (first, second))
+    detail = f"by {distance:.2g}, where round-off gives {noise:.2g}"
+    require(distance <= 30 * noise, f"{first.model.command} changes with {change}", detail)
+    # Contact that chatters or sticks and slips amplifies any difference, in nature too.
+    chaotic = first.model.command == "run" and first.model.obstacles
+    require(chaotic or distance <= WORST_ROUND_OFF, f"round-off spoils {first.model.command}", detail)
+
+
+def refined(model, factor):
+    return dataclasses.replace(model, refinement=factor)
+
+
+def require_same_limit(trial, models, change):
+    """For two discretizations of one problem.
+
+    At first order, the error left after halving the elements equals the change that this made. Twice that is allowed.
+    Coarse meshes may lock, so only the finest pair can convict.
+    """
+    coarse = [trial.run(model) for model in models]
+    if coarse[0].distance(coarse[1]) <= CONVERGED:
+        return
+    for factor in (2, 4, 8):
+        fine = [trial.run(refined(model, factor)) for model in models]
+        apart = fine[0].distances(fine[1])
+        moved = [before.distances(after) for before, after in zip(coarse, fine)]
+        allowed = {name: 2 * (moved[0][name] + moved[1][name]) + CONVERGED for name in apart}
+        # One result can stand still by chance while the others converge.
+        worst = max(apart, key=apart.get)
+        if apart[worst] <= max(allowed.values()):
+            return
+        coarse = fine
+    detail = f"{worst} by {apart[worst]:.2g}, where refinement allows {max(allowed.values()):.2g}"
+    raise Finding(f"{models[0].command} converges to another answer after {change}", detail)
+
+
+def require_vanishing(error_at, small, fall, kind):
+    """`error_at(k)` has elements or steps k times smaller. It must be small, or drop by `fall` with each halving."""
+    errors = [error_at(1)]
+    for halvings in (1, 2, 3):
+        if errors[-1] <= small:
+            return
+        errors.append(error_at(2**halvings))
+        if errors[-1] <= max(small, errors[-2] / fall):
+            return
+    raise Finding(kind, "under refinement the error is " + ", ".join(f"{error:.2g}" for error in errors))
