@@ -137,8 +137,9 @@ Json info_command(const Context& context) {
     report_list(job, "interfaces", interface_list(model.problem().surface));
     report_list(job, "outer_edges", edge_list(model));
     report_list(job, "partition", partition_list(job));
-    mpi::on_root(context.comm,
-                 [&] { io::write_file(job.folder() / io::edges_name, io::vtu_text(io::sample_edges(model))); });
+    std::string edges;
+    mpi::on_root(context.comm, [&] { edges = io::vtu_text(io::sample_edges(model)); });
+    job.folder().write(io::edges_name, edges);
     constexpr double most_elements = 3e5;  // on a rank: beyond that, a picture of the mesh is no quick check
     if (job.input().dynamics.frames > 0 && model.elements() <= most_elements * mpi::size_of(context.comm))
       io::FieldSeries(model, job.folder()).add({});

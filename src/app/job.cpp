@@ -2,9 +2,9 @@
 
 #include <set>
 
+#include "app/needs.hpp"
 #include "app/schema.hpp"
 #include "core/text.hpp"
-#include "io/folder.hpp"
 #include "operators/integrals.hpp"
 
 namespace splinedyn::app {
@@ -22,6 +22,36 @@ std::string degrees_of(const analysis::Discretization& model) {
                              : fmt::format("{} to {}", *degrees.begin(), *degrees.rbegin());
 }
 
+/// The folder is where the user is, wherever the case file lies.
+io::Path folder_of(Options& options, const std::string& command) {
+  const bool in_place = command == "run" && options.has("restart") && !options.has("output");
+  return options.word(in_place ? "restart" : "output");
+}
+
+int most_frames(const Case& input, const std::string& command) {
+  if (command == "modes") return input.modes.shapes;
+  const int intervals = input.dynamics.frames;
+  if (intervals == 0) return 0;
+  return command == "info" ? 1 : intervals + 1;
+}
+
+/// Those that were given come first, in their order, which a restart needs. The defaults follow.
+Json options_in_force(const Options& options) {
+  std::map<std::string, std::string> spellings;
+  for (const auto& [key, value] : options.in_force()) spellings[text::lower(key)] = key;
+
+  Json all = Json::object();
+  for (const Setting& setting : options.all()) {
+    const auto spelling = spellings.find(text::lower(text::to_utf8(setting.key)));
+    if (!match_option(setting.key))
+      all[text::lower(setting.key)] = setting.value;
+    else if (spelling != spellings.end())
+      all[spelling->second] = options.in_force().at(spelling->second);
+  }
+  for (const auto& [key, value] : options.in_force()) all.emplace(key, value);
+  return all;
+}
+
 }  // namespace
 
 std::string json_text(const Json& json) { return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n'; }
@@ -31,11 +61,13 @@ Job::Job(const Context& context, const std::string& command, analysis::Purpose p
       warn_([&console = context.console](const std::string& text) { console.warn(text); }),
       case_(read_case(context.comm, context.options, purpose, context.models, warn_)),
       model_(context.comm, case_.problem, purpose, warn_),
+      folder_(context.comm, folder_of(context.options, command)),
       overwrite_(context.options.flag("overwrite")) {
-  Options& options = context.options;
-  // The folder is where the user is, wherever the case file lies.
-  folder_ =
-      options.word(command == "run" && options.has("restart") && !options.has("output") ? "restart" : "output");
+  needs_.files = files_of(command);
+  needs_.frames = most_frames(case_, command);
+  needs_.ranks = mpi::size_of(context.comm);
+  needs_.inputs = inputs_of(context.options.all());
+
   const geometry::Surface& surface = case_.problem.surface;
   const std::string mass = operators::mass_type_names[static_cast<int>(model_.scheme().type)];
   const int ranks = mpi::size_of(context.comm);
@@ -64,19 +96,15 @@ void Job::write_summary(const std::string& status, const std::string& message) {
   summary_["status"] = status;
   if (!message.empty()) summary_["message"] = message;
   summary_["warnings"] = context_.console.warnings();
-  Json in_force = context_.options.in_force();
-  for (const Setting& setting : context_.options.all())
-    if (!match_option(setting.key)) in_force[text::lower(setting.key)] = setting.value;
   summary_.erase("options");
-  summary_["options"] = in_force;
-  mpi::on_root(context_.comm, [&] { io::write_file(folder_ / io::summary_name, json_text(summary_)); });
+  summary_["options"] = options_in_force(context_.options);
+  folder_.write(io::summary_name, json_text(summary_));
+  if (status != "running") folder_.close();
 }
 
-void Job::perform(const std::function<void()>& work, const io::Path& source) {
-  if (source.empty())
-    io::prepare_folder(context_.comm, folder_, overwrite_, warn_);
-  else
-    io::continue_folder(context_.comm, source, folder_, overwrite_, warn_);
+void Job::perform(const std::function<void()>& work, bool continues) {
+  const io::Earlier replaced = overwrite_ ? io::Earlier::deleted : io::Earlier::shelved;
+  folder_.open(needs_, continues ? io::Earlier::continued : replaced, warn_);
   write_summary("running", "");
   try {
     work();
@@ -88,7 +116,7 @@ void Job::perform(const std::function<void()>& work, const io::Path& source) {
     throw;
   }
   write_summary("done", "");
-  context_.console.line(fmt::format("\nThe results are in {}", folder_.string()));
+  context_.console.line(fmt::format("\nThe results are in {}", folder_.path().string()));
 }
 
 void Job::report_displacement(Vec u, double time) {

@@ -5,7 +5,7 @@
 
 #include "app/case_reader.hpp"
 #include "app/console.hpp"
-#include "io/files.hpp"
+#include "io/folder.hpp"
 
 namespace splinedyn::app {
 
@@ -30,12 +30,13 @@ class Job {
   const Case& input() const { return case_; }
   const analysis::Discretization& model() const { return model_; }
   const Warn& warn() const { return warn_; }
-  const io::Path& folder() const { return folder_; }
+  io::Folder& folder() { return folder_; }
+  io::Needs& needs() { return needs_; }
   Json& summary() { return summary_; }
 
-  /// Takes the folder over, runs the work, and leaves a summary that says how it ended. With `source`, the folder
-  /// continues the results there.
-  void perform(const std::function<void()>& work, const io::Path& source = {});
+  /// Takes the folder over, runs the work, and leaves a summary that says how it ended. If the work
+  /// `continues` the results in the folder, they stay. When this returns, all of them are on the disk.
+  void perform(const std::function<void()>& work, bool continues = false);
 
   /// Adds the probes, and the error against `exact`, to the summary and to the terminal.
   void report_displacement(Vec u, double time);
@@ -47,7 +48,8 @@ class Job {
   Warn warn_;
   Case case_;
   analysis::Discretization model_;
-  io::Path folder_;
+  io::Folder folder_;
+  io::Needs needs_;
   bool overwrite_;
   Json summary_;
 };

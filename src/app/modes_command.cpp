@@ -78,7 +78,7 @@ void report(Job& job, const analysis::Spectrum& spectrum) {
       Json{{"assembly_seconds", spectrum.assembly_seconds}, {"eigensolver_seconds", spectrum.solver_seconds}});
   std::string csv;
   for (const std::vector<std::string>& row : file) csv += text::join(row, ",") + '\n';
-  mpi::on_root(job.context().comm, [&] { io::write_file(job.folder() / io::modes_name, csv); });
+  job.folder().write(io::modes_name, csv);
   job.context().console.table(screen);
   if (count > shown)
     job.context().console.line(fmt::format("  and {} more, in {}", count - shown, io::modes_name));

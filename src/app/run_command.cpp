@@ -1,6 +1,7 @@
 // splinedyn run
 #include <csignal>
 
+#include "app/item_order.hpp"
 #include "app/job.hpp"
 #include "core/text.hpp"
 #include "io/checkpoint_file.hpp"
@@ -54,24 +55,45 @@ void report(Job& job, const analysis::Dynamics& dynamics) {
                             {"energy_error", dynamics.energy_error()}});
 }
 
+/// Makes the folder hold the results in `source` up to the time of the checkpoint. `source` may be the folder.
+void take_over_results(Job& job, const io::Path& source, double time, io::History& history,
+                       io::FieldSeries& fields) {
+  history.continue_from(source, time);
+  fields.continue_from(source, job.warn());
+  if (job.folder().is(source)) return;
+
+  job.folder().write_checkpoint([&](const io::Path& draft) {
+    mpi::on_root(job.context().comm, [&] {
+      std::error_code cause;
+      if (!std::filesystem::copy_file(source / io::checkpoint_name, draft, cause))
+        throw io::WriteError(draft, cause.value());
+    });
+  });
+}
+
 }  // namespace
 
 Json run_command(const Context& context) {
   if (context.stoppable) catch_stop_signals();
   const io::Path source = context.options.has("restart") ? context.options.word("restart") : "";
-  if (!source.empty()) io::check_seal(context.comm, source / io::checkpoint_name);
+  if (!source.empty()) {
+    io::check_seal(context.comm, source / io::checkpoint_name);
+    restore_item_order(context.comm, source, context.options);
+    context.options.word("restart");  // it is in force, whichever folder is written
+  }
+
   Job job(context, "run", analysis::Purpose::dynamics);
   Console& console = context.console;
   const space::Space& space = job.model().space();
   const io::Fingerprint fingerprint = fingerprint_of(job);
-  io::History history(context.comm, job.folder() / io::history_name);
+  io::History history(job.folder(), job.warn());
   io::FieldSeries fields(job.model(), job.folder());
   const analysis::Observer observer{[&](const analysis::Record& row) { history.add(row); },
                                     [&](const analysis::Snapshot& frame) { fields.add(frame); },
                                     [&](double fraction) { console.progress(fraction); }, job.warn()};
   const auto save = [&](const analysis::Checkpoint& checkpoint) {
-    history.sync();
-    io::write_checkpoint(job.folder() / io::checkpoint_name, space, fingerprint, checkpoint);
+    job.folder().write_checkpoint(
+        [&](const io::Path& draft) { io::write_checkpoint(draft, space, fingerprint, checkpoint); });
   };
   analysis::Dynamics dynamics(job.model(), job.input().dynamics,
                               {observer, save, [] { return stop_signal != 0; }});
@@ -93,12 +115,14 @@ Json run_command(const Context& context) {
                            control.critical_dt(), (control.end_time() - control.time()) / control.dt(),
                            control.end_time()));
   report(job, dynamics);
+
+  if (!source.empty()) {
+    fields.recall(source, control.time(), job.needs());
+    job.needs().inputs.push_back(source);
+  }
   job.perform(
       [&] {
-        if (!source.empty()) {
-          history.continue_from(control.time());
-          fields.continue_from(control.time());
-        }
+        if (!source.empty()) take_over_results(job, source, control.time(), history, fields);
         bool finished = false;
         try {
           finished = dynamics.run();
@@ -112,14 +136,14 @@ Json run_command(const Context& context) {
               Status::interrupted,
               fmt::format(
                   "stopped by a signal at step {:.0f}, time {:.6g}; continue from the checkpoint with -restart {}",
-                  control.steps(), control.time(), job.folder().string()));
+                  control.steps(), control.time(), job.folder().path().string()));
         console.table({{"steps", "time", "seconds per step", "energy error"},
                        {fmt::format("{:.0f}", control.steps()), fmt::format("{:.6g}", control.time()),
                         fmt::format("{:.3g}", dynamics.seconds_per_step()),
                         fmt::format("{:.2g}", dynamics.energy_error())}});
         job.report_displacement(dynamics.displacement(), control.time());
       },
-      source);
+      job.folder().is(source));
   return job.summary();
 }
 

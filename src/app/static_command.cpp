@@ -8,7 +8,7 @@ namespace splinedyn::app {
 
 Json static_command(const Context& context) {
   Job job(context, "static", analysis::Purpose::statics);
-  io::History history(context.comm, job.folder() / io::history_name);
+  io::History history(job.folder(), job.warn());
   io::FieldSeries fields(job.model(), job.folder());
   const auto row = [&](const analysis::Record& record) {
     history.add(record);

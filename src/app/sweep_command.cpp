@@ -1,6 +1,7 @@
 // splinedyn sweep
 #include <set>
 
+#include "app/needs.hpp"
 #include "app/petsc_options.hpp"
 #include "app/schema.hpp"
 #include "app/sweep_table.hpp"
@@ -48,9 +49,31 @@ Options options_of(const Options& common, const std::vector<SweptOption>& swept,
     setting.value = swept[k].values[positions[k]];
     options.replace(setting);
   }
-  options.set({"output", folder / io::runs_name / std::to_string(run), "", ""});
+  options.set({"output", folder / io::run_name(run), "", ""});
   if (!options.has("output_frames")) options.set({"output_frames", "0", "", ""});
   return options;
+}
+
+/// The names of the sweep and of all its runs, so that none is found taken when the earlier results are gone.
+io::Needs needs_of(const Context& context, const std::string& command, const std::vector<SweptOption>& swept,
+                   std::size_t runs) {
+  std::vector<Setting> settings = context.options.all();
+  for (const SweptOption& option : swept)
+    for (const std::string& value : option.values)
+      settings.push_back({option.setting.key, value, option.setting.origin, option.setting.folder});
+
+  io::Needs needs;
+  needs.files = {io::summary_name, io::sweep_name};
+  needs.runs = runs;
+  needs.run_files = files_of(command);
+  needs.ranks = mpi::size_of(context.comm);
+  needs.inputs = inputs_of(settings);
+  for (const Setting& setting : settings) {
+    if (text::lower(setting.key) != "output_frames") continue;
+    const double intervals = std::min(text::to_number(setting.value).value_or(0), 1e6);
+    if (intervals > 0) needs.frames = std::max(needs.frames, static_cast<int>(intervals) + 1);
+  }
+  return needs;
 }
 
 /// A failure becomes the summary of the run.
@@ -116,12 +139,14 @@ Json sweep_command(const Context& context) {
   check_petsc_options(context.comm, first);
   context.console.line(fmt::format("splinedyn sweep: {} runs of {}", runs, command));
   const Warn warn = [&](const std::string& text) { context.console.warn(text); };
-  io::prepare_folder(context.comm, folder, options.flag("overwrite"), warn);
+  io::Folder results(context.comm, folder);
+  results.open(needs_of(context, command, swept, runs),
+               options.flag("overwrite") ? io::Earlier::deleted : io::Earlier::shelved, warn);
   Json summary{
       {"format_version", io::results_format}, {"version", version}, {"command", "sweep"}, {"status", "running"},
       {"ranks", mpi::size_of(context.comm)},  {"runs", runs}};
   for (const Setting& setting : options.all()) summary["options"][setting.key] = setting.value;
-  mpi::on_root(context.comm, [&] { io::write_file(folder / io::summary_name, json_text(summary)); });
+  results.write(io::summary_name, json_text(summary));
 
   const std::vector<Json> summaries = run_all(context, command, swept, runs, folder);
   std::vector<std::size_t> failed;
@@ -137,10 +162,9 @@ Json sweep_command(const Context& context) {
                       {"failed_runs", failed},
                       {"warnings", context.console.warnings()}});
   const SweepTable table = tabulate(swept, summaries);
-  mpi::on_root(context.comm, [&] {
-    io::write_file(folder / io::sweep_name, table.csv);
-    io::write_file(folder / io::summary_name, json_text(summary));
-  });
+  results.write(io::sweep_name, table.csv);
+  results.write(io::summary_name, json_text(summary));
+  results.close();
   context.console.table(table.screen);
   context.console.line(fmt::format("\nThe results are in {}", folder.string()));
   if (failed.empty()) return summary;

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "core/text.hpp"
+#include "io/csv.hpp"
 
 namespace splinedyn::app {
 namespace {

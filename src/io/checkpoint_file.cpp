@@ -186,11 +186,11 @@ void require_room(const Path& path, const space::Space& space, const analysis::C
   bytes = mpi::sum(space.comm(), bytes) + 32768 +
           2048 * static_cast<double>(space.patches().size() * (2 + checkpoint.histories.size()));
   mpi::on_root(space.comm(), [&] {
-    const int file = open(draft_of(path).c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+    const int file = open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     if (file < 0) throw write_error(path);
     const int cause = posix_fallocate(file, 0, static_cast<off_t>(bytes));
     close(file);
-    unlink(draft_of(path).c_str());
+    unlink(path.c_str());
     errno = cause;
     if (cause != 0 && cause != EOPNOTSUPP && cause != EINVAL) throw write_error(path);
   });
@@ -212,20 +212,15 @@ void compare_models(const Path& path, const Fingerprint& stored, const Fingerpri
 void write_checkpoint(const Path& path, const space::Space& space, const Fingerprint& model,
                       const analysis::Checkpoint& checkpoint) {
   require_room(path, space, checkpoint);
-  const Path draft = draft_of(path);
-  Archive archive(space.comm(), draft, true);
+  Archive archive(space.comm(), path, true);
   int format = checkpoint_format;
   std::string settings = nlohmann::json(model).dump();
   archive.transfer_shared("format_version", 1, &format, H5T_NATIVE_INT);
   archive.transfer_text("model", settings);
   transfer_state(archive, space, checkpoint);
   if (!archive.close()) throw system_error("cannot write {}: HDF5 failed; is the disk full?", path.string());
-  mpi::together(space.comm(), [&] { sync_file(draft); });
-  seal(space.comm(), draft);
-  mpi::on_root(space.comm(), [&] {
-    sync_file(draft);
-    if (rename(draft.c_str(), path.c_str()) != 0) throw write_error(path);
-  });
+  mpi::together(space.comm(), [&] { sync_file(path); });
+  seal(space.comm(), path);
 }
 
 void read_checkpoint(const Path& path, const space::Space& space, const Fingerprint& model,

@@ -12,7 +12,7 @@ namespace splinedyn::io {
 /// The settings that make a model what it is.
 using Fingerprint = std::map<std::string, std::string>;
 
-/// Replaces the file at once, or leaves it as it was. Collective.
+/// Writes and seals a new file: the draft that `Folder::write_checkpoint` hands out. Collective.
 void write_checkpoint(const Path& path, const space::Space& space, const Fingerprint& model,
                       const analysis::Checkpoint& checkpoint);
 

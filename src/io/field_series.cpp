@@ -1,64 +1,56 @@
 #include "io/field_series.hpp"
 
-#include <pugixml.hpp>
-
-#include "io/folder.hpp"
 #include "io/sampling.hpp"
 
 namespace splinedyn::io {
-namespace {
 
-std::string frame_name(std::size_t frame) { return fmt::format("frame_{:04}", frame); }
+void FieldSeries::recall(const Path& source, double time, Needs& needs) {
+  mpi::on_root(folder_.comm(), [&] { earlier_ = find_frames(source, time); });
+  next_ = static_cast<int>(mpi::max(folder_.comm(), earlier_.next));
+  times_ = earlier_.listed;
 
-}  // namespace
+  needs.first_frame = next_;
+  if (earlier_.has_list) needs.files.emplace_back(series_name);
+  for (const File& index : earlier_.rebuilt) needs.files.push_back(index.name);
+  if (!folder_.is(source)) needs.files.insert(needs.files.end(), earlier_.kept.begin(), earlier_.kept.end());
+}
 
-void FieldSeries::continue_from(double time) {
-  mpi::on_root(model_.space().comm(), [&] {
-    const Path list = folder_ / series_name;
-    if (!std::filesystem::exists(list)) return;
-    pugi::xml_document document;
-    if (!document.load_file(list.c_str())) throw input_error("{}: this list of frames is damaged", list.string());
-    for (const pugi::xml_node frame : document.child("VTKFile").child("Collection").children("DataSet"))
-      if (frame.attribute("timestep").as_double() <= time)
-        times_.push_back(frame.attribute("timestep").as_double());
-    write_list();
-    std::error_code absent;
-    for (const auto& entry : std::filesystem::directory_iterator(folder_ / fields_name, absent)) {
-      const std::string name = entry.path().filename();
-      if (name.starts_with("frame_") && std::strtoul(name.c_str() + 6, nullptr, 10) >= times_.size())
-        std::filesystem::remove(entry.path());
-    }
-  });
-  times_ = mpi::join(model_.space().comm(), times_);
+void FieldSeries::continue_from(const Path& source, const Warn& warn) {
+  EarlierFrames earlier = std::exchange(earlier_, {});
+  mpi::broadcast(folder_.comm(), earlier.warning);
+  if (!earlier.warning.empty()) warn(earlier.warning);
+
+  // The list never names a frame that is not there.
+  const bool in_place = folder_.is(source);
+  if (!in_place) folder_.copy(source, earlier.kept);
+  if (earlier.has_list) earlier.rebuilt.push_back({series_name, series_text(times_)});
+  folder_.add({}, earlier.rebuilt);
+  if (in_place) folder_.remove(earlier.dropped);
 }
 
 void FieldSeries::add(const analysis::Snapshot& snapshot) {
   const space::Space& space = model_.space();
   const Grid grid = sample(model_, snapshot);
-  const std::string frame = frame_name(times_.size());
-  const auto piece = [&](int rank) { return fmt::format("{}_{}.vtu", frame, rank); };
-  mpi::together(space.comm(), [&] {
-    std::error_code left_to_the_write;
-    std::filesystem::create_directory(folder_ / fields_name, left_to_the_write);
-    if (!space.local_boxes().empty())
-      write_file(folder_ / fields_name / piece(mpi::rank_of(space.comm())), vtu_text(grid));
-  });
-  times_.push_back(snapshot.time);
-  mpi::on_root(space.comm(), [&] {
-    std::vector<std::string> pieces;
-    for (const space::Box& box : space.boxes())
-      if (pieces.empty() || pieces.back() != piece(box.rank)) pieces.push_back(piece(box.rank));
-    write_file(folder_ / fields_name / (frame + ".pvtu"), pvtu_text(grid, pieces));
-    write_list();
-  });
-}
+  const int frame = next_++;
+  const int rank = mpi::rank_of(space.comm());
 
-void FieldSeries::write_list() const {
-  std::string list = "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n <Collection>\n";
-  for (std::size_t k = 0; k < times_.size(); ++k)
-    list +=
-        fmt::format("  <DataSet timestep=\"{}\" file=\"{}/{}.pvtu\"/>\n", times_[k], fields_name, frame_name(k));
-  write_file(folder_ / series_name, list + " </Collection>\n</VTKFile>\n");
+  std::set<int> writers;
+  for (const space::Box& box : space.boxes()) writers.insert(box.rank);
+  const Stamp stamp{snapshot.time, static_cast<int>(writers.size())};
+
+  std::vector<File> pieces;
+  std::vector<File> lists;
+  mpi::together(space.comm(), [&] {
+    if (writers.contains(rank)) pieces.push_back({name_of({frame, rank}), vtu_text(grid, stamp)});
+    if (rank != 0) return;
+
+    std::vector<std::string> names;
+    names.reserve(writers.size());
+    for (const int writer : writers) names.push_back(Path(name_of({frame, writer})).filename());
+    times_[frame] = snapshot.time;
+    lists = {{name_of({frame, {}}), pvtu_text(grid, names, stamp)}, {series_name, series_text(times_)}};
+  });
+  folder_.add(pieces, lists);
 }
 
 }  // namespace splinedyn::io

@@ -2,29 +2,30 @@
 // rank.
 #pragma once
 
-#include <vector>
-
 #include "analysis/observer.hpp"
-#include "io/files.hpp"
+#include "io/earlier_frames.hpp"
 
 namespace splinedyn::io {
 
 /// The list is replaced after each frame is complete, so it opens at any time. All of it is collective.
 class FieldSeries {
  public:
-  FieldSeries(const analysis::Discretization& model, Path folder) : model_(model), folder_(std::move(folder)) {}
+  FieldSeries(const analysis::Discretization& model, Folder& folder) : model_(model), folder_(folder) {}
 
-  /// Keeps the frames up to this time, and deletes those after it, which are to be computed again.
-  void continue_from(double time);
+  /// Finds the frames that a folder has up to this time, and adds what going on from them needs. It only reads.
+  void recall(const Path& source, double time, Needs& needs);
+
+  /// Keeps those frames, or copies them, and deletes the later ones, which are to be computed again.
+  void continue_from(const Path& source, const Warn& warn);
 
   void add(const analysis::Snapshot& snapshot);
 
  private:
-  void write_list() const;
-
   const analysis::Discretization& model_;
-  Path folder_;
-  std::vector<double> times_;
+  Folder& folder_;
+  EarlierFrames earlier_;  ///< on rank 0
+  FrameTimes times_;       ///< on rank 0
+  int next_ = 0;
 };
 
 }  // namespace splinedyn::io

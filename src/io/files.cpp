@@ -3,72 +3,126 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstring>
-
-#include "core/text.hpp"
+#include <fstream>
 
 namespace splinedyn::io {
 namespace {
 
-/// Writes at the end of the file. After a failure the file has its old length, and errno the cause.
-bool write_all(const Path& path, std::string_view text, int flags) {
-  const int file = open(path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC | flags, 0666);
-  if (file < 0) return false;
-  const off_t start = lseek(file, 0, SEEK_END);
-  int cause = 0;
-  while (!text.empty() && cause == 0) {
+namespace fs = std::filesystem;
+
+/// These return 0, or the cause of a failure.
+int write_all(int file, std::string_view text) {
+  while (!text.empty()) {
     const ssize_t written = write(file, text.data(), text.size());
     if (written >= 0)
       text.remove_prefix(written);
     else if (errno != EINTR)
-      cause = errno;
+      return errno;
   }
-  if (cause != 0) std::ignore = ftruncate(file, start);
-  if (close(file) != 0 && cause == 0) cause = errno;
-  errno = cause;
-  return cause == 0;
+  return 0;
+}
+
+int flush(int file) {
+  if (fsync(file) == 0) return 0;
+  const bool unsupported = errno == EINVAL || errno == EOPNOTSUPP || errno == ENOSYS;
+  return unsupported ? 0 : errno;
+}
+
+fs::file_status status_of(const Path& path) {
+  std::error_code absent;
+  return fs::symlink_status(path, absent);
 }
 
 }  // namespace
 
-Error write_error(const Path& path) {
-  return system_error("cannot write {}: {}", path.string(), std::strerror(errno));
+WriteError::WriteError(const Path& path, int cause)
+    : Error(system_error("cannot write {}: {}", path.string(), std::strerror(cause))),
+      code_(cause, std::generic_category()) {}
+
+WriteError write_error(const Path& path) { return {path, errno}; }
+
+Path draft_of(const Path& path) { return path.string().append(draft_ending); }
+
+bool is_taken(const Path& path) { return fs::exists(status_of(path)); }
+bool is_plain_file(const Path& path) { return fs::is_regular_file(status_of(path)); }
+bool is_plain_folder(const Path& path) { return fs::is_directory(status_of(path)); }
+
+std::vector<std::string> names_in(const Path& folder, const std::string& subfolder) {
+  std::vector<std::string> names;
+  if (!is_plain_folder(folder / subfolder)) return names;
+
+  std::error_code unreadable;
+  for (const auto& entry : fs::directory_iterator(folder / subfolder, unreadable))
+    names.push_back(Path(subfolder) / entry.path().filename());
+  std::sort(names.begin(), names.end());
+  return names;
 }
 
-Path draft_of(const Path& path) { return path.string() + ".part"; }
+std::string read_part(const Path& path, std::uint64_t offset, std::uint64_t count) {
+  std::error_code no_file;
+  const std::uint64_t size = fs::file_size(path, no_file);
+  if (no_file || offset >= size) return "";
 
-void write_file(const Path& path, std::string_view content) {
+  std::string bytes(std::min(count, size - offset), '\0');
+  std::ifstream file(path, std::ios::binary);
+  file.seekg(static_cast<std::streamoff>(offset)).read(bytes.data(), std::ssize(bytes));
+  bytes.resize(file.gcount());
+  return bytes;
+}
+
+void write_file(const Path& path, std::string_view content, Sync sync) {
   const Path draft = draft_of(path);
-  if (write_all(draft, content, O_TRUNC) && rename(draft.c_str(), path.c_str()) == 0) return;
-  const int cause = errno;
+  const int file = open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  if (file < 0) throw write_error(draft);
+
+  int cause = write_all(file, content);
+  if (cause == 0 && sync == Sync::before_rename) cause = flush(file);
+  if (close(file) != 0 && cause == 0) cause = errno;
+  if (cause == 0 && rename(draft.c_str(), path.c_str()) != 0) cause = errno;
+  if (cause == 0) return;
+
   unlink(draft.c_str());
-  errno = cause;
-  throw write_error(path);
+  throw WriteError(path, cause);
 }
 
-void append_file(const Path& path, std::string_view text) {
-  if (!write_all(path, text, O_APPEND)) throw write_error(path);
+void append_file(const Path& path, std::string_view text, const std::function<void()>& check) {
+  const int file = open(path.c_str(), O_WRONLY | O_APPEND | O_NOFOLLOW | O_CLOEXEC);
+  const int open_failure = errno;
+  try {
+    check();
+  } catch (...) {
+    if (file >= 0) close(file);
+    throw;
+  }
+  if (file < 0) throw WriteError(path, open_failure);
+
+  const off_t start = lseek(file, 0, SEEK_END);
+  int cause = write_all(file, text);
+  if (cause != 0) std::ignore = ftruncate(file, start);
+  if (close(file) != 0 && cause == 0) cause = errno;
+  if (cause != 0) throw WriteError(path, cause);
 }
 
 void sync_file(const Path& path) {
   const int file = open(path.c_str(), O_RDONLY | O_CLOEXEC);
   if (file < 0) throw write_error(path);
-  const int cause = fsync(file) == 0 ? 0 : errno;
+
+  const int cause = flush(file);
   close(file);
-  errno = cause;
-  if (cause != 0 && cause != EINVAL) throw write_error(path);  // some file systems have no such operation
+  if (cause != 0) throw WriteError(path, cause);
 }
 
-std::string csv_text(std::string_view text) {
-  std::string field = text::to_utf8(text);
-  if (!field.empty() && std::string_view("=+-@\t\r").find(field[0]) != std::string_view::npos &&
-      !text::to_number(field))
-    field.insert(field.begin(), '\'');
-  if (field.find_first_of(",;\"\n\r") == std::string::npos) return field;
-  std::string quoted = "\"";
-  for (const char c : field) quoted.append(c == '"' ? 2 : 1, c);
-  return quoted + '"';
+void make_folders(const Path& folder) {
+  if (fs::is_directory(folder)) return;
+  const Path parent = folder.has_parent_path() ? folder.parent_path() : ".";
+  make_folders(parent);
+
+  fs::create_directory(folder);
+  const bool can_be_opened = access(parent.c_str(), R_OK) == 0;  // a drop box cannot
+  if (can_be_opened) sync_file(parent);
 }
 
 }  // namespace splinedyn::io

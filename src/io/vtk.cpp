@@ -1,9 +1,14 @@
 #include "io/vtk.hpp"
 
+#include <fmt/core.h>
+
 #include <bit>
+#include <cmath>
 #include <cstring>
 #include <pugixml.hpp>
 #include <sstream>
+
+#include "core/text.hpp"
 
 namespace splinedyn::io {
 namespace {
@@ -25,12 +30,17 @@ std::string encoded(const std::vector<T>& values) {
   return text;
 }
 
-pugi::xml_node start_file(pugi::xml_document& document, const char* type) {
+constexpr std::string_view stamp_title = " splinedyn time and pieces: ";
+
+pugi::xml_node start_file(pugi::xml_document& document, const char* type, const std::optional<Stamp>& stamp) {
   pugi::xml_node file = document.append_child("VTKFile");
   file.append_attribute("type") = type;
   file.append_attribute("version") = "1.0";
   file.append_attribute("byte_order") = std::endian::native == std::endian::little ? "LittleEndian" : "BigEndian";
   file.append_attribute("header_type") = "UInt64";
+  if (stamp)
+    file.append_child(pugi::node_comment)
+        .set_value(fmt::format("{}{} {} ", stamp_title, stamp->time, stamp->pieces).c_str());
   return file.append_child(type);
 }
 
@@ -65,12 +75,12 @@ std::string text_of(const pugi::xml_document& document) {
 
 }  // namespace
 
-std::string vtu_text(const Grid& grid) {
+std::string vtu_text(const Grid& grid, const std::optional<Stamp>& stamp) {
   constexpr std::uint8_t line = 3;
   constexpr std::uint8_t quadrilateral = 9;
   const std::size_t cells = grid.cells.size() / grid.corners;
   pugi::xml_document document;
-  pugi::xml_node piece = start_file(document, "UnstructuredGrid").append_child("Piece");
+  pugi::xml_node piece = start_file(document, "UnstructuredGrid", stamp).append_child("Piece");
   piece.append_attribute("NumberOfPoints") = grid.points.size() / 3;
   piece.append_attribute("NumberOfCells") = cells;
   const pugi::xml_node point_data = point_section(piece, "PointData", grid);
@@ -90,9 +100,9 @@ std::string vtu_text(const Grid& grid) {
   return text_of(document);
 }
 
-std::string pvtu_text(const Grid& grid, const std::vector<std::string>& pieces) {
+std::string pvtu_text(const Grid& grid, const std::vector<std::string>& pieces, const Stamp& stamp) {
   pugi::xml_document document;
-  pugi::xml_node whole = start_file(document, "PUnstructuredGrid");
+  pugi::xml_node whole = start_file(document, "PUnstructuredGrid", stamp);
   whole.append_attribute("GhostLevel") = 0;
   const pugi::xml_node point_data = point_section(whole, "PPointData", grid);
   for (const Array& array : grid.point_data)
@@ -103,6 +113,36 @@ std::string pvtu_text(const Grid& grid, const std::vector<std::string>& pieces) 
   declare(whole.append_child("PPoints"), "PDataArray", "Float64", "position", 3);
   for (const std::string& piece : pieces) whole.append_child("Piece").append_attribute("Source") = piece.c_str();
   return text_of(document);
+}
+
+std::optional<Stamp> stamp_in(std::string_view text) {
+  const std::size_t start = text.find(stamp_title);
+  const std::size_t end = text.find("-->", start);
+  if (end == std::string_view::npos) return std::nullopt;
+
+  const auto words = text::words(text.substr(0, end).substr(start + stamp_title.size()));
+  if (words.size() != 2) return std::nullopt;
+  const std::optional<double> time = text::to_number(words[0]);
+  const std::optional<double> pieces = text::to_number(words[1]);
+  if (!time || !pieces || std::abs(*pieces) > 1e9) return std::nullopt;
+  return Stamp{*time, static_cast<int>(*pieces)};
+}
+
+Grid arrays_in(std::string_view text) {
+  pugi::xml_document document;
+  document.load_buffer(text.data(), text.size());
+  const pugi::xml_node piece = document.first_element_by_path("VTKFile/UnstructuredGrid/Piece");
+  const auto declared = [&](const char* section) {
+    std::vector<Array> arrays;
+    for (const pugi::xml_node array : piece.child(section).children("DataArray"))
+      arrays.push_back({array.attribute("Name").value(), array.attribute("NumberOfComponents").as_int(), {}});
+    return arrays;
+  };
+
+  Grid grid;
+  grid.point_data = declared("PointData");
+  grid.cell_data = declared("CellData");
+  return grid;
 }
 
 }  // namespace splinedyn::io

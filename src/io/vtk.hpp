@@ -2,7 +2,9 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace splinedyn::io {
@@ -22,10 +24,22 @@ struct Grid {
   std::vector<Array> cell_data;  ///< stored in single precision
 };
 
+/// What each file of a frame says of the whole, in a comment, so that a lost list or index can be made again.
+struct Stamp {
+  double time = 0;
+  int pieces = 0;
+};
+
 /// The text of a .vtu file, with the arrays in base 64.
-std::string vtu_text(const Grid& grid);
+std::string vtu_text(const Grid& grid, const std::optional<Stamp>& stamp = {});
 
 /// The text of a .pvtu file for pieces that have the arrays of this grid.
-std::string pvtu_text(const Grid& grid, const std::vector<std::string>& pieces);
+std::string pvtu_text(const Grid& grid, const std::vector<std::string>& pieces, const Stamp& stamp);
+
+/// From the start of either text.
+std::optional<Stamp> stamp_in(std::string_view text);
+
+/// The arrays of a .vtu file, without their values.
+Grid arrays_in(std::string_view text);
 
 }  // namespace splinedyn::io

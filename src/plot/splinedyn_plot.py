@@ -4,11 +4,15 @@
 import argparse
 import base64
 import csv
+import errno
+import io
+import json
 import math
+import os
 import pathlib
 import sys
 import xml.etree.ElementTree as ElementTree
-from typing import Any, Callable
+from typing import Any, Callable, Optional
 
 import numpy as np
 from matplotlib.cm import ScalarMappable
@@ -208,6 +212,88 @@ def kind_of(folder: pathlib.Path) -> str:
     raise PlotError(f"{folder} holds no results of splinedyn")
 
 
+RECORD = ".splinedyn-files"
+RECORD_FORMAT = 1
+
+
+def sums_of(data: bytes) -> str:
+    """As the record has them: FNV-1a of the first 1, 2, 4, ... bytes and then of all, up to 1 MiB."""
+    sums, value = [], 2166136261
+    for count, byte in enumerate(data[: 1 << 20], 1):
+        value = (value ^ byte) * 16777619 & 0xFFFFFFFF
+        if count & (count - 1) == 0:
+            sums.append(value)
+    return "".join(f"{value:08x}" for value in sums + [value])
+
+
+def read_record(folder: pathlib.Path) -> Optional[list[dict[str, Any]]]:
+    """The whole lines in the record of the files that splinedyn has written, if the folder has one."""
+    path = folder / RECORD
+    if path.is_symlink() or not path.is_file() or not path.read_bytes().startswith(b'{"splinedyn_files":'):
+        return None
+
+    entries = []
+    for line in path.read_bytes().splitlines():
+        try:
+            entries.append(dict(json.loads(line)))
+        except (ValueError, TypeError):
+            continue  # a crash has damaged it
+    if entries and entries[0].get("splinedyn_files", RECORD_FORMAT) != RECORD_FORMAT:
+        raise PlotError(f"{path}: this release reads records of format {RECORD_FORMAT}; name a file with -o")
+    return entries
+
+
+def is_own_plot(path: pathlib.Path, name: str, record: Optional[list[dict[str, Any]]]) -> bool:
+    """Whether a file is the plot of this name, or what a crash has left of it."""
+    if path.is_symlink() or not path.is_file():
+        return False
+    data = path.read_bytes()
+    if record is None:  # it is known by its width of 770 pixels at 110 to the inch
+        signs = (b"IHDR\0\0\x03\x02", b"Software\0Matplotlib", b"pHYs\0\0\x10\xeb")
+        return all(sign in data[:256] for sign in signs)
+
+    marks = [str(entry.get("sums")) for entry in record if entry.get("file") == name]
+    if data[-8:-4] == b"IEND":
+        return sums_of(data) in marks
+    start = sums_of(data.rstrip(b"\0"))[:-8]
+    return any(mark.startswith(start) for mark in marks)
+
+
+def write_to_disk(path: pathlib.Path, mode: str, data: bytes) -> None:
+    with open(path, mode) as file:
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def save_among_results(picture: bytes, path: pathlib.Path) -> None:
+    """Enters the plot in the record and then writes it. It replaces only an earlier plot."""
+    record = read_record(path.parent)
+    draft = path.with_name(path.name + ".part")
+    for taken in (path, draft):
+        if os.path.lexists(taken) and not is_own_plot(taken, path.name, record):
+            raise PlotError(f"{taken} is in the way, and is no plot of splinedyn-plot; move it, or name a file with -o")
+
+    if record is not None:
+        line = json.dumps({"file": path.name, "bytes": len(picture), "sums": sums_of(picture)})
+        write_to_disk(path.parent / RECORD, "ab", f"\n{line}\n".encode())  # the line before may be cut off
+    draft.unlink(missing_ok=True)
+    try:
+        write_to_disk(draft, "xb", picture)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+    folder = os.open(path.parent, os.O_RDONLY)
+    try:
+        os.fsync(folder)
+    except OSError as error:
+        if error.errno != errno.EINVAL:  # some file systems have no such operation
+            raise
+    finally:
+        os.close(folder)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(prog="splinedyn-plot", description=__doc__)
     parser.add_argument("folder", type=pathlib.Path, help="the results")
@@ -226,7 +312,12 @@ def main() -> int:
         figure = Figure(figsize=(7, 4.8), layout="constrained")
         KINDS[kind](figure, options)
         output = options.output or options.folder / f"{kind}.png"
-        figure.savefig(output, dpi=110)
+        if options.output:
+            figure.savefig(output, dpi=110)
+        else:
+            picture = io.BytesIO()
+            figure.savefig(picture, format="png", dpi=110)
+            save_among_results(picture.getvalue(), output)
     except (PlotError, OSError, ValueError, ElementTree.ParseError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2

@@ -1,7 +1,10 @@
 """Nothing is lost: checkpoints, signals, full disks and earlier results."""
 
+import contextlib
+import json
 import os
 import resource
+import shutil
 import signal
 import time
 import xml.etree.ElementTree as ElementTree
@@ -9,9 +12,11 @@ import xml.etree.ElementTree as ElementTree
 import numpy as np
 import pytest
 
-from harness import CYLINDER, DATA
+from harness import CYLINDER, DATA, Program
 
 RUN = dict(elements=(18, 6), ts_max_time=1e-3)
+RELEASED = DATA / "results_1"
+UNSORTED = RELEASED / "case.yaml"
 
 
 def frames(result):
@@ -154,9 +159,15 @@ def test_unwritable_folder(program):
 
 
 def test_failure_on_one_rank_ends_all(program):
-    folder = program.folder / "results"
-    (folder / "fields" / "frame_0001_1.vtu.part").mkdir(parents=True)
-    assert "frame_0001_1.vtu" in program("run", CYLINDER, **RUN, output=folder, status=1, ranks=3).error
+    process, folder = program.start("run", CYLINDER, **dict(RUN, ts_max_time=0.1), output_frames=9999, ranks=3)
+    wait_for((folder / "fields").exists, process)
+    for frame in range(9999, 0, -1):  # in the way of one rank, from the first frame that it has not reached
+        if (folder / "fields" / f"frame_{frame:04}_1.vtu").exists():
+            break
+        with contextlib.suppress(FileExistsError):
+            (folder / "fields" / f"frame_{frame:04}_1.vtu.part").touch(exist_ok=False)
+    errors = [line for line in process.communicate()[1].splitlines() if line.startswith("error: ")]
+    assert process.returncode == 1 and len(errors) == 1 and "_1.vtu" in errors[0]
 
 
 def test_earlier_results_are_kept(program, stopped):
@@ -169,3 +180,147 @@ def test_earlier_results_are_kept(program, stopped):
     ).exists()
     program("info", CYLINDER, output=stopped.folder, overwrite=True)
     assert not (stopped.folder / "previous-2").exists() and notes.read_text() == "mine"
+
+
+def assert_same_rows(continued, unbroken):
+    """Every row that is there is right, in every column."""
+    rows, reference = continued.history, unbroken.history
+    places = np.searchsorted(reference["time"], rows["time"] - 1e-12)
+    assert list(rows) == list(reference) and np.all(np.diff(places) > 0) and places[-1] == len(reference["time"]) - 1
+    for name, values in reference.items():
+        scale = max(np.abs(reference[other]).max() for other in reference if other[:-1] == name[:-1])
+        if name == "energy_imbalance":
+            scale = np.abs(reference["external_work"]).max()
+        assert rows[name] == pytest.approx(values[places], abs=1e-8 * scale), name
+
+
+# A row in each step, so that a longer run has those of a shorter one.
+FURTHER = dict(ts_max_time=9e-4, output_rows=1000)
+
+
+@pytest.mark.parametrize("ranks", [1, 2, 3])
+def test_named_items_keep_their_order(program, ranks):
+    first = program("run", UNSORTED, output_rows=1000)
+    keys = list(first["options"])
+    assert keys.index("bc_wall_type") < keys.index("bc_beam_type")
+    assert_same_rows(program("run", restart=first.folder, **FURTHER, ranks=ranks), program("run", UNSORTED, **FURTHER))
+
+
+def test_a_case_in_another_order_continues_the_run(program):
+    first = program("run", UNSORTED, output_rows=1000)
+    lines = UNSORTED.read_text().replace("tip", "TIP").splitlines()
+    for k in [k for k, line in enumerate(lines) if line in ("bc:", "contact:", "probe:")]:
+        lines[k + 1], lines[k + 2] = lines[k + 2], lines[k + 1]
+    swapped = program.write("swapped.yaml", "\n".join(lines))
+    assert_same_rows(program("run", swapped, restart=first.folder, **FURTHER), program("run", UNSORTED, **FURTHER))
+
+
+def test_the_history_gives_a_sorted_summary_its_order(program):
+    folder = shutil.copytree(RELEASED / "run", program.folder / "released")
+    stored = list(json.loads((folder / "summary.json").read_text())["options"])
+    assert stored == sorted(stored)
+    with_case = program("run", UNSORTED, restart=folder, output=program.folder / "with_case", **FURTHER)
+    without = program("run", restart=folder, **FURTHER, ranks=2)
+    assert_same_rows(without, with_case)
+    assert frames(without) == frames(with_case) and without["warnings"] == with_case["warnings"]
+
+
+def test_obstacles_are_not_guessed(program):
+    folder = shutil.copytree(RELEASED / "run", program.folder / "released")
+    (folder / "history.csv").write_text("")
+    assert "give the case file" in program("run", restart=folder, **FURTHER, status=2, ranks=2).error
+    assert program("run", UNSORTED, restart=folder, **FURTHER).history["time"][0] > 6e-4
+
+
+def test_columns_are_matched_by_name(program):
+    first = program("run", UNSORTED, output_rows=1000)
+    rows = first.rows("history.csv")
+    names = [name for name in rows[0] if name != "middle_y"]
+    names[6:9] = names[8:5:-1]
+    table = [names + ["retired"]] + [[row[name] for name in names] + ["1"] for row in rows]
+    (first.folder / "history.csv").write_text("".join(",".join(row) + "\n" for row in table))
+
+    continued = program("run", restart=first.folder, output=program.folder / "copy", **FURTHER)
+    history, unbroken = continued.history, program("run", UNSORTED, **FURTHER).history
+    assert list(history) == names + ["retired", "middle_y"] and "middle_y, retired" in continued.stderr
+    assert np.isnan(history["middle_y"][: len(rows)]).all() and np.isnan(history["retired"][len(rows) :]).all()
+    for name in names[6:9]:
+        assert history[name] == pytest.approx(unbroken[name], rel=1e-8, abs=1e-14)
+
+
+def with_hole(data):
+    return data[: len(data) // 2] + bytes(len(data) // 8) + data[len(data) // 2 + len(data) // 8 :]
+
+
+DAMAGE = {
+    "empty": lambda path: path.write_bytes(b""),
+    "cut": lambda path: path.write_bytes(path.read_bytes()[: path.stat().st_size * 3 // 5]),
+    "zeros": lambda path: path.write_bytes(bytes(path.stat().st_size)),
+    "hole": lambda path: path.write_bytes(with_hole(path.read_bytes())),
+    "missing": lambda path: path.unlink(),
+}
+
+
+@pytest.fixture(scope="module")
+def sound(tmp_path_factory):
+    """A run on two ranks, and the same taken further."""
+    program = Program(tmp_path_factory.mktemp("sound"))
+    first = program("run", UNSORTED, output_rows=1000, ranks=2)
+    return first, program("run", restart=first.folder, output=program.folder / "further", **FURTHER)
+
+
+def damaged(program, source, damage, *names):
+    folder = shutil.copytree(source, program.folder / "damaged")
+    for name in names:
+        DAMAGE[damage](folder / name)
+    return folder
+
+
+@pytest.mark.parametrize("damage, ranks", zip(DAMAGE, (1, 2, 3, 1, 1)))
+def test_what_can_be_rebuilt_is(program, sound, damage, ranks):
+    first, further = sound
+    folder = damaged(program, first.folder, damage, "fields.pvd", "fields/frame_0001.pvtu", "summary.json")
+    continued = program("run", UNSORTED, restart=folder, **FURTHER, ranks=ranks)
+    assert "fields.pvd" in continued.stderr and "lost" not in continued.stderr
+    assert frames(continued) == frames(further) and len(continued.history["time"]) == len(further.history["time"])
+    assert (folder / "fields/frame_0001.pvtu").read_bytes() == (first.folder / "fields/frame_0001.pvtu").read_bytes()
+
+
+@pytest.mark.parametrize("damage, ranks", zip(DAMAGE, (3, 1, 1, 2, 1)))
+def test_what_is_lost_is_named(program, sound, damage, ranks):
+    first, further = sound
+    folder = damaged(program, first.folder, damage, "history.csv", "fields/frame_0001_1.vtu")
+    left = (folder / "history.csv").read_text().split("\n")[1:-1] if damage != "missing" else []
+    continued = program("run", restart=folder, **FURTHER, ranks=ranks)
+    assert "history.csv is damaged or missing" in continued.stderr and "lost: frame 1" in continued.stderr
+    assert frames(continued) == [frame for frame in frames(further) if "0001" not in frame[1]]
+
+    assert_same_rows(continued, further)
+    new_rows = len(further.history["time"]) - len(first.history["time"])
+    assert len(continued.history["time"]) == new_rows + sum("\0" not in row for row in left)
+
+
+def test_rows_outlive_their_heading(program, sound):
+    first, further = sound
+    path = damaged(program, first.folder, "empty") / "history.csv"
+    data = path.read_bytes()
+    path.write_bytes(bytes(20) + data[20:] + b"0.000605,1.2" + bytes(100))
+    continued = program("run", restart=path.parent, **FURTHER)
+    assert_same_rows(continued, further)
+    assert len(continued.history["time"]) == len(further.history["time"])
+
+
+def test_damaged_results_without_a_record_are_continued(program):
+    folder = damaged(program, RELEASED / "run", "cut", "fields.pvd", "history.csv", "summary.json")
+    continued = program("run", UNSORTED, restart=folder, **FURTHER)
+    assert "history.csv is damaged" in continued.stderr and "time is lost: frames 1 to 2" in continued.stderr
+    assert frames(continued) == [(0, "fields/frame_0000.pvtu"), (9e-4, "fields/frame_0003.pvtu")]
+    for path in (RELEASED / "run" / "fields").iterdir():
+        assert (folder / "fields" / path.name).read_bytes() == path.read_bytes()
+
+
+@pytest.mark.parametrize("recorded", [True, False])
+def test_a_history_that_is_cut_between_two_rows_is_noticed(program, sound, recorded):
+    path = damaged(program, sound[0].folder if recorded else RELEASED / "run", "empty") / "history.csv"
+    path.write_text("".join(path.read_text().splitlines(keepends=True)[:4]))
+    assert "and 0.0006 are lost" in program("run", restart=path.parent, **FURTHER).stderr
