@@ -10,7 +10,7 @@ ENERGIES = ("kinetic_energy", "strain_energy", "damping_work", "plastic_work", "
 class Answer:
     def __init__(self, model, result):
         self.model, self.result = model, result
-        self.warnings = result["warnings"]
+        self.warnings = re.findall(r"^(?:warning|caution)\b.*", result.stderr, re.MULTILINE)
         self.history = result.history if model.command != "modes" and result.status == 0 else {}
 
     def warned(self, pattern):

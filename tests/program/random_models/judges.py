@@ -14,6 +14,9 @@ CONVERGED = 1e-8
 # Round-off that is larger than this spoils the answer, whatever the model.
 WORST_ROUND_OFF = 1e-4
 
+# Coarse meshes excuse much, so two answers that are further apart than this get a finer one.
+WORTH_REFINING = 5e-3
+
 
 def changed(model, rng, *changes):
     model = copy.deepcopy(model)
@@ -61,7 +64,8 @@ def require_same_limit(trial, models, change):
         allowed = {name: 2 * (moved[0][name] + moved[1][name]) + CONVERGED for name in apart}
         # One result can stand still by chance while the others converge.
         worst = max(apart, key=apart.get)
-        if apart[worst] <= max(allowed.values()):
+        excused_too_soon = factor == 2 and apart[worst] > WORTH_REFINING
+        if apart[worst] <= max(allowed.values()) and not excused_too_soon:
             return
         coarse = fine
     detail = f"{worst} by {apart[worst]:.2g}, where refinement allows {max(allowed.values()):.2g}"

@@ -85,6 +85,8 @@ class Trial:
         if result.status == 3 and not (may_fail and re.search(may_fail, errors[0])):
             if answer.warned("^caution"):
                 raise Refusal("a Petrov-Galerkin mass fails after its caution")
+            if model.step and answer.warned("above the critical step"):
+                raise Refusal("a fixed step becomes too long, with a warning")
             raise Finding(f"{model.command} fails: {gist(errors[0])}", errors[0])
         require(not answer.warned(FALSE_WARNINGS), "a joint is missed", str(answer.warnings))
         require(all(np.isfinite(column).all() for column in answer.history.values()), "a result is not finite")
