@@ -72,7 +72,7 @@ def critical_step(trial, model):
 
 
 def calibrate(trial, model, rng, automatic_step=False):
-    """Sets a duration of some hundred steps, and a yield stress that part of the model reaches."""
+    """Sets a duration of one or two hundred steps, and a yield stress that part of the model reaches."""
     if model.command == "run":
         critical = critical_step(trial, model)
         steps = rng.integers(60, 260)
@@ -141,17 +141,23 @@ def rigid_modes_and_positive_stiffness(trial, model, rng):
 def reactions_balance_the_loads(trial, model, rng):
     if model.has("pressure") and model.kind == "shell" and not model.shape.closed:
         model.options["static_kinematics"] = "linear"  # the resultant of a follower load is not known
+    # After a web, the manual leaves open which way the skin is pressed, but all of it must agree.
+    signs = (1,)
+    if model.shape.webs and rng.random() < 0.7:
+        model.parts.sort(key=lambda part: part.skin)
+        signs = (1, -1)
     calibrate(trial, model, rng)
-    load = sum(model.resultant(load) for load in model.loads.values()) * model.axes
+    totals = [model.resultant(sign) for sign in signs]
 
     def imbalance(factor):
         answer = solve(trial, refined(model, factor))
         forces = [history[-1] * model.axes for history in answer.forces().values()]
-        error = np.linalg.norm(load + sum(forces)) / max(model.typical_force, np.abs(forces).max())
+        error = min(np.linalg.norm(total + sum(forces)) for total in totals)
+        error /= max(model.typical_force, np.abs(forces).max())
         return 0 if CONVERGED < error < 1e-6 and error < 30 * round_off(trial, answer) else error
 
     # The program's quadrature of the loads is of order 6 or more.
-    require_vanishing(imbalance, CONVERGED, 8, "the reactions do not balance the loads")
+    require_vanishing(imbalance, CONVERGED, 8, "the reactions do not balance the loads", factors=(2, 4))
 
 
 @check(4, ["static"], never=["punches", "wall", "plastic"])
@@ -179,7 +185,7 @@ def energy_is_conserved(trial, model, rng):
         return np.abs(total - total[0] - work).max() / max(total.max(), np.abs(work).max(), np.finfo(float).tiny)
 
     # Kinks in an amplitude, in contact and in yielding leave the first order.
-    require_vanishing(imbalance, 1e-4, 1.8, "the energy does not balance")
+    require_vanishing(imbalance, 1e-4, 1.8, "the energy does not balance", factors=(2, 4, 8))
 
 
 @check(4, ["run"], never=["plastic", "moving_support", "initial_velocity", "wall"])

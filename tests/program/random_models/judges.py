@@ -72,13 +72,15 @@ def require_same_limit(trial, models, change):
     raise Finding(f"{models[0].command} converges to another answer after {change}", detail)
 
 
-def require_vanishing(error_at, small, fall, kind):
-    """`error_at(k)` has elements or steps k times smaller. It must be small, or drop by `fall` with each halving."""
+def require_vanishing(error_at, small, fall, kind, factors):
+    """`error_at(k)` has elements or steps k times smaller. It must be small, or a halving must cut it by `fall`."""
     errors = [error_at(1)]
-    for halvings in (1, 2, 3):
+    for factor in factors:
         if errors[-1] <= small:
             return
-        errors.append(error_at(2**halvings))
+        errors.append(error_at(factor))
         if errors[-1] <= max(small, errors[-2] / fall):
             return
+        if np.isclose(errors[-1], errors[-2], rtol=1e-3, atol=0):
+            break
     raise Finding(kind, "under refinement the error is " + ", ".join(f"{error:.2g}" for error in errors))

@@ -176,7 +176,12 @@ class Model:
     def has(self, *features):
         return any(feature in self.features for feature in features)
 
-    def resultant(self, load):
+    def resultant(self, pressure_sign=1):
+        """Of all loads, in the directions in which the model moves."""
+        signs = {"pressure": pressure_sign}
+        return self.axes * sum(signs.get(load.type, 1) * self.force_of(load) for load in self.loads.values())
+
+    def force_of(self, load):
         """The force of a load on the undeformed model."""
         if load.type == "pressure":
             return load.force * sum(part.shape.areas()[1] for part in self.parts if part.skin)
