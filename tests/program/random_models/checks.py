@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from . import variants
-from .features import draw_model
+from .features import draw_model, runge_kutta
 from .judges import CONVERGED, changed, refined, require_same, require_same_limit, require_vanishing, round_off
 from .model import Amplitude, Load, Obstacle, Support
 from .trial import Refusal, require
@@ -298,9 +298,15 @@ def same_with_a_loose_solver(trial, model, rng):
 @check(5, ["run"])
 def same_after_a_restart(trial, model, rng):
     calibrate(trial, model, rng, automatic_step=rng.random() < 0.5)
+    if model.obstacles and rng.random() < 0.4:
+        runge_kutta(model, rng)  # it integrates their work in its own way
     whole = solve(trial, model)
     steps = whole.result["steps"]
-    first = trial.run(model, ts_max_steps=rng.integers(1, steps), checkpoint_every=50)
+    stop = rng.integers(1, steps)
+    if model.obstacles:  # there is most to lose while they press
+        times = whole.history["time"]
+        stop = np.clip(round(steps * times[whole.energy("contact_energy").argmax()] / times[-1]), 1, steps - 1)
+    first = trial.run(model, ts_max_steps=stop, checkpoint_every=50)
     second = replace(model, ranks=pick(rng, (1, 1, 2, 3)))
     rest = solve(trial, second, with_case=rng.random() < 0.5, restart=first.result.folder, ts_max_steps=10 * steps)
     require_same(trial, whole, rest, "a restart")
