@@ -54,6 +54,7 @@ def stop(process):
 
 class Result:
     def __init__(self, process, folder):
+        self.words = process.args
         self.status = process.returncode
         self.stdout = process.stdout
         self.stderr = process.stderr

@@ -36,7 +36,8 @@ def require_same(trial, first, second, change, tolerance=CONVERGED):
     distance = first.distance(second)
     if distance <= tolerance:
         return
-    noise = max(round_off(trial, answer) for answer in (first, second))
+    # A model says nothing of a restart, so running it again would take the restart's error for round-off.
+    noise = max(round_off(trial, answer) for answer in (first, second) if "-restart" not in answer.result.words)
     detail = f"by {distance:.2g}, where round-off gives {noise:.2g}"
     require(distance <= 30 * noise, f"{first.model.command} changes with {change}", detail)
     # Contact that chatters or sticks and slips amplifies any difference, in nature too.
