@@ -3,9 +3,9 @@
 #include <muParser.h>
 
 #include <array>
-#include <cctype>
 #include <numbers>
 
+#include "app/formula.hpp"
 #include "core/text.hpp"
 
 namespace splinedyn::app {
@@ -17,31 +17,12 @@ double bessel_j(double order, double x) {
   return order < 0 || x < 0 || x > 1000 ? std::nan("") : std::cyl_bessel_j(order, x);
 }
 
-bool in_word(char c) { return std::isalnum(static_cast<unsigned char>(c)) != 0 || c == '_'; }
-bool in_number(char c) { return std::isdigit(static_cast<unsigned char>(c)) != 0 || c == '.'; }
-
-/// The formula as muparser spells it.
-std::string translated(const Setting& setting, std::string_view formula) {
-  const std::string padded = fmt::format(" {}    ", text::lower(formula));
-  std::string result;
-  for (std::size_t k = 1; k + 4 < padded.size(); ++k) {
-    const std::string_view rest = std::string_view(padded).substr(k);
-    const char before = padded[k - 1];
-    const auto word = [&](std::string_view name) {
-      return !in_word(before) && rest.starts_with(name) && !in_word(rest[name.size()]);
-    };
-    if (rest[0] == '=' && rest[1] != '=' && std::string_view("=<>!").find(before) == std::string_view::npos)
-      throw setting.error("write == to compare");
-    if (word("and") || word("or") || rest.starts_with("**")) {
-      result += rest[0] == '*' ? "^" : (rest[0] == 'a' ? "&&" : "||");
-      k += rest[0] == 'a' ? 2 : 1;
-    } else {
-      result += rest[0] == 'd' && in_number(before) && (in_number(rest[1]) || rest[1] == '+' || rest[1] == '-')
-                    ? 'e'
-                    : rest[0];
-    }
-  }
-  return result;
+/// muparser's positions count in the explicit formula, and would mislead.
+std::string reason_for(const mu::ParserError& error) {
+  if (error.GetCode() == mu::ecUNASSIGNABLE_TOKEN) return text::quoted(error.GetToken()) + " is unknown";
+  const std::string& message = error.GetMsg();
+  return message.substr(
+      0, std::min({message.find(" at position"), message.find(" at expression"), std::size_t{120}}));
 }
 
 }  // namespace
@@ -58,21 +39,25 @@ Expression::Expression(Setting setting, std::string_view formula, std::string_vi
   State& s = *state_;
   s.setting = std::move(setting);
   s.spatial = variables.find('x') != std::string_view::npos;
+
+  std::vector<std::string> names;
+  for (const char name : variables) names.emplace_back(1, name);
+  const auto unreadable = [&](const std::string& reason) {
+    return s.setting.error("cannot read the expression {} in {}: {}", text::quoted(formula),
+                           text::join(names, ", "), reason);
+  };
+
   try {
-    for (const char name : variables)
-      s.parser.DefineVar(std::string(1, name), &s.values[std::string_view("xyzt").find(name)]);
-    s.parser.DefineConst("pi", std::numbers::pi);
+    for (const std::string& name : names) s.parser.DefineVar(name, &s.values[std::string_view("xyzt").find(name)]);
+    for (const char* name : {"pi", "_pi"}) s.parser.DefineConst(name, std::numbers::pi);
     s.parser.DefineFun("besselj", bessel_j);
-    s.parser.SetExpr(translated(s.setting, formula));
+    s.parser.SetExpr(explicit_formula(formula));
     s.parser.Eval();
   } catch (const mu::ParserError& error) {
-    std::vector<std::string> names;
-    for (const char name : variables) names.emplace_back(1, name);
-    throw s.setting.error("cannot read the expression {} in {}: {}", text::quoted(formula),
-                          text::join(names, ", "), error.GetMsg().substr(0, 120));
+    throw unreadable(reason_for(error));
+  } catch (const Error& error) {
+    throw unreadable(error.what());
   }
-  if (s.parser.GetNumResults() != 1)
-    throw s.setting.error("{} has a comma; write a decimal point, and one expression", text::quoted(formula));
 }
 
 double Expression::operator()(const Point& x, double time) const {

@@ -9,7 +9,7 @@
 
 namespace splinedyn::app {
 
-/// The operators and functions of muparser, with pi, besselj(n, x), ** for a power, and the words and, or.
+/// The grammar of app/formula.hpp and the functions of muparser, with pi and besselj(n, x).
 class Expression {
  public:
   /// `variables` are those of x, y, z and t that it may use.

@@ -10,7 +10,8 @@ pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET fmt yaml-cpp muparser pugix
 
 add_executable(fuzz_readers fuzz_readers.cpp ${geometry} "${source}/core/text.cpp" "${source}/spline/basis.cpp"
                "${source}/spline/quadrature.cpp" "${source}/app/case_file.cpp" "${source}/app/expression.cpp"
-               "${source}/app/options.cpp" "${source}/app/schema.cpp" "${source}/app/table.cpp")
+               "${source}/app/formula.cpp" "${source}/app/options.cpp" "${source}/app/schema.cpp"
+               "${source}/app/table.cpp")
 set(SPLINEDYN_LANES 1)
 configure_file(../../cmake/config.hpp.in include/splinedyn/config.hpp)
 target_include_directories(fuzz_readers PRIVATE "${source}" "${source}/../include" "${PROJECT_BINARY_DIR}/include")
