@@ -47,6 +47,26 @@ std::string_view without_comment(std::string_view line) {
              : line.substr(0, mark);
 }
 
+/// A comma within a number is likely only where a row is longer than the one above it.
+Error column_error(const std::string& place, std::string_view line, std::size_t columns, std::size_t above) {
+  if (columns < 2) return input_error("{}: a table has 2 columns, and this row has 1", place);
+
+  std::string advice = "remove the other columns";
+  if (above == 2 && line.find(',') != std::string_view::npos) {
+    const bool has_point = line.find('.') != std::string_view::npos;
+    advice += has_point ? ", or any thousands separator" : ", or any decimal comma";
+  }
+  return input_error("{}: a table has 2 columns, and this row has {}; {}", place, columns, advice);
+}
+
+void require_order(const Table& table, double x, const std::string& place) {
+  const std::size_t count = table.rows.size();
+  if (count > 0 && x < table.rows.back()[0])
+    throw input_error("{}: the first column is not monotonic: {} follows {}", place, x, table.rows.back()[0]);
+  if (count > 1 && x == table.rows[count - 2][0])
+    throw input_error("{}: this is the third row at {}, and a step has two; are digits missing?", place, x);
+}
+
 }  // namespace
 
 double Table::operator()(double x) const {
@@ -60,27 +80,30 @@ double Table::operator()(double x) const {
 Table parse_table(std::string_view content, const std::string& name) {
   Table table;
   int number = 0;
-  for (const std::string_view line : text::split(content, "\n")) {
+  std::size_t columns_above = 0;
+  for (const std::string_view whole_line : text::split(content, "\n")) {
     ++number;
-    const std::vector<std::string_view> cells = cells_of(without_comment(line));
+    const std::string_view line = without_comment(whole_line);
+    const std::vector<std::string_view> cells = cells_of(line);
     if (cells.empty()) continue;
-    if (table.rows.empty() && is_title(without_comment(line), cells)) {
+    const std::string place = fmt::format("{}:{}", name, number);
+
+    if (table.rows.empty() && is_title(line, cells)) {
       if (cells.size() == 2 && (text::lower(cells[1]) == "t" || text::lower(cells[1]).starts_with("time")))
-        throw input_error("{}:{}: the time must be the first column", name, number);
+        throw input_error("{}: the time must be the first column", place);
+      columns_above = cells.size();
       continue;
     }
-    if (cells.size() != 2)
-      throw input_error("{}:{}: a row has 2 numbers, and this one has {}{}", name, number, cells.size(),
-                        cells.size() > 2 ? "; a decimal comma would do that" : "");
+    if (cells.size() != 2) throw column_error(place, line, cells.size(), columns_above);
+    columns_above = 2;
+
     std::array<double, 2> row{};
     for (int k = 0; k < 2; ++k) {
       const std::optional<double> value = text::to_number(cells[k]);
-      if (!value) throw input_error("{}:{}: {}", name, number, text::not_a_number(cells[k]));
+      if (!value) throw input_error("{}: {}", place, text::not_a_number(cells[k]));
       row[k] = *value;
     }
-    if (!table.rows.empty() && row[0] <= table.rows.back()[0])
-      throw input_error("{}:{}: the first column is not monotonic: {} follows {}", name, number, row[0],
-                        table.rows.back()[0]);
+    require_order(table, row[0], place);
     table.rows.push_back(row);
     table.lines.push_back(number);
   }

@@ -9,10 +9,10 @@
 namespace splinedyn::app {
 
 struct Table {
-  std::vector<std::array<double, 2>> rows;  ///< the first column ascends strictly
+  std::vector<std::array<double, 2>> rows;  ///< the first column ascends; two rows that share it are a step
   std::vector<int> lines;
 
-  /// Linear between the rows, and constant beyond them.
+  /// Linear between the rows, and constant beyond them. At a step it has the later value.
   double operator()(double x) const;
 };
 

@@ -102,6 +102,9 @@ std::string to_utf8(std::string_view bytes) {
 
 std::string decode(std::string_view bytes, const std::string& name) {
   constexpr std::string_view mark = "\xEF\xBB\xBF";
+  if (bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xD0\xCF\x11\xE0"))
+    throw input_error("{}: this is not a text file but a workbook or an archive; save a table as CSV", name);
+
   const char* encoding = wide_encoding(bytes);
   if (bytes.starts_with(mark)) bytes.remove_prefix(mark.size());
   const std::optional<std::string> decoded = encoding != nullptr ? convert(bytes, encoding) : to_utf8(bytes);
