@@ -43,15 +43,20 @@ endif()
 if(SPLINEDYN_OPENCASCADE)
   find_path(OPENCASCADE_INCLUDE_DIR STEPControl_Reader.hxx PATH_SUFFIXES opencascade)
   set(OPENCASCADE_LIBRARIES)
-  # Open CASCADE 7.8 renamed the two translators.
-  foreach(names TKernel TKMath TKG2d TKG3d TKGeomBase TKBRep TKTopAlgo TKXSBase "TKDEIGES;TKIGES" "TKDESTEP;TKSTEP")
-    list(GET names 0 name)
+  # Open CASCADE 7.8 renamed the two translators, and made one library of those for STEP.
+  foreach(names TKernel TKMath TKG2d TKG3d TKGeomBase TKBRep TKTopAlgo TKXSBase "TKDEIGES;TKIGES" "TKDESTEP;TKSTEP"
+                "TKDESTEP;TKSTEPBase")
+    list(GET names -1 name)
     find_library(OPENCASCADE_${name} NAMES ${names})
     list(APPEND OPENCASCADE_LIBRARIES ${OPENCASCADE_${name}})
   endforeach()
   if(NOT OPENCASCADE_INCLUDE_DIR OR OPENCASCADE_LIBRARIES MATCHES NOTFOUND)
     message(STATUS "Open CASCADE was not found: this build will not read IGES or STEP files")
     set(SPLINEDYN_OPENCASCADE OFF)
+  else()
+    # Every file in src/geometry/cad belongs to the module, which is made later.
+    file(GLOB SPLINEDYN_CAD_SOURCES CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/src/geometry/cad/*.cpp")
+    cmake_language(DEFER CALL target_sources splinedyn_cad PRIVATE ${SPLINEDYN_CAD_SOURCES})
   endif()
 endif()
 

@@ -40,18 +40,27 @@ std::vector<geometry::Net> CaseReader::built_in_shape(const std::string& type) {
 
 std::vector<geometry::Net> CaseReader::geometry_from_file() {
   const std::string path = options_.path("geometry_file");
-  const std::string content = file_text("geometry_file");
+  std::string bytes;
+  try {
+    mpi::on_root(comm_, [&] { bytes = text::read_file(path, limits::data_bytes); });
+  } catch (const Error& error) {
+    throw Error(error.status(), error.what(), "geometry_file");
+  }
+
   // One rank translates, so that Open CASCADE runs once.
   std::string packed;
   mpi::on_root(comm_, [&] {
-    const geometry::GeometryFile file = geometry::read_geometry(content, path);
+    const geometry::GeometryFile file = geometry::read_geometry(bytes, path);
     nlohmann::json nets = nlohmann::json::array();
-    for (const geometry::Net& net : file.nets) nets.push_back({net.degree, net.knots, net.points, net.origin});
-    nlohmann::json::to_cbor(nlohmann::json::array({file.format, nets}), packed);
+    for (const geometry::Net& net : file.nets)
+      nets.push_back({net.degree, net.knots, net.points, net.origin, net.reversed});
+    nlohmann::json::to_cbor(nlohmann::json::array({file.format, nets, file.warnings}), packed);
   });
   mpi::broadcast(comm_, packed);
   nlohmann::json file = nlohmann::json::from_cbor(packed);
   case_.geometry = fmt::format("{} ({})", path, file[0].get<std::string>());
+  for (const nlohmann::json& warning : file[2]) warn_(warning.get<std::string>());
+
   const double scale = options_.number("geometry_scale", positive);
   std::vector<geometry::Net> nets;
   for (nlohmann::json& entry : file[1]) {
@@ -60,7 +69,8 @@ std::vector<geometry::Net> CaseReader::geometry_from_file() {
     entry[1].get_to(net.knots);
     entry[2].get_to(net.points);
     entry[3].get_to(net.origin);
-    entry.erase(3);
+    entry[4].get_to(net.reversed);
+    entry.erase(entry.begin() + 3, entry.end());  // checkpoints hold the checksum of the first three
     for (geometry::Homogeneous& point : net.points)
       for (int c = 0; c < 3; ++c) point[c] *= scale;
   }

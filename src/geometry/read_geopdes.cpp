@@ -50,7 +50,7 @@ GeometryFile read_geopdes(std::string_view content, const std::string& name) {
   const int interfaces =
       tokens.at_line_end() ? 0 : tokens.integer("the number of interfaces", 0, 4 * limits::patches);
   if (!tokens.at_line_end()) tokens.skip_line();
-  GeometryFile file{"GeoPDEs", {}};
+  GeometryFile file{"GeoPDEs", {}, {}};
   for (int p = 0; p < patches; ++p) file.nets.push_back(read_patch(tokens, coordinates));
   if (text::lower(tokens.peek()) == "patch" || text::to_number(tokens.peek()))
     throw input_error("{}: there is more data than the {} patches that the header announces", tokens.where(),

@@ -7,6 +7,7 @@
 
 #include "core/limits.hpp"
 #include "core/text.hpp"
+#include "geometry/foreign_formats.hpp"
 #include "geometry/tokens.hpp"
 
 namespace splinedyn::geometry {
@@ -54,9 +55,16 @@ GeometryFile read_any(std::string_view content, const std::string& name) {
 
 }  // namespace
 
-GeometryFile read_geometry(std::string_view text, const std::string& name) {
-  GeometryFile file = read_any(text, name);
-  if (file.nets.empty()) throw input_error("{}: this {} file holds no surface", name, file.format);
+GeometryFile read_geometry(std::string_view bytes, const std::string& name) {
+  GeometryFile file;
+  try {
+    file = read_any(text::decode(bytes, name), name);
+    if (file.nets.empty()) throw input_error("{}: this {} file holds no surface", name, file.format);
+  } catch (const Error&) {
+    if (const auto description = describe_foreign_format(bytes)) throw input_error("{}: {}", name, *description);
+    throw;
+  }
+
   if (file.nets.size() > limits::patches)
     throw input_error("{}: the geometry exceeds the limit of {} patches", name, limits::patches);
   for (Net& net : file.nets) validate(net);

@@ -12,11 +12,13 @@ namespace splinedyn::geometry {
 struct GeometryFile {
   std::string format;  ///< for the user, with the unit of length if the file has one
   std::vector<Net> nets;
+  std::vector<std::string> warnings;  ///< about what is left out, each with its place
 };
 
-/// `text` is as text::decode leaves it. Every error names the file, and the line or face.
-GeometryFile read_geometry(std::string_view text, const std::string& name);
+/// Every error names the file, and the line or face.
+GeometryFile read_geometry(std::string_view bytes, const std::string& name);
 
+/// Here `text` is as text::decode leaves it.
 GeometryFile read_gismo(std::string_view text, const std::string& name);
 GeometryFile read_geopdes(std::string_view text, const std::string& name);
 GeometryFile read_g2(std::string_view text, const std::string& name);

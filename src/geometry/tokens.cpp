@@ -10,6 +10,16 @@ namespace {
 constexpr std::string_view word_ends = " \t\f\v\n#%";
 constexpr std::string_view line_ends = "\n#%";
 
+std::optional<double> number_or_fraction(std::string_view word) {
+  const std::size_t slash = word.find('/');
+  if (slash == std::string_view::npos) return text::to_number(word);
+
+  const std::optional<double> above = text::to_number(word.substr(0, slash));
+  const std::optional<double> below = text::to_number(word.substr(slash + 1));
+  if (!above || !below || *below == 0 || !std::isfinite(*above / *below)) return std::nullopt;
+  return *above / *below;
+}
+
 }  // namespace
 
 std::string_view Tokens::peek() {
@@ -41,7 +51,7 @@ std::string Tokens::where() {
 double Tokens::number(std::string_view what) {
   const std::string_view word = peek();
   if (word.empty()) throw input_error("{}: the data ends within {}; is the file cut off?", where(), what);
-  const std::optional<double> value = text::to_number(word);
+  const std::optional<double> value = number_or_fraction(word);
   if (!value) throw input_error("{}: in {}, {}", where(), what, text::not_a_number(word));
   rest_.remove_prefix(word.size());
   return *value;

@@ -9,7 +9,7 @@
 
 namespace splinedyn::geometry {
 
-/// A comment runs from # or % to the end of the line.
+/// A comment runs from # or % to the end of the line. A number may be a fraction, as 1/3.
 class Tokens {
  public:
   Tokens(std::string_view text, std::string name, int first_line = 1)

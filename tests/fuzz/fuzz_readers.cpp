@@ -33,20 +33,21 @@ void read_options(const std::string& content) {
   }
 }
 
-void read_surface(const std::string& content) {
+void read_surface(std::string_view bytes) {
   const geometry::Surface surface =
-      geometry::make_surface(geometry::read_geometry(content, "geometry").nets, {}, [](const std::string&) {});
+      geometry::make_surface(geometry::read_geometry(bytes, "geometry").nets, {}, [](const std::string&) {});
   surface.locate({0.1, 0.2, 0.3});
 }
 
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  const std::string_view bytes(reinterpret_cast<const char*>(data), size);
+  attempt([&] { read_surface(bytes); });
   attempt([&] {
-    const std::string content = text::decode({reinterpret_cast<const char*>(data), size}, "input");
+    const std::string content = text::decode(bytes, "input");
     attempt([&] { read_options(content); });
     attempt([&] { app::parse_table(content, "table")(0.5); });
-    attempt([&] { read_surface(content); });
   });
   return 0;
 }

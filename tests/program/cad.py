@@ -9,22 +9,39 @@ def real(value):
     return f"{float(value):.16E}"
 
 
-def iges(patches, unit="MM", loop=None):
-    """With `loop`, a polygon in the parameters trims each surface."""
+def iges(patches, unit="MM", loop=None, hidden=(), grouped=False, senses=None):
+    """With `loop`, a polygon in the parameters trims each surface. `hidden` are patches, or "group" for the group
+    that `grouped` puts all but the first into. With `senses`, they are the faces of a shell."""
     entities = []
 
-    def add(kind, values, dependent):
-        entities.append((kind, values, dependent))
+    def add(kind, values, dependent, blank=False, form=0):
+        entities.append((kind, values, f"{blank:02}{dependent:02}0000", form))
         return 2 * len(entities) - 1
 
-    for p in patches:
+    def face_of(surface, p):
+        corners = p.points[[0, p.size[0] - 1, -1, -p.size[0]]]
+        vertices = add(502, [4, *map(real, corners.ravel())], True, form=1)
+        lines = [add(110, [*map(real, (*corners[k], *corners[(k + 1) % 4]))], True) for k in range(4)]
+        ends = [(lines[k], vertices, k + 1, vertices, (k + 1) % 4 + 1) for k in range(4)]
+        edges = add(504, [4, *itertools.chain(*ends)], True, form=1)
+        border = add(508, [4, *itertools.chain(*((0, edges, k + 1, 1, 0) for k in range(4)))], True, form=1)
+        return add(510, [surface, 1, 1, border], True, form=1)
+
+    faces = []
+    for number, p in enumerate(patches):
         ranges = [real(knots[k]) for knots in p.knots for k in (0, -1)]
         numbers = [real(x) for x in itertools.chain(*p.knots, p.weights, p.points.ravel())]
-        surface = add(128, [p.size[0] - 1, p.size[1] - 1, *p.degree, 0, 0, 0, 0, 0, *numbers, *ranges], bool(loop))
+        values = [p.size[0] - 1, p.size[1] - 1, *p.degree, 0, 0, 0, 0, 0, *numbers, *ranges]
+        face = add(128, values, bool(loop or senses), blank=bool(loop) or number in hidden)
         if loop:
             lines = [add(110, [real(x) for x in (*a, 0, *b, 0)], True) for a, b in zip(loop, loop[1:] + loop[:1])]
-            border = add(142, [0, surface, add(102, [len(lines), *lines], True), 0, 1], True)
-            add(144, [surface, 1, 0, border], False)
+            border = add(142, [0, face, add(102, [len(lines), *lines], True), 0, 1], True)
+            face = add(144, [face, 1, 0, border], False, blank=number in hidden)
+        faces.append(face_of(face, p) if senses else face)
+    if grouped:
+        add(402, [len(faces) - 1, *faces[1:]], False, blank="group" in hidden, form=7)
+    if senses:
+        add(514, [len(faces), *itertools.chain(*zip(faces, map(int, senses)))], False, form=2)
     flag = {"INCH": 1, "MM": 2, "M": 6}[unit]
     sections = {
         "S": ["A test surface"],
@@ -35,31 +52,52 @@ def iges(patches, unit="MM", loop=None):
             f"{flag},{len(unit)}H{unit},1,0.01,15H20240101.000000,1E-09,10.,,,11,0;",
         ],
     }
-    for number, (kind, values, dependent) in enumerate(entities):
+    for number, (kind, values, status, form) in enumerate(entities):
         first = len(sections["P"]) + 1
         fields = [f"{value}," for value in (kind, *values[:-1])] + [f"{values[-1]};"]
         sections["P"] += [f"{''.join(fields[k:k + 2]):64} {2 * number + 1:07}" for k in range(0, len(fields), 2)]
         sections["D"] += [
-            "".join(f"{x:8}" for x in (kind, first, 0, 0, 0, 0, 0, 0)) + ("00010000" if dependent else "00000000"),
-            "".join(f"{x:8}" for x in (kind, 0, 0, len(sections["P"]) + 1 - first, 0)),
+            "".join(f"{x:8}" for x in (kind, first, 0, 0, 0, 0, 0, 0)) + status,
+            "".join(f"{x:8}" for x in (kind, 0, 0, len(sections["P"]) + 1 - first, form)),
         ]
     sections["T"] = ["".join(f"{name}{len(sections[name]):7}" for name in "SGDP")]
     return "".join(f"{line:72}{name}{k:07}\n" for name in "SGDPT" for k, line in enumerate(sections[name], 1))
 
 
-def step(patches, unit="MM"):
+def step(patches, unit="MM", hidden=(), senses=None, extra=()):
+    """`unit` is MM, M, or a name with a size in millimetres. With `senses`, the patches, which must have straight
+    edges, are faces. `extra` are records that nothing refers to. Entities are numbered in tens."""
     records = []
 
     def add(text):
-        records.append(f"#{len(records) + 1}={text};\n")
-        return f"#{len(records)}"
+        records.append(f"#{10 * len(records) + 10}={text};\n")
+        return f"#{10 * len(records)}"
 
     def group(items):
         return "(" + ",".join(map(str, items)) + ")"
 
+    def point(x):
+        return add(f"CARTESIAN_POINT('',{group(map(real, x))})")
+
+    def direction(x):
+        return add(f"DIRECTION('',{group(map(real, x / np.linalg.norm(x)))})")
+
+    def face_of(surface, p, sense):
+        corners = p.points[[0, p.size[0] - 1, -1, -p.size[0]]]
+        vertices = [add(f"VERTEX_POINT('',{point(x)})") for x in corners]
+        edges = []
+        for a, b in zip(range(4), (1, 2, 3, 0)):
+            vector = add(f"VECTOR('',{direction(corners[b] - corners[a])},1.)")
+            line = add(f"LINE('',{point(corners[a])},{vector})")
+            edge = add(f"EDGE_CURVE('',{vertices[a]},{vertices[b]},{line},.T.)")
+            edges.append(add(f"ORIENTED_EDGE('',*,*,{edge},.T.)"))
+        flag = ".T." if sense else ".F."
+        bound = add("FACE_BOUND('',{},{})".format(add(f"EDGE_LOOP('',{group(edges)})"), flag))
+        return add(f"ADVANCED_FACE('',({bound}),{surface},{flag})")
+
     surfaces = []
     for p in patches:
-        points = np.array([add(f"CARTESIAN_POINT('',{group(map(real, x))})") for x in p.points]).reshape(p.size[::-1]).T
+        points = np.array([point(x) for x in p.points]).reshape(p.size[::-1]).T
         distinct, counts = zip(*(np.unique(knots, return_counts=True) for knots in p.knots))
         knots = ",".join([group(c) for c in counts] + [group(map(real, d)) for d in distinct])
         weights = group(group(map(real, row)) for row in p.weights.reshape(p.size[::-1]).T)
@@ -71,16 +109,28 @@ def step(patches, unit="MM"):
                 "REPRESENTATION_ITEM('') SURFACE())"
             )
         )
-    units = [
-        add(f"(LENGTH_UNIT() NAMED_UNIT(*) SI_UNIT({'.MILLI.' if unit == 'MM' else '$'},.METRE.))"),
-        add("(NAMED_UNIT(*) PLANE_ANGLE_UNIT() SI_UNIT($,.RADIAN.))"),
-    ]
+    length = add(f"(LENGTH_UNIT() NAMED_UNIT(*) SI_UNIT({'$' if unit == 'M' else '.MILLI.'},.METRE.))")
+    if isinstance(unit, tuple):
+        size = add(f"LENGTH_MEASURE_WITH_UNIT(LENGTH_MEASURE({real(unit[1])}),{length})")
+        exponents = add("DIMENSIONAL_EXPONENTS(1.,0.,0.,0.,0.,0.,0.)")
+        length = add(f"(CONVERSION_BASED_UNIT('{unit[0]}',{size}) LENGTH_UNIT() NAMED_UNIT({exponents}))")
+    units = [length, add("(NAMED_UNIT(*) PLANE_ANGLE_UNIT() SI_UNIT($,.RADIAN.))")]
     context = add(
         f"(GEOMETRIC_REPRESENTATION_CONTEXT(3) GLOBAL_UNIT_ASSIGNED_CONTEXT({group(units)}) "
         "REPRESENTATION_CONTEXT('',''))"
     )
-    items = add(f"GEOMETRIC_SET('',{group(surfaces)})")
-    shape = add(f"GEOMETRICALLY_BOUNDED_SURFACE_SHAPE_REPRESENTATION('',({items}),{context})")
+    if senses:
+        surfaces = [face_of(*face) for face in zip(surfaces, patches, senses)]
+        items = add("SHELL_BASED_SURFACE_MODEL('',({}))".format(add(f"OPEN_SHELL('',{group(surfaces)})")))
+        shape = add(f"MANIFOLD_SURFACE_SHAPE_REPRESENTATION('',({items}),{context})")
+    else:
+        items = add(f"GEOMETRIC_SET('',{group(surfaces)})")
+        shape = add(f"GEOMETRICALLY_BOUNDED_SURFACE_SHAPE_REPRESENTATION('',({items}),{context})")
+    for number in hidden:
+        style = add("PRESENTATION_STYLE_ASSIGNMENT((NULL_STYLE(.NULL.)))")
+        add("INVISIBILITY(({}))".format(add(f"STYLED_ITEM('',({style}),{surfaces[number]})")))
+    for record in extra:
+        add(record)
     application = add("APPLICATION_CONTEXT('')")
     product = add("PRODUCT('','','',({}))".format(add(f"PRODUCT_CONTEXT('',{application},'')")))
     definition = add(

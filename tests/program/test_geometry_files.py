@@ -1,14 +1,19 @@
 """The readers, on files that these tests write."""
 
+import base64
 import csv
+import gzip
 import os
 import pathlib
+import re
+import struct
 
 import numpy as np
 import pytest
 
 import cad
 import shapes
+from harness import ROOT
 
 SHELL = dict(model="shell", thickness=0.01, material_young=1, material_poisson=0.3, material_density=1)
 WRITERS = {
@@ -129,6 +134,137 @@ def test_trimmed_faces(program):
     assert info([(0, 0), (0.5, 0), (0.5, 1), (0, 1)])["area"] == pytest.approx(3)
     for loop in ([(0, 0), (1, 0), (0, 1)], [(0, 0), (1, 0), (1, 0.97), (0.97, 1), (0, 1)]):
         assert "face 0 is trimmed" in info(loop, status=2).error
+
+
+def describe(program, content, **options):
+    return program("info", **SHELL, geometry_file=program.write("part.dat", content), elements=1, **options)
+
+
+def corners_of(result):
+    return {tuple(np.round(edge[end], 12)) for edge in result["outer_edges"] for end in ("from", "to")}
+
+
+TWO_APART = [shapes.box(0, 1, 0, 1), shapes.box(2, 4, 0, 1)]
+
+
+@needs_cad
+@pytest.mark.parametrize("unit, name", [(("INCHES", 25.4), "inch"), (("METRE", 304.8), "foot"), (("U", 7), "7 mm")])
+def test_step_unit_is_told_by_its_size(program, unit, name):
+    result = describe(program, cad.step([shapes.box(0, 2, 0, 3)], unit=unit))
+    assert result["area"] == pytest.approx(6, rel=1e-12) and name in result.stdout
+
+
+@needs_cad
+@pytest.mark.parametrize(
+    "text, area, words",
+    [
+        (cad.iges(TWO_APART, hidden=[1]), 1, "left out: entity D3"),
+        (cad.iges(TWO_APART, hidden=[0], loop=[(0, 0), (1, 0), (1, 1), (0, 1)]), 2, "left out: entity D15"),
+        (cad.iges(TWO_APART, hidden=["group"], grouped=True), 1, "left out: entity D3"),
+        (cad.iges(TWO_APART, hidden=[1], grouped=True), 1, "left out: entity D3"),
+        (cad.iges(TWO_APART, hidden=[0, 1]), 3, "all of them are read"),
+        (cad.step(TWO_APART, hidden=[0]), 2, "left out: entity #50"),
+        (cad.step(TWO_APART, hidden=[1], senses=[True, True]), 1, "hidden surfaces are left out"),
+        (re.sub(r"(OPEN_SHELL\('',\(#\d+),#\d+", r"\1", cad.step(TWO_APART, senses=[True, True])), 1, "no part"),
+    ],
+    ids=range(8),
+)
+def test_surfaces_are_left_out_with_a_warning(program, text, area, words):
+    result = describe(program, text)
+    assert result["area"] == pytest.approx(area, rel=1e-12) and words in result.stderr
+
+
+@needs_cad
+def test_damage_counts_only_where_it_touches_a_face(program):
+    text = cad.step(TWO_APART, senses=[True, True], extra=["CURVE_STYLE('',$,1.)", "NO_SUCH_ENTITY(#999999)"])
+    text = text.replace("LENGTH_UNIT() NAMED_UNIT(*)", "NAMED_UNIT(*) LENGTH_UNIT()")
+    assert describe(program, text)["area"] == pytest.approx(3, rel=1e-12)
+
+    without_point = re.sub("#20=.*", "#20=CARTESIAN_POINT('');", text)
+    assert "entity #20 is damaged" in describe(program, without_point, status=2).error
+    without_face = re.sub(r"#\d+=ADVANCED_FACE.*", "", text, count=1)
+    shell = re.search(r"(#\d+)=OPEN_SHELL", text)[1]
+    assert f"entity {shell} is damaged" in describe(program, without_face, status=2).error
+
+    broken = cad.iges(TWO_APART).replace("128,1, ", "128,9, ", 1)
+    assert "entity D1 " in describe(program, broken, status=2).error
+
+
+@needs_cad
+@pytest.mark.parametrize("writer", [cad.iges, cad.step])
+def test_reversed_face_keeps_the_names_of_its_sides(program, writer):
+    wall = [shapes.quad((0, 0, 0), (0, 2, 0), (0, 2, 1), (0, 0, 1))]
+    plain, reversed_ = (describe(program, writer(wall, senses=[sense]))["outer_edges"] for sense in (True, False))
+    assert len(plain) == 4 and plain == reversed_
+
+
+def gismo_square(coefs, attributes="", knots='<KnotVector degree="1">0 0 1 1</KnotVector>', after=""):
+    axes = "".join(f'<Basis type="BSplineBasis">{axis}</Basis>' for axis in (knots, knots))
+    return (
+        f'<xml>\n<Geometry type="TensorBSpline2" id="0"><Basis type="TensorBSplineBasis2">{axes}</Basis>\n'
+        f'<coefs geoDim="2" {attributes}>{coefs}</coefs>{after}</Geometry></xml>'
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        gismo_square("0 0 4/2 0 0 3/3 2 1.5/1.5"),
+        gismo_square("0 2 0 2 0 0 1 1", 'order="coordinates"'),
+        gismo_square(
+            " ".join(f"{x} {y / 2}" for y in range(3) for x in range(3)),
+            knots='<KnotVector degree="1" mode="uniform" csize="3"/>',
+        ),
+        gismo_square("0 0 2 0 0 1 2 1", knots='<KnotVector degree="1" mode="graded">0 0 1 1</KnotVector>'),
+        gismo_square(base64.b64encode(struct.pack("8d", 0, 0, 2, 0, 0, 1, 2, 1)).decode(), 'format="B64Float64"'),
+        gismo_square("0 0 0 -2 1 0 1 -2", after=f"<transform><rotation>0 0 5 {np.pi / 2}</rotation></transform>"),
+        gismo_square(
+            "1 0 2 0 1 1 2 1", after="<transform><translation>-1 0 0</translation><scale>2 1 1</scale></transform>"
+        ),
+    ],
+    ids=["fraction", "order", "uniform", "graded", "base64", "rotation", "translation"],
+)
+def test_spellings_of_gismo(program, text):
+    result = describe(program, text)
+    assert corners_of(result) >= {(0, 0, 0), (2, 0, 0), (0, 1, 0), (2, 1, 0)}
+    assert result["area"] == pytest.approx(2, rel=1e-12)
+
+
+def test_what_is_no_patch_is_left_out_with_a_warning(program):
+    result = describe(program, shapes.gismo(TWO_APART).replace(">5 6<", ">5 5<"), ranks=2)
+    assert result["area"] == pytest.approx(1) and result.stderr.count("not in the MultiPatch") == 1
+
+    result = describe(program, "100 1 0 0\n3 0\n2 2\n0 0 1 1\n0 0 0\n1 1 1\n" + shapes.g2(TWO_APART[1:]))
+    assert result["area"] == pytest.approx(2) and "part.dat:1: this curve is left out" in result.stderr
+
+
+@pytest.mark.parametrize(
+    "content, words",
+    [
+        (b"3D Geometry File Format       70\1\0\0\0", ["Rhino", "STEP"]),
+        (struct.pack(">4i", 1211299, 1, 2, 3), ["PetIGA", "g2"]),
+        (b"solid".ljust(80) + struct.pack("<I", 1) + bytes(50), ["STL", "STEP"]),
+        (b"solid a\n facet normal 0 0 1\n", ["STL", "STEP"]),
+        (b"**ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz****\n", ["Parasolid", "STEP"]),
+        (b"700 0 1 0\n@4 Some @8 ACIS 7.0\n1 1e-6 1e-10\nbody $-1 -1 $-1 $1 $-1 $-1 #\n", ["ACIS", "STEP"]),
+        (b"$MeshFormat\n4.1 0 8\n", ["Gmsh"]),
+        (b'<?xml version="1.0"?>\n<VTKFile type="PolyData"></VTKFile>', ["VTK"]),
+        (b"v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n", ["OBJ"]),
+        (b"PK\3\4\x14\0\0\0", ["zip", "unpack"]),
+        (gzip.compress(b"200 1 0 0\n", mtime=0), ["gzip", "unpack"]),
+    ],
+    ids=lambda value: value[0] if isinstance(value, list) else "",
+)
+def test_other_formats_are_named(program, content, words):
+    message = describe(program, content, status=2).error
+    assert "part.dat" in message and all(word in message for word in words), message
+
+
+def test_examples_of_the_manual(program):
+    examples = re.findall(r"```\w*\n(.*?)```", (ROOT / "docs" / "geometry.md").read_text(), re.DOTALL)
+    assert len(examples) == 3
+    for text in examples:
+        assert describe(program, text)["area"] == pytest.approx(0.75 * np.pi, rel=1e-7)
 
 
 def foreign_files():

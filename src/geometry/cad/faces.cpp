@@ -86,30 +86,50 @@ Net net_of(const Handle(Geom_Surface) & surface, const Range& range) {
   return net;
 }
 
+/// Whether the face looks the other way than its net. A converted surface keeps the sense of its parameters, but a
+/// turned rectangle has them from the order of its corners.
+bool is_reversed(const TopoDS_Face& face, const Geom_Surface& surface, const Net& net, bool turned) {
+  const bool against_surface = face.Orientation() == TopAbs_REVERSED;
+  if (!turned) return against_surface;
+
+  gp_Pnt origin;
+  gp_Vec along_u;
+  gp_Vec along_v;
+  surface.D1(0, 0, origin, along_u, along_v);
+  const auto corner = [&](int k) { return gp_Pnt(net.points[k][0], net.points[k][1], net.points[k][2]); };
+  const gp_Vec of_net = gp_Vec(corner(0), corner(1)).Crossed(gp_Vec(corner(0), corner(2)));
+  return against_surface != (of_net.Dot(along_u.Crossed(along_v)) < 0);
+}
+
 }  // namespace
 
-std::vector<Net> nets_of_faces(const TopoDS_Shape& shape, double scale, const std::string& name) {
+std::vector<Net> nets_of_faces(const std::vector<Face>& faces, double scale, const std::string& name) {
   std::vector<Net> nets;
-  for (TopExp_Explorer explorer(shape, TopAbs_FACE); explorer.More(); explorer.Next()) {
-    const TopoDS_Face face = TopoDS::Face(explorer.Current());
+  for (const auto& [face, entity, of_solid] : faces) {
     const std::string origin = fmt::format("{}: face {}", name, nets.size());
     const Handle(Geom_Surface) surface = BRep_Tool::Surface(face);
     if (surface.IsNull()) throw input_error("{} has no surface", origin);
+
     const Range range = range_of(face, *surface);
-    std::optional<Net> net = fills(face, *surface, range) ? net_of(surface, range) : turned_rectangle(face);
+    const bool filled = fills(face, *surface, range);
+    std::optional<Net> net = filled ? net_of(surface, range) : turned_rectangle(face);
     if (!net)
       throw input_error(
-          "{} is trimmed: it has a hole, or a border that is no parameter line. Split it into untrimmed "
+          "{} is trimmed: {} has a hole, or a border that is no parameter line. Split it into untrimmed "
           "four-sided patches",
-          origin);
+          origin, entity);
+
     net->origin = origin;
+    net->reversed = is_reversed(face, *surface, *net, !filled);
     for (Homogeneous& point : net->points)
       for (int c = 0; c < 3; ++c) point[c] *= scale;
     nets.push_back(std::move(*net));
   }
-  if (TopExp_Explorer(shape, TopAbs_SOLID).More())
-    throw input_error("{}: face 0 bounds a solid volume, and the model needs a midsurface; export it as surfaces",
-                      name);
+
+  const auto solid = std::find_if(faces.begin(), faces.end(), [](const Face& face) { return face.of_solid; });
+  if (solid != faces.end())
+    throw input_error("{}: face {} bounds a solid volume, and the model needs a midsurface; export it as surfaces",
+                      name, solid - faces.begin());
   return nets;
 }
 
