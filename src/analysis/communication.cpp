@@ -1,19 +1,74 @@
 #include "analysis/communication.hpp"
 
 namespace splinedyn::analysis {
+namespace {
+
+using operators::MassType;
+
+/// The best preconditioner is the inverse to seven digits, and the solver asks for twelve.
+constexpr int fewest_iterations = 2;
+
+void add(Communication& step, const Discretization& model, const space::Traffic& traffic, std::size_t times) {
+  step.bytes += times * sizeof(double) * model.space().components() * traffic.coefficients;
+  step.messages += times * traffic.neighbours;
+}
+
+/// In multiples of the degree, as all reaches here.
+int reach_of_lumped_mass(const operators::MassScheme& scheme) {
+  if (scheme.type == MassType::row_sum) return 0;
+  const int band = 2 * scheme.corrections + 1;
+  return scheme.type == MassType::symmetric_dual ? 3 * band + 2 : band;
+}
+
+/// The wide preconditioner holds all constraints in its band. The narrow one needs them projected out.
+bool has_wide_preconditioner(const Discretization& model) {
+  const space::Constraints& constraints = model.constraints();
+  const auto slope_on_mapped_patch = [&](const space::SideRule& rule) {
+    const std::vector<double>& row = rule.condition.trial;
+    return model.test() == space::Test::galerkin && row.size() > 1 && row[0] != 0 &&
+           !model.space().patch(rule.patch).mass().separable();
+  };
+  return (constraints.rows().empty() || constraints.rows().back().separable) &&
+         std::none_of(constraints.rules().begin(), constraints.rules().end(), slope_on_mapped_patch);
+}
+
+int reach_of_preconditioner(const Discretization& model, bool wide) {
+  int reach = 0;
+  for (const space::PatchSpace& patch : model.space().patches()) {
+    const operators::MapRecipe recipe = wide ? operators::wide_preconditioner(patch, 1, model.test(), {})
+                                             : operators::narrow_preconditioner(patch, model.test());
+    for (int d = 0; d < 2; ++d)
+      if (const int degree = patch.grid().degree[d]; degree > 0)
+        reach = std::max(reach, (recipe.reach[d] + degree - 1) / degree);
+  }
+  return reach;
+}
+
+}  // namespace
 
 Communication communication_of(const Discretization& model, int ranks) {
-  using operators::MassType;
-  const operators::MassScheme& scheme = model.scheme();
-  const int band = 2 * scheme.corrections + 1;
-  const int reach =
-      scheme.type == MassType::row_sum ? 0 : (scheme.type == MassType::symmetric_dual ? 3 * band + 2 : band);
-  const space::Balance balance = space::balance_of(model.space().grids(), ranks, reach);
-  // The force gathers the displacement and returns its sums; the mass gathers once.
-  return {
-      balance.imbalance,
-      sizeof(double) * model.space().components() * (2 * balance.force.coefficients + balance.mass.coefficients),
-      2 * balance.force.neighbours + balance.mass.neighbours, model.has_boundary_system() && ranks > 1 ? 1 : 0};
+  const bool solves = model.scheme().needs_solver();
+  const space::Balance balance =
+      space::balance_of(model.space().grids(), ranks, solves ? 1 : reach_of_lumped_mass(model.scheme()));
+
+  // The force gathers the displacement, and returns its sums.
+  Communication step{balance.imbalance};
+  add(step, model, balance.force, 2);
+  if (!solves) {
+    add(step, model, balance.mass, 1);
+    step.collectives = model.has_boundary_system() && ranks > 1 ? 1 : 0;
+    return step;
+  }
+
+  // GMRES starts with the preconditioner and two norms. An iteration has the mass, the preconditioner, the inner
+  // products and a norm.
+  const bool wide = has_wide_preconditioner(model);
+  const int preconditionings = 1 + fewest_iterations;
+  const int reach = reach_of_preconditioner(model, wide);
+  add(step, model, balance.mass, fewest_iterations);
+  add(step, model, space::balance_of(model.space().grids(), ranks, reach).mass, preconditionings);
+  if (ranks > 1) step.collectives = 2 + 2 * fewest_iterations + (wide ? 0 : preconditionings);
+  return step;
 }
 
 }  // namespace splinedyn::analysis

@@ -5,12 +5,13 @@
 
 namespace splinedyn::analysis {
 
-/// The bytes and the messages are those that the busiest rank receives, for the force and a lumped mass.
+/// The bytes and the messages are those that the busiest rank receives, for the force and the mass. A
+/// consistent mass is counted with the fewest iterations that its solver can take.
 struct Communication {
   double imbalance = 1;
   std::size_t bytes = 0;
   std::size_t messages = 0;
-  int collectives = 0;  ///< reductions among the ranks that hold constraints; at most this many
+  int collectives = 0;  ///< reductions: of the solver, and among the ranks that hold constraints
 };
 
 Communication communication_of(const Discretization& model, int ranks);
