@@ -2,6 +2,7 @@
 
 #include "app/command_line.hpp"
 #include "app/expression.hpp"
+#include "app/idle_options.hpp"
 #include "core/checksum.hpp"
 #include "core/text.hpp"
 
@@ -62,6 +63,7 @@ Case read_case(MPI_Comm comm, Options& options, analysis::Purpose purpose, const
   reader.read_contacts();
   reader.read_fields();
   read_commands(options, purpose, result);
+  warn_of_idle_options(options, result, purpose, warn);
   return result;
 }
 

@@ -8,6 +8,7 @@
 #include <sstream>
 
 #include "app/case_file.hpp"
+#include "app/options.hpp"
 #include "app/schema.hpp"
 #include "core/limits.hpp"
 #include "core/mpi.hpp"
@@ -15,6 +16,8 @@
 
 namespace splinedyn::app {
 namespace {
+
+constexpr const char* home_file = "~/.petscrc";
 
 struct Word {
   std::string text;
@@ -40,10 +43,21 @@ std::vector<Word> words_of(std::string_view content, const std::string& name) {
   for (const std::string_view line : text::split(content, "\n")) {
     ++number;
     std::istringstream stream{std::string(line.substr(0, line.find('#')))};
-    for (std::string word; stream >> std::quoted(word);)
+    while (stream >> std::ws && !stream.eof()) {
+      std::string word;
+      stream >> std::quoted(word, stream.peek() == '\'' ? '\'' : '"');
       words.push_back({word, fmt::format("{}:{}", name, number)});
+    }
   }
   return words;
+}
+
+/// As rank 0 sees it. Collective.
+std::string shared_variable(MPI_Comm comm, const char* name) {
+  const char* value = std::getenv(name);
+  std::string shared = value != nullptr ? value : "";
+  mpi::broadcast(comm, shared);
+  return shared;
 }
 
 class Collector {
@@ -59,7 +73,10 @@ class Collector {
                           word.origin.empty() ? "" : word.origin + ": ", text::quoted(word.text),
                           k > 1 ? " and no value of " + words[k - 2].text : "");
       Setting setting{word.text.substr(word.text.find_first_not_of('-')), "", word.origin, folder};
-      if (k + 1 < words.size() && !is_option(words[k + 1].text)) setting.value = text::trim(words[++k].text);
+      if (k + 1 < words.size() && !is_option(words[k + 1].text)) {
+        setting.value = text::trim(words[++k].text);
+        mark_blank_switch(setting);
+      }
       if (setting.key == "prefix_push") {
         prefixes.push_back(setting.value);
       } else if (setting.key == "prefix_pop" && !prefixes.empty()) {
@@ -76,7 +93,34 @@ class Collector {
       add(setting, depth);
   }
 
+  void add_environment() {
+    add_words(words_of(shared_variable(comm_, "PETSC_OPTIONS"), "PETSC_OPTIONS"), "", 0);
+    const std::string yaml = shared_variable(comm_, "PETSC_OPTIONS_YAML");
+    if (text::trim(yaml).empty()) return;
+    for (const Setting& setting : parse_case(yaml, "PETSC_OPTIONS_YAML")) add(setting, 0);
+  }
+
+  /// The files that PETSc reads unasked, in its order.
+  void add_petscrc_files() {
+    const std::string home = shared_variable(comm_, "HOME");
+    if (!home.empty()) add_if_present(home + "/.petscrc", home_file, "");
+    add_if_present(".petscrc", ".petscrc", home + "/.petscrc");
+    add_if_present("petscrc", "petscrc", "");
+  }
+
  private:
+  /// `known` is a file that has been read, and may be the same one.
+  void add_if_present(const std::filesystem::path& path, const std::string& name, const std::string& known) {
+    std::string content;
+    mpi::on_root(comm_, [&] {
+      std::error_code error;
+      if (std::filesystem::is_regular_file(path, error) && !std::filesystem::equivalent(path, known, error))
+        content = text::decode(text::read_file(path, limits::case_bytes), name);
+    });
+    mpi::broadcast(comm_, content);
+    add_words(words_of(content, name), path.parent_path(), 1);
+  }
+
   void add(const Setting& setting, int depth) {
     const std::string key = text::lower(setting.key);
     if (key != "options_file" && key != "options_file_yaml") return settings_.push_back(setting);
@@ -93,7 +137,19 @@ class Collector {
   std::vector<Setting>& settings_;
 };
 
+/// Takes -skip_petscrc out of the settings, and tells whether it was on.
+bool take_skip_petscrc(std::vector<Setting>& settings) {
+  const auto is_skip = [](const Setting& setting) { return text::lower(setting.key) == "skip_petscrc"; };
+  Options given;
+  for (const Setting& setting : settings)
+    if (is_skip(setting)) given.set(setting);
+  std::erase_if(settings, is_skip);
+  return given.has("skip_petscrc") && given.flag("skip_petscrc");
+}
+
 }  // namespace
+
+bool is_from_home(const Setting& setting) { return setting.origin.starts_with(home_file); }
 
 std::string share_file(MPI_Comm comm, const std::string& path, std::size_t limit) {
   std::string content;
@@ -130,11 +186,11 @@ Invocation parse_command_line(MPI_Comm comm, const std::vector<std::string>& arg
     words.erase(words.begin());
     collector.add_case(call.case_file, 0);
   }
-  const char* variable = std::getenv("PETSC_OPTIONS");
-  std::string environment = variable != nullptr ? variable : "";
-  mpi::broadcast(comm, environment);
-  collector.add_words(words_of(environment, "PETSC_OPTIONS"), "", 0);
+  collector.add_environment();
   collector.add_words(words, "", 0);
+
+  if (!take_skip_petscrc(call.settings)) Collector(comm, call.defaults).add_petscrc_files();
+  take_skip_petscrc(call.defaults);
   return call;
 }
 

@@ -13,6 +13,7 @@ namespace splinedyn::app {
 struct Invocation {
   std::string command;
   std::string case_file;
+  std::vector<Setting> defaults;  ///< from the petscrc files, which everything else overrides
   std::vector<Setting> settings;  ///< a later one overrides an earlier one
   bool help = false;
   bool petsc_help = false;
@@ -21,6 +22,9 @@ struct Invocation {
 
 /// PETSc's parser passes over stray words and missing values in silence, so this one comes first. Collective.
 Invocation parse_command_line(MPI_Comm comm, const std::vector<std::string>& arguments);
+
+/// Whether it stands in ~/.petscrc, which serves the user's other programs too.
+bool is_from_home(const Setting& setting);
 
 /// Rank 0 reads the file, and all ranks get its decoded text. Collective.
 std::string share_file(MPI_Comm comm, const std::string& path, std::size_t limit);

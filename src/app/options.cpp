@@ -38,6 +38,11 @@ double parse_number(const Setting& setting, std::string_view item, Range range) 
 
 }  // namespace
 
+void mark_blank_switch(Setting& setting) {
+  const std::optional<Match> match = match_option(setting.key);
+  if (setting.value.empty() && match && match->spec->is_switch()) setting.value = blank_switch;
+}
+
 std::vector<std::string> list_items(std::string_view list) {
   std::vector<std::string> items(1);
   int depth = 0;
@@ -122,8 +127,10 @@ std::string Options::path(const std::string& key) {
 }
 
 bool Options::flag(const std::string& key) {
-  const bool value =
-      setting(key).value.empty() || choice(key, {"true", "yes", "on", "1", "false", "no", "off", "0"}) < 4;
+  const std::string given = setting(key).value;
+  bool value = given.empty();
+  if (!given.empty() && given != blank_switch)
+    value = choice(key, {"true", "yes", "on", "1", "false", "no", "off", "0"}) < 4;
   note(setting(key), value ? "true" : "false");
   return value;
 }

@@ -68,6 +68,12 @@ class Options {
   std::map<std::string, std::string> in_force_;
 };
 
+/// The value of a switch that was given a blank for a value, as in `overwrite:`. It is off, unlike `-overwrite`.
+inline constexpr std::string_view blank_switch = "null";
+
+/// For a setting that was written with a value.
+void mark_blank_switch(Setting& setting);
+
 /// The items of a list: between the commas outside parentheses.
 std::vector<std::string> list_items(std::string_view list);
 

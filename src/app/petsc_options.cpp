@@ -5,6 +5,7 @@
 #include "analysis/integrator.hpp"
 #include "analysis/spectral_transform.hpp"
 #include "analysis/statics.hpp"
+#include "app/command_line.hpp"
 #include "app/schema.hpp"
 #include "core/text.hpp"
 
@@ -18,14 +19,28 @@ constexpr std::size_t most_options = 400;
 
 bool is_ours(const Setting& setting) { return match_option(setting.key).has_value(); }
 
+/// The value of such an option is a viewer, so PETSc would take `true` for the name of a file.
+bool takes_viewer(const std::string& key) {
+  return key.ends_with("_view") || key.ends_with("_monitor") || key.ends_with("_converged_reason");
+}
+
 void put(const Setting& setting) {
+  const std::string name = "-" + setting.key;
+  if (takes_viewer(text::lower(setting.key))) {
+    const std::string word = text::lower(setting.value);
+    if (word == "true" || word == "yes" || word == "on")
+      return check(PetscOptionsSetValue(nullptr, name.c_str(), nullptr));
+    if (word == "false" || word == "no" || word == "off")
+      return check(PetscOptionsClearValue(nullptr, name.c_str()));
+  }
+
   // PETSc reads no Fortran exponent.
   const std::optional<double> number = text::to_number(setting.value);
   const std::string value = number && setting.value.find_first_of("dD") != std::string::npos
                                 ? fmt::format("{}", *number)
                                 : setting.value;
   const bool type = text::lower(setting.key).ends_with("_type");
-  check(PetscOptionsSetValue(nullptr, ("-" + setting.key).c_str(),
+  check(PetscOptionsSetValue(nullptr, name.c_str(),
                              value.empty() ? nullptr : (type ? text::lower(value) : value).c_str()));
 }
 
@@ -144,17 +159,28 @@ void hand_to_petsc(const Options& options) {
   }
 }
 
+std::vector<Setting> unknown_options(const Options& options) {
+  const std::set<std::string> unused = unused_options();
+  std::vector<Setting> unknown;
+  for (const Setting& setting : options.all()) {
+    const std::string key = text::lower(setting.key);
+    if (!is_ours(setting) && unused.contains(key) && !is_read_late(key)) unknown.push_back(setting);
+  }
+  return unknown;
+}
+
 void check_petsc_options(MPI_Comm comm, const Options& options) {
   try {
     make_solvers(comm, "");
   } catch (const Error& error) {
     blame(comm, options, error);
   }
-  const std::set<std::string> unused = unused_options();
+  for (const Setting& setting : unknown_options(options))
+    if (!is_from_home(setting)) refuse_unknown(setting);
+
   const std::size_t count = options.all().size();
   for (const Setting& setting : options.all()) {
     const std::string key = text::lower(setting.key);
-    if (!is_ours(setting) && unused.contains(key) && !is_read_late(key)) refuse_unknown(setting);
     // Ours go in for -options_view and the viewers, but for those that PETSc's solvers would read a second time.
     const bool plain = key.size() < 100 && key.find(' ') == std::string::npos && !key.starts_with("ts_") &&
                        !key.starts_with("eps_");

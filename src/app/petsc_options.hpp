@@ -11,8 +11,11 @@ namespace splinedyn::app {
 void hand_to_petsc(const Options& options);
 
 /// Lets every kind of solver read its options, so that one case serves every command, and throws for any option
-/// that nobody knows or whose value PETSc refuses. Collective.
+/// whose value PETSc refuses, or that nobody knows and that is not from ~/.petscrc. Collective.
 void check_petsc_options(MPI_Comm comm, const Options& options);
+
+/// The settings that are not ours, and that PETSc has not read and will not read.
+std::vector<Setting> unknown_options(const Options& options);
 
 /// Prints PETSc's help for the solvers of a command. PETSc must have been started with -help.
 void show_petsc_help(MPI_Comm comm, const std::string& command);

@@ -6,6 +6,7 @@
 #include <cstdio>
 
 #include "app/command_line.hpp"
+#include "app/idle_options.hpp"
 #include "app/job.hpp"
 #include "app/petsc_options.hpp"
 #include "app/schema.hpp"
@@ -18,10 +19,13 @@ using namespace app;
 
 void start_petsc(char* program) {
   // PETSc keeps these for as long as it runs.
-  static char* arguments[] = {program, nullptr};
+  static std::string skip_petscrc = "-skip_petscrc";
+  static char* arguments[] = {program, skip_petscrc.data(), nullptr};
   char** argv = arguments;
-  int argc = 1;
-  unsetenv("PETSC_OPTIONS");  // it has been read, in its place among the other settings
+  int argc = 2;
+  // The petscrc files and these have been read, each in its place among the other settings.
+  unsetenv("PETSC_OPTIONS");
+  unsetenv("PETSC_OPTIONS_YAML");
   if (SlepcInitialize(&argc, &argv, nullptr, nullptr) != petsc::success)
     throw input_error("PETSc could not start with these options");
   petsc::capture_errors();
@@ -39,10 +43,14 @@ void recall_options(Invocation& call) {
   const Json summary = Json::parse(share_file(MPI_COMM_WORLD, path, limits::data_bytes), nullptr, false);
   if (!summary.contains("options"))
     throw input_error("{}: the options of the run are missing; give its case file", path);
+
+  const Options defaults(call.defaults);
   std::vector<Setting> earlier;
-  for (const auto& [key, value] : summary["options"].items())
-    if (key != "output" && key != "overwrite" && value.is_string())
-      earlier.push_back({key, value.get<std::string>(), path, ""});
+  for (const auto& [key, value] : summary["options"].items()) {
+    if (key == "output" || key == "overwrite" || !value.is_string()) continue;
+    const bool still_in_petscrc = defaults.has(key) && defaults.setting(key).value == value.get<std::string>();
+    if (!still_in_petscrc) earlier.push_back({key, value.get<std::string>(), path, ""});
+  }
   call.settings.insert(call.settings.begin(), earlier.begin(), earlier.end());
 }
 
@@ -56,10 +64,14 @@ void run_program(int argc, char** argv, const std::vector<Model>& models, Option
   if (call.help || call.version)
     return console.line(call.help ? help_text() : fmt::format("splinedyn {}", version));
   recall_options(call);
-  options = Options(call.settings);
+  options = Options(call.defaults);
+  for (const Setting& setting : call.settings) options.set(setting);
   hand_to_petsc(options);
   start_petsc(argv[0]);
-  if (call.command != "sweep") check_petsc_options(MPI_COMM_WORLD, options);
+  if (call.command == "sweep")
+    warn_of_swept_options(options, [&](const std::string& text) { console.warn(text); });
+  else
+    check_petsc_options(MPI_COMM_WORLD, options);
   execute(call.command, {MPI_COMM_WORLD, options, console, models});
 }
 

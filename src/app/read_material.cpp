@@ -93,8 +93,9 @@ analysis::PatchSettings CaseReader::patch_settings(const std::string& prefix, an
     const std::vector<int> values = options_.integers(key(name), problem_.surface.dimension, least, most);
     return std::array{values.front(), values.back()};
   };
-  const bool gravity = std::any_of(options_.all().begin(), options_.all().end(),
-                                   [](const Setting& s) { return text::lower(s.value) == "gravity"; });
+  const bool gravity = std::any_of(options_.all().begin(), options_.all().end(), [](const Setting& s) {
+    return text::lower(s.key).ends_with("_type") && text::lower(s.value) == "gravity";
+  });
   analysis::PatchSettings patch;
   patch.degree = per_direction("degree", 1, limits::degree);
   const bool bends = problem_.kind == Kind::custom

@@ -9,6 +9,7 @@ from harness import CYLINDER, EXAMPLES, EXECUTABLE, ROOT, UNIT_BEAM, UNIT_SQUARE
 
 SMALL = dict(elements=4, ts_max_steps=20, output_frames=0)
 CASE = CYLINDER.read_text()
+BAR = dict(UNIT_BEAM, model="bar", elements=4, bc_west="clamped", output_frames=0)
 
 
 @pytest.mark.parametrize(
@@ -109,6 +110,10 @@ def line_of(text):
         ("space: bspline", "format_version: 2", ["format 1"]),
         ("space: bspline", "space: " + "[" * 5000, ["nesting"]),
         ("space: bspline", "space: &a [*a]", ["nesting"]),
+        ("space: bspline", "patch: &a {<<: *a}", ["nesting"]),
+        ("space: bspline", "<<: 3", ["merges a map"]),
+        ("space: bspline", "exact_x: ! (x > 0)", ["quotes"]),
+        ("space: bspline", "exact_x: x > 0 ? 1 : 0", ["quotes"]),
     ],
     ids=lambda value: str(value)[:20],
 )
@@ -168,6 +173,11 @@ def test_files_as_people_save_them(program, form):
         ("t,a\nabout 0,0\n1,1\n", [":2:"]),
         ("force,time\n0,0\n5,1\n", [":1:", "first column"]),
         ("time,value\n", ["no rows"]),
+        ("t,a,b\n0,0,0\n1,1,1\n", [":2:", "2 columns", "has 3", "remove"]),
+        ("0.0 0 0\n1.5 1 1\n", [":1:", "2 columns", "has 3", "remove"]),
+        ("0,0\n0.5,2,500.5\n", [":2:", "thousands"]),
+        ("0 0\n1 1\n1 2\n1 3\n", [":4:", "third row"]),
+        (b"PK\3\4\x14\0", ["workbook", "CSV"]),
     ],
 )
 def test_bad_table(program, table, words):
@@ -186,6 +196,128 @@ def test_order_of_the_sources_of_options(program):
         "-t",
         "bspline",
     )
+
+
+def test_repeated_time_is_a_step(program):
+    def tip(**amplitude):
+        load = dict(load_p_type="point", load_p_at=1, load_p_force=1, probe_tip=1)
+        return program("run", **BAR, **load, ts_dt=0.01, ts_max_steps=40, **amplitude)["probes"]["tip"][0]
+
+    table = program.write("step.csv", "0,0\n0.105,0\n0.105,1\n1,1\n")
+    assert tip(load_p_amplitude_file=table) == tip(load_p_amplitude="0.105 < t < 2") > 0
+
+    hardening = program.write("hardening.csv", "0,200\n0.1,300\n0.1,400\n")
+    assert "hardening.csv:3" in program("info", CYLINDER, material_hardening_file=hardening, status=2).error
+
+
+def test_chained_comparison_picks_its_edges(program):
+    result = program("info", **UNIT_SQUARE, bc_a_type="clamped", bc_a_where="0.5 < x < 1.5")
+    assert [edge["side"] for edge in result["outer_edges"] if edge["supports"]] == ["east"]
+
+
+def test_files_and_variables_of_petsc_take_their_places(program, monkeypatch):
+    keys = ["damping", "width", "geometry_length", "thickness", "material_young", "material_density", "elements"]
+
+    def setting_from(level):
+        return [(key, level + 1) for key in keys[level:]]
+
+    def words(level):
+        return " ".join(f"-{key} {value}" for key, value in setting_from(level))
+
+    def yaml(level):
+        return "".join(f"{key}: {value}\n" for key, value in setting_from(level))
+
+    monkeypatch.setenv("HOME", str(program.write("home/.petscrc", words(0) + " -foreign").parent))
+    program.write(".petscrc", words(1))
+    program.write("petscrc", words(2))
+    case = program.write("case.yaml", "geometry_type: line\n" + yaml(3))
+    monkeypatch.setenv("PETSC_OPTIONS", words(4))
+    monkeypatch.setenv("PETSC_OPTIONS_YAML", yaml(5))
+
+    result = program("info", case, elements=7, ranks=2)
+    assert [result["options"][key] for key in keys] == list("1234567")
+    assert [warning.split(",")[0] for warning in result["warnings"]] == ["~/.petscrc:1: foreign: unknown option"]
+    assert program("info", case, skip_petscrc=True)["options"]["width"] == "1"
+    program.write("petscrc", "\n-thicknes 1")
+    assert "petscrc:2: thicknes" in program("info", case, status=2).error
+
+
+def test_command_line_wins_over_petscrc(program):
+    def run(**options):
+        return program("run", **BAR, initial_velocity="x", probe_tip=1, ts_max_steps=5, **options)
+
+    plain = run()
+    program.write("petscrc", "-ts_type euler\n")
+    euler = run()
+    assert euler["options"]["ts_type"] == "euler" and euler["probes"] != plain["probes"]
+    assert run(ts_type="centraldifference")["probes"] == plain["probes"] == run(skip_petscrc=True)["probes"]
+
+
+@pytest.mark.parametrize("blank", ["null", "~", "", "''"])
+def test_blank_switch_is_off(program, blank):
+    case = program.write("case.yaml", f"overwrite: {blank}\nload:\n")
+    first = program("info", case, **BAR)
+    second = program("info", case, **BAR, output=first.folder)
+    assert "case.yaml:1: overwrite: this has no value" in second.stderr
+    assert len(list(first.folder.rglob("summary.json"))) == 2
+
+
+def test_true_is_no_name_of_a_viewer(program):
+    case = program.write("case.yaml", "ts: {monitor: true, view: false, max_steps: 2}\n")
+    result = program("run", case, **BAR)
+    assert "TS dt" in result.stdout and "TS Object" not in result.stdout
+    assert {path.name for path in program.folder.iterdir()} == {"case.yaml", "out1"}
+
+
+PULL = dict(load_p_type="point", load_p_at=1, load_p_force=1)
+
+
+@pytest.mark.parametrize(
+    "command, options, idle",
+    [
+        ("modes", dict(PULL, initial_velocity=1, damping=1, bc_west_displacement=1, pc_type="lu", ts_dt=1), None),
+        ("modes", dict(modes_all=True, eps_nev=2), ["eps_nev"]),
+        ("static", dict(initial_displacement="x", damping=1, ts_dt=1, eps_tol=1e-3, mass_type="row_sum"), None),
+        ("static", dict(static_kinematics="nonlinear", material_poisson=0.3, material_layers=7), None),
+        ("run", dict(ts_max_steps=1, ts_dt=1e-3, ts_safety=0.5, ksp_rtol=1e-3), ["ts_safety", "ksp_rtol"]),
+        ("run", dict(ts_max_steps=1, mass_type="consistent", ksp_rtol=1e-9, damping=1, **PULL), []),
+        ("run", dict(ts_max_steps=1, sweep_degree=(2, 3), snes_rtol=1e-3), ["sweep_degree", "snes_rtol"]),
+        ("info", dict(bc_east="free", bc_all="clamped"), ["bc_all"]),
+        ("info", dict(bc_a_type="free", bc_a_where="x == 0"), ["bc_a_where"]),
+        ("info", dict(patch_0_thickness=2), ["thickness"]),
+    ],
+    ids=str,
+)
+def test_options_that_play_no_part_are_named(program, command, options, idle):
+    warnings = program(command, **BAR, **options)["warnings"]
+    named = [key for warning in warnings for key in re.findall(r"-(\w+)", warning.partition(": ")[0])]
+    assert sorted(named) == sorted(options if idle is None else idle)
+
+
+def test_one_case_serves_every_command_quietly(program):
+    case = program.write(
+        "case.yaml", "ts: {max_steps: 2, dt: 1e-3}\ncheckpoint_every: 9\neps_nev: 1\nstatic_steps: 2\npc_type: lu\n"
+    )
+    for command in ("modes", "static", "info", "run"):
+        result = program(command, case, **BAR)
+        assert result["warnings"] == []
+    assert program("run", restart=result.folder, ts_max_steps=4)["warnings"] == []
+
+
+def test_plasticity_is_named_under_modes(program):
+    result = program("modes", CYLINDER, elements=2, eps_nev=1, material_yield=100)
+    assert "-material_yield: plasticity plays no part" in result.stderr
+
+
+def test_consistent_mass_reports_its_own_traffic(program):
+    def traffic(mass):
+        return program("info", **{**BAR, "elements": 1000}, mass_type=mass, partition_ranks=4)["partition"][0]
+
+    force, dual, consistent = (traffic(mass) for mass in ("row_sum", "petrov_galerkin", "consistent"))
+    # Two products with the mass, which reaches as far as the dual one, and three with a wider preconditioner.
+    assert consistent["messages"] - force["messages"] == 5 * (dual["messages"] - force["messages"]) > 0
+    assert consistent["halo_bytes"] - force["halo_bytes"] > 5 * (dual["halo_bytes"] - force["halo_bytes"])
+    assert (dual["collectives"], consistent["collectives"]) == (0, 6)
 
 
 def test_users_text_stays_text(program):
