@@ -47,6 +47,8 @@ int reach_of_preconditioner(const Discretization& model, bool wide) {
 }  // namespace
 
 Communication communication_of(const Discretization& model, int ranks) {
+  if (ranks == 1) return {};
+
   const bool solves = model.scheme().needs_solver();
   const space::Balance balance =
       space::balance_of(model.space().grids(), ranks, solves ? 1 : reach_of_lumped_mass(model.scheme()));
@@ -56,7 +58,7 @@ Communication communication_of(const Discretization& model, int ranks) {
   add(step, model, balance.force, 2);
   if (!solves) {
     add(step, model, balance.mass, 1);
-    step.collectives = model.has_boundary_system() && ranks > 1 ? 1 : 0;
+    step.collectives = model.has_boundary_system() ? 1 : 0;
     return step;
   }
 
@@ -67,7 +69,7 @@ Communication communication_of(const Discretization& model, int ranks) {
   const int reach = reach_of_preconditioner(model, wide);
   add(step, model, balance.mass, fewest_iterations);
   add(step, model, space::balance_of(model.space().grids(), ranks, reach).mass, preconditionings);
-  if (ranks > 1) step.collectives = 2 + 2 * fewest_iterations + (wide ? 0 : preconditionings);
+  step.collectives = 2 + 2 * fewest_iterations + (wide ? 0 : preconditionings);
   return step;
 }
 
