@@ -133,10 +133,11 @@ void sync_folders(const Path& folder) {
 void tidy(const Inventory& inventory) {
   delete_drafts(inventory);
   const std::set<std::string>& made = inventory.record.folders;
-  for (auto name = made.rbegin(); name != made.rend(); ++name) {
+  const std::vector<std::string> inner_first(made.rbegin(), made.rend());
+  for (const std::string& name : inner_first) {
     std::error_code not_empty;
-    if (lies_inside(inventory.folder, *name) && is_plain_folder(inventory.folder / *name))
-      fs::remove(inventory.folder / *name, not_empty);
+    if (lies_inside(inventory.folder, name) && is_plain_folder(inventory.folder / name))
+      fs::remove(inventory.folder / name, not_empty);
   }
   sync_folders(inventory.folder);
 }
