@@ -6,6 +6,7 @@
 #include "analysis/supports.hpp"
 #include "core/jet_algebra.hpp"
 #include "operators/kernel.hpp"
+#include "space/gaps.hpp"
 
 namespace splinedyn::analysis {
 namespace {
@@ -63,6 +64,16 @@ operators::MassScheme choose_scheme(const Problem& problem, const space::Space& 
   return scheme;
 }
 
+/// Whether the position is one of the fields of the space, and with it every rigid motion.
+bool holds_geometry(const Problem& problem, const space::Space& space) {
+  return problem.nurbs ||
+         std::all_of(space.patches().begin(), space.patches().end(), [](const space::PatchSpace& p) {
+           const geometry::Patch& patch = p.geometry();
+           return !patch.rational() && p.basis(0).degree() >= patch.basis(0).degree() &&
+                  p.basis(1).degree() >= patch.basis(1).degree();
+         });
+}
+
 void check_memory(const Discretization& model, Purpose purpose, const Warn& warn) {
   const space::Space& space = model.space();
   const Problem& problem = model.problem();
@@ -90,15 +101,15 @@ Discretization::Discretization(MPI_Comm comm, const Problem& problem, Purpose pu
     : problem_(problem) {
   check_combinations(problem);
   edges_ = analysis::supported_edges(problem, warn);
-  Mesh mesh = make_mesh(problem, edges_, warn);
-  std::vector<space::PatchSpace> patches;
-  for (int p = 0; p < std::ssize(mesh.bases); ++p) {
-    const Section& section = problem.settings_of(p).section;
-    patches.emplace_back(problem.surface.pieces[p].patch, std::move(mesh.bases[p]), problem.nurbs,
-                         section.density * section.thickness * section.width);
-  }
-  space_ = std::make_unique<space::Space>(comm, std::move(patches), problem.components);
+  const Mesh mesh = make_mesh(problem, edges_, warn);
+  make_space(comm, mesh);
   check_memory(*this, purpose, warn);
+  if (problem.surface.largest_gap > 1e-9 * problem.surface.size && holds_geometry(problem, *space_) &&
+      !problem.format_1_constraints) {
+    closed_ = space::close_gaps(*space_, problem.surface);
+    make_space(comm, mesh);
+  }
+
   scheme_ = choose_scheme(problem, *space_, purpose, warn);
   constraints_ = make_constraints(problem, edges_, mesh.derivatives, *space_, test());
   if (std::ssize(constraints_.rows()) == space_->size())
@@ -113,6 +124,16 @@ Discretization::Discretization(MPI_Comm comm, const Problem& problem, Purpose pu
       probes_.emplace_back(*space_, value);
     }
   }
+}
+
+void Discretization::make_space(MPI_Comm comm, const Mesh& mesh) {
+  std::vector<space::PatchSpace> patches;
+  for (int p = 0; p < std::ssize(mesh.bases); ++p) {
+    const Section& section = problem_.settings_of(p).section;
+    patches.emplace_back(closed_.empty() ? problem_.surface.pieces[p].patch : closed_[p], mesh.bases[p],
+                         problem_.nurbs, section.density * section.thickness * section.width);
+  }
+  space_ = std::make_unique<space::Space>(comm, std::move(patches), problem_.components);
 }
 
 double Discretization::elements() const {

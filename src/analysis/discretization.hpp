@@ -68,10 +68,12 @@ class Discretization {
   std::string component_name(const std::string& name, int component) const;
 
  private:
+  void make_space(MPI_Comm comm, const Mesh& mesh);
   const space::RowSpan& test_span() const;
 
   const Problem& problem_;
   std::vector<std::vector<int>> edges_;
+  std::vector<geometry::Patch> closed_;  ///< the pieces without their gaps, if they have any
   std::unique_ptr<space::Space> space_;
   operators::MassScheme scheme_;
   space::Constraints constraints_;

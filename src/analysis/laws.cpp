@@ -1,26 +1,11 @@
 #include "analysis/laws.hpp"
 
-#include "physics/plastic_shell.hpp"
+#include "analysis/shell_laws.hpp"
 #include "physics/plate.hpp"
 #include "physics/pressure.hpp"
 #include "physics/rod.hpp"
-#include "physics/shell.hpp"
 
 namespace splinedyn::analysis {
-namespace {
-
-template <template <class> class Kinematics>
-std::unique_ptr<SurfaceLaw> shell_law(const Problem& problem, const PatchSettings& patch, bool* failed) {
-  const Section& s = patch.section;
-  if (!problem.plastic()) return make_law(physics::Shell<Kinematics>(s.thickness, s.young, s.poisson));
-  // All patches have the same kind of law, so an elastic one among plastic ones never reaches its yield stress.
-  const Plasticity plasticity = patch.plasticity.value_or(Plasticity{{{0, 1e100}}, 0});
-  return make_law(physics::PlasticShell<Kinematics>(
-      s.thickness, s.young, s.poisson, {plasticity.table, plasticity.final_slope}, problem.layers, failed));
-}
-
-}  // namespace
-
 double rigidity(const Problem& problem, const Section& s) {
   if (problem.kind == Kind::bar) return s.young * s.thickness * s.width;
   return s.young * s.width * std::pow(s.thickness, 3) / 12 /
@@ -55,8 +40,6 @@ double material_flops(const Problem& problem) {
       return 4;
   }
 }
-
-std::unique_ptr<physics::JointLaw> joint_law() { return make_law<physics::JointSite>(physics::ShellJoint{}); }
 
 std::unique_ptr<SurfaceLaw> pressure_law(double pressure) { return make_law(physics::Pressure{pressure}); }
 

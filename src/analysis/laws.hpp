@@ -1,10 +1,9 @@
-// Chooses the pointwise laws of a problem. They are compiled here and nowhere else.
+// Chooses the pointwise laws of a problem.
 #pragma once
 
 #include <memory>
 
 #include "analysis/problem.hpp"
-#include "physics/joint.hpp"
 
 namespace splinedyn::analysis {
 
@@ -12,13 +11,16 @@ namespace splinedyn::analysis {
 std::unique_ptr<SurfaceLaw> material_law(const Problem& problem, const PatchSettings& patch, bool linear,
                                          bool* failed);
 
+/// The same law of a shell in the elements beside its joints.
+std::unique_ptr<SurfaceLaw> kinked_law(const Problem& problem, const PatchSettings& patch, bool linear,
+                                       bool* failed);
+
 /// The floating-point operations of that law at a point, counted from its elastic path.
 double material_flops(const Problem& problem);
 
 /// D, or EI for a beam, or EA for a bar.
 double rigidity(const Problem& problem, const Section& section);
 
-std::unique_ptr<physics::JointLaw> joint_law();
 std::unique_ptr<SurfaceLaw> pressure_law(double pressure);
 std::unique_ptr<SurfaceLaw> contact_law(const Problem& problem, const physics::Obstacle& obstacle,
                                         double stiffness, const physics::Travel* travel);

@@ -3,6 +3,7 @@
 #include "analysis/laws.hpp"
 #include "analysis/selection.hpp"
 #include "core/jet_algebra.hpp"
+#include "geometry/orientation.hpp"
 #include "operators/integrals.hpp"
 
 namespace splinedyn::analysis {
@@ -26,11 +27,39 @@ space::Functional concentrated_load(const Discretization& model, const Load& loa
   return functional;
 }
 
+/// For each piece: 1 if the pressure pushes along x_u x x_v, -1 if against it, and 0 if it is not loaded.
+std::vector<double> pressure_signs(const geometry::Surface& surface, const Load& load, const Warn& warn) {
+  std::vector<bool> loaded;
+  loaded.reserve(surface.pieces.size());
+  for (const geometry::Piece& piece : surface.pieces) loaded.push_back(includes(load.edges, piece));
+  const geometry::Facing facing = geometry::facing_of(surface, loaded);
+
+  if (facing.twisted >= 0)
+    throw option_error(load.option + "_type",
+                       "the loaded surface around patch {} has only one side, so a pressure has no direction; "
+                       "load its patches apart",
+                       surface.pieces[facing.twisted].source);
+  if (facing.stray >= 0) {
+    const geometry::Piece& piece = surface.pieces[facing.stray];
+    const Jet<Point> x = piece.patch.jet({0.5, 0.5});
+    const Point normal = facing.signs[facing.stray] * unit(cross(x.u, x.v));
+    warn(
+        fmt::format("the pressure -{0} also acts on patch {1}, which branches off the others, along ({2:.2f}, "
+                    "{3:.2f}, {4:.2f}); "
+                    "-{0}_patch chooses the patches",
+                    load.option, piece.source, normal.x + 0.0, normal.y + 0.0, normal.z + 0.0));
+  }
+  return facing.signs;
+}
+
 }  // namespace
 
 void check_loads(const Discretization& model, const Warn& warn) {
-  for (const Load& load : model.problem().loads)
+  for (const Load& load : model.problem().loads) {
     if (load.type == Load::Type::point || load.type == Load::Type::edge) concentrated_load(model, load, warn);
+    if (load.type == Load::Type::pressure && model.problem().components == 3)
+      pressure_signs(model.problem().surface, load, warn);
+  }
 }
 
 Loads::Loads(const Discretization& model, bool proportional, bool linear, const Warn& warn) : model_(model) {
@@ -40,19 +69,19 @@ Loads::Loads(const Discretization& model, bool proportional, bool linear, const 
     if (load.type == Load::Type::point || load.type == Load::Type::edge)
       item.concentrated = {model.space(), concentrated_load(model, load, warn)};
     else
-      add_surface_load(load, linear, item);
+      add_surface_load(load, linear, warn, item);
   }
   if (follows()) untest_ = model.untest();
 }
 
-void Loads::add_surface_load(const Load& load, bool linear, Item& item) {
+void Loads::add_surface_load(const Load& load, bool linear, const Warn& warn, Item& item) {
   const Problem& problem = model_.problem();
   const space::Space& space = model_.space();
   if (load.type == Load::Type::pressure && problem.components == 3) {
     std::vector<std::unique_ptr<SurfaceLaw>> laws;
     laws.reserve(problem.surface.pieces.size());
-    for (const geometry::Piece& piece : problem.surface.pieces)
-      laws.push_back(pressure_law(includes(load.edges, piece) ? piece.orientation * load.force.x : 0));
+    for (const double sign : pressure_signs(problem.surface, load, warn))
+      laws.push_back(pressure_law(sign * load.force.x));
     item.follower = std::make_unique<operators::SurfaceTerm>(space, std::move(laws), operators::full_rule,
                                                              model_.test(), "Pressure", 18);
     item.tested = space.make_vector();

@@ -35,7 +35,7 @@ class Loads {
     std::unique_ptr<operators::SurfaceTerm> follower;
   };
 
-  void add_surface_load(const Load& load, bool linear, Item& item);
+  void add_surface_load(const Load& load, bool linear, const Warn& warn, Item& item);
 
   const Discretization& model_;
   std::vector<Item> items_;

@@ -51,7 +51,7 @@ struct NamedPoint {
 };
 
 struct Support {
-  enum class Type { free, fixed, clamped, symmetry };
+  enum class Type { free, fixed, clamped, symmetry, clamped_rows };
 
   std::string name;
   Type type = Type::free;
@@ -65,6 +65,7 @@ struct Support {
 struct Load {
   enum class Type { point, edge, area, pressure, gravity };
 
+  std::string option;  ///< what its options start with
   Type type = Type::point;
   Point force{};  ///< a pressure, and any force on a scalar model, is the component x
   NamedPoint point;
@@ -101,6 +102,9 @@ struct Problem {
   std::optional<double> penalty;
   bool remove_outliers = false;
   bool reduced_quadrature = false;
+  /// Set for a run that goes on from a checkpoint of format 1, whose state needs the constraints that it began
+  /// with: `clamped` holds two rows, and gaps stay open.
+  bool format_1_constraints = false;
 
   std::vector<Support> supports;
   std::vector<Load> loads;

@@ -2,36 +2,9 @@
 
 #include "analysis/laws.hpp"
 #include "analysis/supports.hpp"
-#include "operators/joint_term.hpp"
-#include "operators/matrix_term.hpp"
+#include "operators/joints.hpp"
 
 namespace splinedyn::analysis {
-namespace {
-
-petsc::Triplets tangent_at_rest(const space::Space& space, operators::Term& term) {
-  const std::vector<double> rest(space.local_size());
-  petsc::Triplets triplets;
-  term.add_tangent(rest.data(), {0, Update::frozen}, 1, triplets);
-  return triplets;
-}
-
-std::unique_ptr<operators::Term> joints(const Discretization& model, bool linear) {
-  const Problem& problem = model.problem();
-  std::vector<operators::Bending> bending;
-  for (int p = 0; p < std::ssize(problem.surface.pieces); ++p) {
-    const PatchSettings& patch = problem.settings_of(p);
-    bending.push_back({rigidity(problem, patch.section), patch.section.young * patch.section.thickness,
-                       patch.section.poisson, !patch.plasticity});
-  }
-  auto term = std::make_unique<operators::JointTerm>(model.space(), problem.surface.interfaces, bending,
-                                                     joint_law(), model.test());
-  if (!linear) return term;
-  const petsc::Triplets tangent = tangent_at_rest(model.space(), *term);
-  return std::make_unique<operators::MatrixTerm>(model.space(), tangent, tangent);
-}
-
-}  // namespace
-
 Structure::Structure(const Discretization& model, bool linear) : model_(model), linear_(linear) {
   const Problem& problem = model.problem();
   std::vector<std::unique_ptr<SurfaceLaw>> laws;
@@ -49,7 +22,23 @@ Structure::Structure(const Discretization& model, bool linear) : model_(model), 
       "InternalForce", material_flops(problem));
   material_ = material.get();
   terms_.push_back(std::move(material));
-  if (problem.kind == Kind::shell && !problem.surface.interfaces.empty()) terms_.push_back(joints(model, linear));
+  if (problem.kind == Kind::shell && !problem.surface.interfaces.empty()) add_joints();
+}
+
+void Structure::add_joints() {
+  const Problem& problem = model_.problem();
+  operators::Joints::Settings settings{{}, model_.test(), linear_};
+  std::vector<std::unique_ptr<SurfaceLaw>> laws;
+  for (int p = 0; p < std::ssize(problem.surface.pieces); ++p) {
+    const PatchSettings& patch = problem.settings_of(p);
+    settings.bending.push_back({rigidity(problem, patch.section), patch.section.young * patch.section.thickness});
+    laws.push_back(kinked_law(problem, patch, linear_, &failed_));
+  }
+
+  const operators::RuleChoice rule = [this](int degree) { return model_.force_rule(degree); };
+  material_->join(
+      std::make_unique<operators::Joints>(material_->kernel(), rule, problem.surface.interfaces, settings),
+      std::move(laws));
 }
 
 void Structure::add_force(const double* u, operators::Moment moment, double scale, double* f) {
@@ -73,7 +62,10 @@ bool Structure::linear() const {
 
 petsc::Matrix Structure::stiffness() {
   const space::Space& space = model_.space();
-  return petsc::assemble(space.comm(), space.local_size(), space.local_size(), tangent_at_rest(space, *this));
+  const std::vector<double> rest(space.local_size());
+  petsc::Triplets triplets;
+  add_tangent(rest.data(), {0, Update::frozen}, 1, triplets);
+  return petsc::assemble(space.comm(), space.local_size(), space.local_size(), std::move(triplets));
 }
 
 bool Structure::material_failed() {

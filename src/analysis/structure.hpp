@@ -33,6 +33,7 @@ class Structure final : public operators::Term {
   void check_strains(Vec u, const Warn& warn);
 
  private:
+  void add_joints();
   const Discretization& model_;
   bool linear_;
   bool failed_ = false;

@@ -21,7 +21,10 @@ struct Hold {
 };
 
 Jet<Point> jet_on(const Problem& problem, const Edge& edge, double share) {
-  return problem.surface.pieces[edge.piece].patch.jet(geometry::on_side(edge.side, edge.at(share)));
+  // Just inside, since the parameter may stand still on the edge itself.
+  geometry::Parameter at = geometry::on_side(edge.side, edge.at(share));
+  at[geometry::across(edge.side)] = std::clamp(at[geometry::across(edge.side)], 1e-7, 1 - 1e-7);
+  return problem.surface.pieces[edge.piece].patch.jet(at);
 }
 
 /// The normal of the plane of symmetry, made exact where it is nearly in a coordinate plane.
@@ -56,7 +59,7 @@ std::vector<Hold> holds_of(const Problem& problem, const Support& support, const
     return {{normal, true, false}, {second, false, true}, {cross(normal, second), false, true}};
   }
   for (int c = 0; c < 3; ++c)
-    if (support.axes[c]) holds.push_back({axes[c], true, support.type == Support::Type::clamped});
+    if (support.axes[c]) holds.push_back({axes[c], true, support.type != Support::Type::fixed});
   return holds;
 }
 
@@ -97,8 +100,11 @@ space::Constraints make_constraints(const Problem& problem, const std::vector<st
         builder.fix_point(locate(problem.surface, *support.point), hold.direction, s);
     for (const int e : problem.weak() ? std::vector<int>{} : edges[s]) {
       const Edge& edge = problem.surface.outer_edges[e];
+      const bool stretches =
+          support.type == Support::Type::clamped && problem.kind == Kind::shell && !problem.format_1_constraints;
+      if (stretches) builder.hold_rotation(edge, s);
       for (const Hold& hold : holds_of(problem, support, edge)) {
-        if (hold.value && hold.slope)
+        if (hold.value && hold.slope && !stretches)
           builder.clamp_edge(edge, hold.direction, s);
         else if (hold.value)
           builder.fix_edge(edge, hold.direction, s);
@@ -108,15 +114,11 @@ space::Constraints make_constraints(const Problem& problem, const std::vector<st
     }
   }
   for (const VanishingDerivative& d : derivatives) builder.fix_derivative(d.piece, d.side, d.order, axes[0]);
-  for (int piece = 0; piece < std::ssize(problem.surface.pieces); ++piece)
-    for (const geometry::Side side : geometry::sides)
-      if (problem.surface.pieces[piece].collapsed[static_cast<int>(side)]) builder.tie_collapsed(piece, side);
-  for (const geometry::Interface& joint : problem.surface.interfaces) {
-    builder.glue(joint);
-    // The angle between plates is linear, so it is held here, at no cost in the time step. Shells have a joint
-    // law.
-    if (problem.kind == Kind::plate) builder.glue_slope(joint);
-  }
+  builder.hold_together(problem.surface);
+
+  // The angle between plates is linear, so it is held here, at no cost in the time step.
+  if (problem.kind == Kind::plate)
+    for (const geometry::Interface& joint : problem.surface.interfaces) builder.glue_slope(joint);
   return builder.finish();
 }
 

@@ -44,9 +44,12 @@ analysis::EdgeChoice CaseReader::edges(const std::string& prefix) {
 void CaseReader::read_condition(const std::string& key, Support& support) {
   const std::string word = text::lower(options_.word(key));
   if (!word.starts_with("fix_")) {
-    constexpr std::array types{Support::Type::free, Support::Type::fixed, Support::Type::clamped,
-                               Support::Type::symmetry, Support::Type::fixed};
-    support.type = types[options_.choice(key, {"free", "simply_supported", "clamped", "symmetry", "fix_xyz"})];
+    constexpr std::array types{Support::Type::free,     Support::Type::fixed, Support::Type::clamped,
+                               Support::Type::symmetry, Support::Type::fixed, Support::Type::clamped_rows};
+    support.type = types[options_.choice(
+        key, {"free", "simply_supported", "clamped", "symmetry", "fix_xyz", "clamped_rows"})];
+    if (support.type == Support::Type::clamped_rows && problem_.components == 1)
+      support.type = Support::Type::clamped;
     return;
   }
   const std::string axes = word.substr(4);
@@ -72,7 +75,7 @@ Support CaseReader::support(const std::string& name) {
   result.edges = edges(prefix);
   if (options_.has(prefix + "_at")) {
     forbid(prefix, {"_where", "_side", "_patch"}, "for a support at a point");
-    if (result.type == Support::Type::clamped || result.type == Support::Type::symmetry)
+    if (result.type != Support::Type::free && result.type != Support::Type::fixed)
       throw option_error(key,
                          "a point holds only displacements; use simply_supported or fix_ with any of x, y and z");
     result.point = point(prefix + "_at");
@@ -111,6 +114,7 @@ Load CaseReader::load(const std::string& prefix) {
   const std::size_t type = options_.choice(prefix + "_type", types);
   const std::string where = "for a load of type " + types[type];
   Load result;
+  result.option = prefix;
   result.type = static_cast<Load::Type>(type);
   if (result.type != Load::Type::edge) forbid(prefix, {"_where", "_side"}, where);
   forbid(prefix, {result.type == Load::Type::point ? "_patch" : "_at"}, where);

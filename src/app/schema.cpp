@@ -11,7 +11,7 @@ namespace splinedyn::app {
 namespace {
 
 constexpr std::string_view yes_no = "[true|false]";
-constexpr std::string_view conditions = "free|simply_supported|clamped|symmetry|fix_xyz";
+constexpr std::string_view conditions = "free|simply_supported|clamped|clamped_rows|symmetry|fix_xyz";
 
 // clang-format off
 constexpr OptionSpec options[] = {

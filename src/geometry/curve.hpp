@@ -23,14 +23,14 @@ class SideCurve {
   double length(double from = 0, double to = 1) const;
 
   /// The corners of a box that holds the curve.
-  const std::array<Point, 2>& bounds() const { return bounds_; }
+  const Box& bounds() const { return bounds_; }
 
  private:
   const Patch* patch_;
   Side side_;
   std::vector<double> parameters_;
   std::vector<Point> polyline_;
-  std::array<Point, 2> bounds_;
+  Box bounds_;
 };
 
 /// The unit vector that leaves the patch through a side, in the tangent plane.

@@ -31,6 +31,40 @@ Patch::Patch(const Net& net)
   }
 }
 
+Patch Patch::shifted(SideShifts shifts) const {
+  // South and north already carry the corners inwards.
+  for (const Side side : {Side::west, Side::east}) {
+    std::vector<Point>& curve = shifts.coefficients[static_cast<int>(side)];
+    const Point start = curve.front();
+    const Point rise = curve.back() - start;
+    for (int k = 0; k < std::ssize(curve); ++k) curve[k] = curve[k] - start - shifts.bases[1].greville(k) * rise;
+  }
+
+  Patch copy = *this;
+  copy.shifts_ = std::make_shared<const SideShifts>(std::move(shifts));
+  copy.drawn_ = this;
+  return copy;
+}
+
+template <int Order>
+void Patch::add_shifts(const Parameter& at, Homogeneous (&sums)[Order + 1][Order + 1]) const {
+  const std::array functions{shifts_->bases[0].evaluate(at[0], Order), shifts_->bases[1].evaluate(at[1], Order)};
+  for (const Side side : sides) {
+    const int d = along(side);
+    const double rise = end_of(side) == 0 ? -1 : 1;
+    const std::array<double, 2> blend{1 - end_of(side) + rise * at[1 - d], rise};
+    const Point* coefficients = &shifts_->coefficients[static_cast<int>(side)][functions[d].span];
+
+    for (int a = 0; a <= Order; ++a) {
+      Point curve{};
+      for (int k = 0; k <= shifts_->bases[d].degree(); ++k)
+        curve = curve + functions[d].derivative[a][k] * coefficients[k];
+      for (int b = 0; b < 2 && a + b <= Order; ++b)
+        for (int c = 0; c < 3; ++c) (d == 0 ? sums[a][b] : sums[b][a])[c] += blend[b] * curve[c];
+    }
+  }
+}
+
 template <int Order>
 Patch::Derivatives Patch::derivatives(const Parameter& at) const {
   const spline::BasisValues u = bases_[0].evaluate(at[0], Order);
@@ -46,6 +80,8 @@ Patch::Derivatives Patch::derivatives(const Parameter& at) const {
       for (int b = 0; a + b <= Order; ++b)
         for (int c = 0; c < 4; ++c) sums[a][b][c] += v.derivative[b][l] * line[a][c];
   }
+  if (shifts_) add_shifts<Order>(at, sums);
+
   Derivatives d;
   const double inverse_weight = 1 / sums[0][0][3];
   for (int a = 0; a <= Order; ++a) {
@@ -102,6 +138,13 @@ double Patch::area() const {
   return sum;
 }
 
+Box Patch::bounds() const {
+  Box box{origin_, origin_};
+  for (const Homogeneous& point : points_)
+    extend(box, origin_ + 1 / point[3] * Point{point[0], point[1], point[2]});
+  return box;
+}
+
 std::vector<double> Patch::element_lengths(int direction) const {
   constexpr int points = 8;
   const spline::Rule rule = samples(direction, 1, points);
@@ -113,6 +156,11 @@ std::vector<double> Patch::element_lengths(int direction) const {
     }
   }
   return lengths;
+}
+
+bool Patch::rational() const {
+  return std::any_of(points_.begin(), points_.end(),
+                     [](const Homogeneous& point) { return std::abs(point[3] - 1) > 1e-12; });
 }
 
 bool Patch::is_rectangle() const {

@@ -2,8 +2,10 @@
 #pragma once
 
 #include <array>
+#include <memory>
 #include <vector>
 
+#include "geometry/box.hpp"
 #include "geometry/net.hpp"
 #include "spline/basis.hpp"
 #include "spline/quadrature.hpp"
@@ -39,10 +41,21 @@ struct Measures {
   Jet<double> area;    ///< the area element C
 };
 
+/// A small move of the four sides of a patch, as splines over the NURBS weight. The inside follows linearly.
+struct SideShifts {
+  std::array<spline::Basis, 2> bases;
+  std::array<std::vector<Point>, 4> coefficients;  ///< for each side; they agree at the corners
+};
+
 class Patch {
  public:
   /// From a net with open knot vectors over [0, 1].
   explicit Patch(const Net& net);
+
+  /// A moved copy. It refers to this patch, which must outlive it.
+  Patch shifted(SideShifts shifts) const;
+  /// The patch as it was before any move.
+  const Patch& drawn() const { return drawn_ != nullptr ? *drawn_ : *this; }
 
   const spline::Basis& basis(int direction) const { return bases_[direction]; }
 
@@ -53,7 +66,11 @@ class Patch {
   Measures measures(const Parameter& at) const;
 
   double area() const;
+  /// A box that holds the control points.
+  Box bounds() const;
 
+  /// Whether its weights differ.
+  bool rational() const;
   /// Whether it is a rectangle with an affine parameter.
   bool is_rectangle() const;
 
@@ -75,10 +92,15 @@ class Patch {
 
   template <int Order>
   Derivatives derivatives(const Parameter& at) const;
+  /// Adds to the derivatives of the position times the weight.
+  template <int Order>
+  void add_shifts(const Parameter& at, Homogeneous (&sums)[Order + 1][Order + 1]) const;
 
   std::array<spline::Basis, 2> bases_;
   Point origin_;  ///< the points are stored about this one, so that a distant model loses no digits
   std::vector<Homogeneous> points_;
+  std::shared_ptr<const SideShifts> shifts_;  ///< west and east without their chords
+  const Patch* drawn_ = nullptr;
 };
 
 }  // namespace splinedyn::geometry

@@ -90,6 +90,7 @@ void add_pieces(Net net, Surface& surface) {
                                 {i, j},
                                 grid,
                                 share});
+      surface.pieces.back().orientation = net.reversed ? -1 : 1;
       check_unfolded(surface.pieces.back().patch, fmt::format("{}: patch {}", net.origin, surface.sources));
     }
   }
@@ -102,13 +103,7 @@ std::array<Point, 2> bounding_box(const Surface& surface) {
   for (const Piece& piece : surface.pieces) {
     const spline::Rule along_u = spline::composite(spline::trapezoid(5), piece.patch.basis(0).breaks());
     for (const spline::Node& v : spline::composite(spline::trapezoid(5), piece.patch.basis(1).breaks())) {
-      for (const spline::Node& u : along_u) {
-        const Point x = piece.patch.position({u.at, v.at});
-        for (int c = 0; c < 3; ++c) {
-          box[0][c] = std::min(box[0][c], x[c]);
-          box[1][c] = std::max(box[1][c], x[c]);
-        }
-      }
+      for (const spline::Node& u : along_u) extend(box, piece.patch.position({u.at, v.at}));
     }
   }
   return box;
@@ -130,6 +125,13 @@ Location Surface::locate(const Point& x) const {
 bool Surface::horizontal() const {
   const std::array<Point, 2> box = bounding_box(*this);
   return box[1].z - box[0].z <= 1e-7 * size;
+}
+
+Point outward_at_middle(const Surface& surface, const Edge& edge) {
+  // Just inside, since the parameter may stand still on the edge itself.
+  Parameter at = on_side(edge.side, edge.at(0.5));
+  at[across(edge.side)] = std::clamp(at[across(edge.side)], 1e-4, 1 - 1e-4);
+  return conormal(surface.pieces[edge.piece].patch.jet(at), edge.side);
 }
 
 Surface make_surface(std::vector<Net> nets, const Joining& joining, const Warn& warn) {

@@ -18,7 +18,7 @@ struct Piece {
   Parameter share{};  ///< of the parameter range of the source
   std::array<bool, 4> collapsed{};
   int part = 0;            ///< pieces that hang together have the same number
-  double orientation = 1;  ///< turns x_u x x_v to one side of the surface throughout a part
+  double orientation = 1;  ///< turns x_u x x_v to the side that a pressure pushes towards
 
   bool on_source_side(Side side) const {
     return cell[across(side)] == (end_of(side) == 0 ? 0 : grid[across(side)] - 1);
@@ -56,6 +56,7 @@ struct Surface {
   int parts = 1;
   double size = 0;  ///< the diagonal of the bounding box
   Point centre{};
+  double largest_gap = 0;  ///< between joined edges, or along a collapsed one
   std::vector<Piece> pieces;
   std::vector<Interface> interfaces;
   std::vector<Edge> outer_edges;
@@ -66,6 +67,9 @@ struct Surface {
   /// Whether the surface lies in a plane of constant z.
   bool horizontal() const;
 };
+
+/// The unit vector that leaves a piece through the middle of an edge.
+Point outward_at_middle(const Surface& surface, const Edge& edge);
 
 struct Joining {
   double tolerance = 0;  ///< edges this close are joined; 0 means 1e-5 of the size

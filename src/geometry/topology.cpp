@@ -5,6 +5,8 @@
 
 #include "core/text.hpp"
 #include "geometry/curve.hpp"
+#include "geometry/orientation.hpp"
+#include "geometry/overlaps.hpp"
 
 namespace splinedyn::geometry {
 namespace {
@@ -14,25 +16,11 @@ struct Candidate {
   SideCurve curve;
 };
 
-/// For each candidate, the others whose boxes come within `reach` of its own, in ascending order.
 std::vector<std::vector<int>> neighbours(const std::vector<Candidate>& all, double reach) {
-  std::vector<int> order(all.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::sort(order.begin(), order.end(),
-            [&](int a, int b) { return all[a].curve.bounds()[0].x < all[b].curve.bounds()[0].x; });
-  std::vector<std::vector<int>> near(all.size());
-  for (auto a = order.begin(); a != order.end(); ++a) {
-    const std::array<Point, 2>& box = all[*a].curve.bounds();
-    for (auto b = a + 1; b != order.end() && all[*b].curve.bounds()[0].x <= box[1].x + reach; ++b) {
-      const std::array<Point, 2>& other = all[*b].curve.bounds();
-      const auto apart = [&](int c) { return other[0][c] > box[1][c] + reach || box[0][c] > other[1][c] + reach; };
-      if (apart(1) || apart(2)) continue;
-      near[*a].push_back(*b);
-      near[*b].push_back(*a);
-    }
-  }
-  for (std::vector<int>& list : near) std::sort(list.begin(), list.end());
-  return near;
+  std::vector<Box> boxes;
+  boxes.reserve(all.size());
+  for (const Candidate& candidate : all) boxes.push_back(candidate.curve.bounds());
+  return geometry::neighbours(boxes, reach);
 }
 
 /// The largest distance of a stretch from another curve. It stops early once `enough` is passed.
@@ -100,11 +88,15 @@ void match(const std::vector<Candidate>& all, const Joining& joining, double tol
         runs.emplace_back(stretch, partners);
     }
     for (const auto& [stretch, partners] : runs) {
-      if (partners.empty())
-        surface.outer_edges.push_back(stretch);
-      else if (partners[0] < static_cast<int>(a))
-        surface.interfaces.push_back({stretch, image(all[a].curve, stretch, all[partners[0]], tolerance),
-                                      static_cast<int>(partners.size()) + 1});
+      if (partners.empty()) surface.outer_edges.push_back(stretch);
+      if (partners.empty() || partners[0] > static_cast<int>(a)) continue;
+
+      const Candidate& other = all[partners[0]];
+      const Edge twin = image(all[a].curve, stretch, other, tolerance);
+      surface.interfaces.push_back({stretch, twin, static_cast<int>(partners.size()) + 1});
+      surface.largest_gap = std::max({surface.largest_gap, gap(all[a].curve, stretch, other.curve, tolerance),
+                                      norm(all[a].curve.position(stretch.from) - other.curve.position(twin.from)),
+                                      norm(all[a].curve.position(stretch.to) - other.curve.position(twin.to))});
     }
   }
 }
@@ -144,12 +136,7 @@ void warn_of_gaps(const Surface& surface, double tolerance, const Warn& warn) {
                      gaps > 2 ? ", among others" : "", tolerance));
 }
 
-/// +1 if the boundary, run counter-clockwise in the parameters, follows the stretch from `from` to `to`.
-double sense(const Edge& edge) {
-  return (edge.side == Side::south || edge.side == Side::east ? 1 : -1) * (edge.to > edge.from ? 1 : -1);
-}
-
-/// Numbers the connected parts, and orients each piece like its neighbours.
+/// Numbers the connected parts.
 void connect(Surface& surface) {
   std::vector<std::vector<const Interface*>> joints(surface.pieces.size());
   for (const Interface& joint : surface.interfaces)
@@ -166,31 +153,11 @@ void connect(Surface& surface) {
         Piece& piece = surface.pieces[next];
         if (piece.part >= 0) continue;
         piece.part = surface.parts;
-        piece.orientation = -surface.pieces[reached[k]].orientation * sense(joint->first) * sense(joint->second);
         reached.push_back(next);
       }
     }
     ++surface.parts;
   }
-}
-
-/// Turns the normals of a horizontal surface up, and those of a closed part outwards.
-void face_outwards(Surface& surface) {
-  const bool horizontal = surface.horizontal();
-  std::vector<double> volume(surface.parts);
-  for (Piece& piece : surface.pieces) {
-    for (const spline::Node& v : piece.patch.samples(1, 1, 4)) {
-      for (const spline::Node& u : piece.patch.samples(0, 1, 4)) {
-        const Jet<Point> x = piece.patch.jet({u.at, v.at});
-        if (horizontal) piece.orientation = cross(x.u, x.v).z > 0 ? 1 : -1;
-        volume[piece.part] +=
-            piece.orientation * u.weight * v.weight * dot(x.value - surface.centre, cross(x.u, x.v));
-      }
-    }
-  }
-  for (const Edge& edge : surface.outer_edges) volume[surface.pieces[edge.piece].part] = 0;
-  for (Piece& piece : surface.pieces)
-    if (volume[piece.part] < 0) piece.orientation = -piece.orientation;
 }
 
 void warn_of_loose_parts(const Surface& surface, const Warn& warn) {
@@ -213,7 +180,10 @@ void find_topology(Surface& surface, const Joining& joining, const Warn& warn) {
     for (const Side side : sides) {
       SideCurve curve(piece.patch, side);
       piece.collapsed[static_cast<int>(side)] = curve.length() <= 3 * tolerance;
-      if (!piece.collapsed[static_cast<int>(side)]) all.push_back({{static_cast<int>(p), side}, std::move(curve)});
+      if (piece.collapsed[static_cast<int>(side)])
+        surface.largest_gap = std::max(surface.largest_gap, curve.length());
+      else
+        all.push_back({{static_cast<int>(p), side}, std::move(curve)});
     }
     if ((piece.collapsed[0] && piece.collapsed[1] && piece.collapsed[2]) ||
         (piece.collapsed[2] && piece.collapsed[3] && piece.collapsed[0]))
@@ -222,8 +192,9 @@ void find_topology(Surface& surface, const Joining& joining, const Warn& warn) {
   }
   match(all, joining, tolerance, surface);
   connect(surface);
-  face_outwards(surface);
+  orient(surface);
   warn_of_gaps(surface, tolerance, warn);
+  warn_of_overlaps(surface, std::max(tolerance, 1e-3 * surface.size), warn);
   warn_of_loose_parts(surface, warn);
 }
 

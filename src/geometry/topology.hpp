@@ -5,7 +5,8 @@
 
 namespace splinedyn::geometry {
 
-/// Fills in the collapsed sides, interfaces, outer edges, parts and orientations. Warns of gaps and loose parts.
+/// Fills in the collapsed sides, interfaces, outer edges, parts and orientations. Warns of gaps, overlaps and
+/// loose parts.
 void find_topology(Surface& surface, const Joining& joining, const Warn& warn);
 
 }  // namespace splinedyn::geometry

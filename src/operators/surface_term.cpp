@@ -1,5 +1,9 @@
 #include "operators/surface_term.hpp"
 
+#include <algorithm>
+
+#include "operators/joints.hpp"
+
 namespace splinedyn::operators {
 
 SurfaceTerm::SurfaceTerm(const space::Space& space, std::vector<std::unique_ptr<SurfaceLaw>> laws,
@@ -21,40 +25,88 @@ SurfaceTerm::SurfaceTerm(const space::Space& space, std::vector<std::unique_ptr<
   });
 }
 
+SurfaceTerm::~SurfaceTerm() = default;
+
+void SurfaceTerm::join(std::unique_ptr<Joints> joints, std::vector<std::unique_ptr<SurfaceLaw>> kinked_laws) {
+  joints_ = std::move(joints);
+  kinked_laws_ = std::move(kinked_laws);
+}
+
+const SurfaceLaw& SurfaceTerm::law_for(int patch, std::size_t first, int count, Simd* fields) const {
+  if (!joints_) return *laws_[patch];
+  const int* slots = joints_->lifting().slots() + first;
+  if (std::all_of(slots, slots + count, [](int slot) { return slot == 0; })) return *laws_[patch];
+
+  for (int q = 0; q < count; ++q)
+    std::copy_n(joints_->lifting().curvature(slots[q]).begin(), 2, fields + q * field_size());
+  return *kinked_laws_[patch];
+}
+
 void SurfaceTerm::add_force(const double* u, Moment moment, double scale, double* f) {
-  const petsc::Event::Scope scope(event_, flops_);
-  kernel_.sweep(u, f, scale, [this, &moment](const Column& column, Simd* fields) {
-    laws_[column.patch]->flux(column.count, fields, reference(column.first), history_at(column.first, moment));
-  });
+  if (joints_) joints_->measure(u);
+  {
+    const petsc::Event::Scope scope(event_, flops_);
+    kernel_.sweep(u, f, scale, [this, &moment](const Column& column, Simd* fields) {
+      const SurfaceLaw& law = law_for(column.patch, column.first, column.count, fields);
+      law.flux(column.count, fields, reference(column.first), history_at(column.first, moment));
+      if (&law == laws_[column.patch].get()) return;
+
+      Lifting& lifting = joints_->lifting();
+      for (int q = 0; q < column.count; ++q)
+        std::copy_n(fields + q * field_size(), 2, lifting.moment(lifting.slots()[column.first + q]).begin());
+    });
+  }
+  if (joints_) joints_->add_force(scale, f);
 }
 
 void SurfaceTerm::add_tangent(const double* u, Moment moment, double scale, petsc::Triplets& triplets) {
+  if (joints_) joints_->measure(u);
+  Buffer<Lifting::Stiffness> stiffness(joints_ ? joints_->lifting().slot_count() : 0);
+  const std::ptrdiff_t n = field_size();
+  Buffer<Simd> own(n);
+
   const TangentVisitor tangent = [&](const Column& column, int q, const Simd* field, Simd* matrix) {
-    laws_[column.patch]->tangent(field, reference(column.first + q), history_at(column.first + q, moment), matrix);
+    const std::size_t point = column.first + q;
+    std::copy_n(field, n, own.begin());
+    const SurfaceLaw& law = law_for(column.patch, point, 1, own.data());
+    law.tangent(own.data(), reference(point), history_at(point, moment), matrix);
+    if (&law == laws_[column.patch].get()) return;
+
+    // The rows and columns of the two curvatures are for the joints, which also need the moments.
+    const int slot = joints_->lifting().slots()[point];
+    for (int d = 0; d < 2; ++d)
+      for (int i = 0; i < n; ++i) stiffness[slot][d][i] = std::exchange(matrix[i * n + d], Simd(0.0));
+    std::fill_n(matrix, 2 * n, Simd(0.0));
+    law.flux(1, own.data(), reference(point), history_at(point, moment));
+    std::copy_n(own.begin(), 2, joints_->lifting().moment(slot).begin());
   };
   kernel_.assemble(u, scale, tangent, triplets);
+  if (joints_) joints_->add_tangent(stiffness, scale, triplets);
 }
 
 Energies SurfaceTerm::energies(const double* u, double time) {
+  if (joints_) joints_->measure(u);
   std::array<Simd, 2> sums{0.0, 0.0};
   kernel_.evaluate(u, [&](const Column& column, Simd* fields) {
+    const SurfaceLaw& law = law_for(column.patch, column.first, column.count, fields);
     for (int q = 0; q < column.count; ++q) {
-      const std::array<Simd, 2> energy =
-          laws_[column.patch]->energies(fields + q * field_size(), reference(column.first + q),
-                                        history_at(column.first + q, {time, Update::frozen}));
+      const std::array<Simd, 2> energy = law.energies(fields + q * field_size(), reference(column.first + q),
+                                                      history_at(column.first + q, {time, Update::frozen}));
       for (int k = 0; k < 2; ++k) sums[k] += column.weight(q) * energy[k];
     }
   });
-  return {sum_of_lanes(sums[0]), sum_of_lanes(sums[1])};
+  return {sum_of_lanes(sums[0]) + (joints_ ? joints_->energy() : 0), sum_of_lanes(sums[1])};
 }
 
 void SurfaceTerm::for_each_output(const double* u, double time,
                                   const std::function<void(const Column&, int, const Simd*)>& visit) {
+  if (joints_) joints_->measure(u);
   Buffer<Simd> values(shape_.outputs.size());
   kernel_.evaluate(u, [&](const Column& column, Simd* fields) {
+    const SurfaceLaw& law = law_for(column.patch, column.first, column.count, fields);
     for (int q = 0; q < column.count; ++q) {
-      laws_[column.patch]->outputs(fields + q * field_size(), reference(column.first + q),
-                                   history_at(column.first + q, {time, Update::frozen}), values.data());
+      law.outputs(fields + q * field_size(), reference(column.first + q),
+                  history_at(column.first + q, {time, Update::frozen}), values.data());
       visit(column, q, values.data());
     }
   });

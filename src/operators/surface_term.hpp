@@ -9,11 +9,17 @@
 
 namespace splinedyn::operators {
 
+class Joints;
+
 class SurfaceTerm final : public Term {
  public:
   /// One law for each patch, all of one shape. `flops` is the arithmetic of the law at a point, for the log.
   SurfaceTerm(const space::Space& space, std::vector<std::unique_ptr<SurfaceLaw>> laws, const RuleChoice& rule,
               space::Test test, const char* event, double flops);
+  ~SurfaceTerm() override;
+
+  /// Gives a shell its joints, and for each patch the law of the elements beside them.
+  void join(std::unique_ptr<Joints> joints, std::vector<std::unique_ptr<SurfaceLaw>> kinked_laws);
 
   void add_force(const double* u, Moment moment, double scale, double* f) override;
   void add_tangent(const double* u, Moment moment, double scale, petsc::Triplets& triplets) override;
@@ -31,6 +37,8 @@ class SurfaceTerm final : public Term {
                        const std::function<void(const Column&, int, const Simd*)>& visit);
 
  private:
+  /// The law of `count` points of a patch. Beside a joint, their fields get its curvatures.
+  const SurfaceLaw& law_for(int patch, std::size_t first, int count, Simd* fields) const;
   const Simd* reference(std::size_t point) const { return reference_.data() + point * shape_.reference; }
   History history_at(std::size_t point, Moment moment) {
     return {history_.data() + point * shape_.history, moment.update, moment.time};
@@ -38,6 +46,8 @@ class SurfaceTerm final : public Term {
   std::ptrdiff_t field_size() const { return 6L * shape_.components; }
 
   std::vector<std::unique_ptr<SurfaceLaw>> laws_;
+  std::vector<std::unique_ptr<SurfaceLaw>> kinked_laws_;
+  std::unique_ptr<Joints> joints_;
   LawShape shape_;
   Kernel kernel_;
   Buffer<Simd> reference_;

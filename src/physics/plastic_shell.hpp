@@ -33,7 +33,7 @@ class PlasticShell {
 
   template <class T>
   using Field = VectorField<T>;
-  static constexpr Orders reads{1, 2};
+  static constexpr Orders reads = Kinematics<Simd>::orders;
   static constexpr Orders writes = reads;
   static constexpr std::array<const char*, 8> output_names{
       "membrane_force_11", "membrane_force_12", "membrane_force_22", "moment_11",

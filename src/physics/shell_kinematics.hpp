@@ -37,6 +37,7 @@ inline Orientation<T> orientation_of(const Vec3<T>& u, const Vec3<T>& v) {
 /// The deformed midsurface at a point.
 template <class T>
 struct Deformed {
+  static constexpr Orders orders{1, 2};
   Vec3<T> u, v, uu, uv, vv;
   T inverse_area;
   Vec3<T> normal;
@@ -66,12 +67,11 @@ struct Deformed {
     bending = {change(x.curvature.uu, uu), change(x.curvature.uv, uv), change(x.curvature.vv, vv)};
   }
 
-  /// The fluxes of the work n : d(stretch / 2) + m : d(bending) - g . d(normal).
-  template <class... Load>
-  VectorField<T> flux(const Symmetric<T>& n, const Symmetric<T>& m, const Load&... g) const {
+  /// The fluxes of the work n : d(stretch / 2) + m : d(bending).
+  VectorField<T> flux(const Symmetric<T>& n, const Symmetric<T>& m) const {
     const T twist = m.uv + m.uv;
     // d(normal) = -(normal . du) u* - (normal . dv) v*, with the dual basis u* = v x normal / area, and so on.
-    const Vec3<T> lever = cross(normal, ((m.uu * uu + twist * uv + m.vv * vv) + ... + g));
+    const Vec3<T> lever = cross(normal, m.uu * uu + twist * uv + m.vv * vv);
     const T tilt_u = inverse_area * dot(v, lever);
     const T tilt_v = inverse_area * dot(u, lever);
     const T zero(0.0);
@@ -87,6 +87,7 @@ struct Deformed {
 /// The same to first order in the displacement, for linear statics.
 template <class T>
 struct Linearized {
+  static constexpr Orders orders{1, 2};
   Midsurface<Simd> x;
   Simd inverse_area;
   Vec3<Simd> normal;

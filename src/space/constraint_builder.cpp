@@ -4,6 +4,7 @@
 
 #include "core/jet_algebra.hpp"
 #include "geometry/curve.hpp"
+#include "space/edge_trace.hpp"
 #include "spline/gramian.hpp"
 
 namespace splinedyn::space {
@@ -53,6 +54,28 @@ std::optional<std::vector<double>> slope_rule(const PatchSpace& patch, const Wei
   }
   const double slope = patch.basis(across(side)).degree() / patch.side_span(side);
   return std::vector<double>{1 - (geometry::end_of(side) == 0 ? 1 : -1) * drift(0.5) / slope, -1};
+}
+
+/// Adds the slope in the direction `across` * conormal + `along` * tangent, of one component of the displacement.
+void add_slope(Functional& functional, const EdgeTrace& trace, int patch, double across, double along,
+               const Point& direction) {
+  for (const EdgeTrace::Slopes& f : trace.functions) {
+    const Factors slope{across * f.across.trial + along * f.along.trial,
+                        across * f.across.test + along * f.along.test};
+    for (int c = 0; c < 3; ++c) {
+      if (direction[c] == 0 || (slope.trial == 0 && slope.test == 0)) continue;
+      Factors& sum = functional[{patch, f.j, f.i, c}];
+      sum.trial += direction[c] * slope.trial;
+      sum.test += direction[c] * slope.test;
+    }
+  }
+}
+
+/// Without the components that are round-off, so that a direction along an axis is seen to be one.
+Point tidied(Point direction) {
+  for (int c = 0; c < 3; ++c)
+    if (std::abs(direction[c]) < 1e-12) direction[c] = 0;
+  return direction;
 }
 
 std::vector<double> knots_inside(const Space& space, const Edge& edge, double margin) {
@@ -123,7 +146,8 @@ void ConstraintBuilder::add_weak_rows(const Edge& edge, const std::vector<double
     row.functional = residual(end);
     row.tolerance = vertex_tolerance;
     const auto finite = [](const auto& entry) { return std::isfinite(entry.second.trial + entry.second.test); };
-    if (std::all_of(row.functional.begin(), row.functional.end(), finite)) list_.rows.push_back(std::move(row));
+    if (!row.functional.empty() && std::all_of(row.functional.begin(), row.functional.end(), finite))
+      list_.rows.push_back(std::move(row));
   }
   const std::optional<spline::Basis> basis = multipliers(space_, edge);
   if (!basis) return;
@@ -161,31 +185,52 @@ void ConstraintBuilder::fix_edge(const Edge& edge, const Point& direction, int s
   add_weak_rows(edge, {}, value, {{}, support, direction, direction});
 }
 
+bool ConstraintBuilder::regular_side(const Edge& edge) const {
+  const auto stalls = [&](double t) { return stalls_at(space_.patch(edge.piece), edge.side, t); };
+  return edge.whole() && !stalls(0.25) && !stalls(0.5) && !stalls(0.75);
+}
+
 void ConstraintBuilder::clamp_edge(const Edge& edge, const Point& direction, int support) {
   fix_edge(edge, direction, support);
-  if (edge.whole())
+  if (regular_side(edge))
     fix_coefficients(edge.piece, edge.side, 1, direction, support);
   else
     level_edge(edge, direction, support);
 }
 
-void ConstraintBuilder::add_slope(Functional& functional, const Edge& edge, double t,
-                                  const Point& direction) const {
-  const Parameter at = on_side(edge.side, t);
-  const Parameter outward = geometry::conormal_components(space_.patch(edge.piece).geometry().jet(at), edge.side);
-  add_work(functional, space_, test_, edge.piece, at, {0, outward[0], outward[1], 0, 0, 0}, direction);
+void ConstraintBuilder::hold_rotation(const Edge& edge, int support) {
+  const PatchSpace& patch = space_.patch(edge.piece);
+  const auto trace_at = [&](double t) { return edge_trace(patch, edge.side, t, test_); };
+
+  const std::optional<EdgeTrace> middle = trace_at(0.5);
+  const spline::Rule samples = patch.geometry().samples(along(edge.side), 1, 7);
+  const bool flat = middle && std::all_of(samples.begin(), samples.end(), [&](const spline::Node& node) {
+                      const std::optional<EdgeTrace> trace = trace_at(node.at);
+                      return !trace || norm(trace->normal() - middle->normal()) < 1e-10;
+                    });
+  if (flat && regular_side(edge))
+    return fix_coefficients(edge.piece, edge.side, 1, tidied(middle->normal()), support);
+
+  const Residual rotation = [&](double t) {
+    Functional functional;
+    if (const auto trace = trace_at(t)) add_slope(functional, *trace, edge.piece, 1, 0, tidied(trace->normal()));
+    return functional;
+  };
+  add_weak_rows(edge, {}, rotation, {{}, support});
 }
 
 void ConstraintBuilder::level_edge(const Edge& edge, const Point& direction, int support) {
   const PatchSpace& patch = space_.patch(edge.piece);
   const auto trial = slope_rule(patch, patch.trial_weight(), edge.side);
   const auto test = slope_rule(patch, patch.test_weight(test_), edge.side);
-  if (edge.whole() && trial && test)
+  if (regular_side(edge) && trial && test)
     return add_side_rows(edge.piece, edge.side, {geometry::end_of(edge.side), *trial, *test}, direction, support,
                          {});
+
   const Residual slope = [&](double t) {
     Functional functional;
-    add_slope(functional, edge, t, direction);
+    if (const auto trace = edge_trace(patch, edge.side, t, test_))
+      add_slope(functional, *trace, edge.piece, 1, 0, direction);
     return functional;
   };
   add_weak_rows(edge, {}, slope, {{}, support});
@@ -244,8 +289,7 @@ bool ConstraintBuilder::glue_matching(const Edge& a, const Edge& b) {
   return true;
 }
 
-void ConstraintBuilder::mortar(const geometry::Interface& joint,
-                               const std::function<void(Functional&, const Edge&, double, bool)>& work) {
+void ConstraintBuilder::mortar(const geometry::Interface& joint, const Jump& jump) {
   // The finer edge follows the coarser one, unless that would make one edge follow several.
   const auto fineness = [&](const Edge& edge) {
     return knots_inside(space_, edge, 0.25).size() + space_.patch(edge.piece).basis(along(edge.side)).degree();
@@ -254,31 +298,47 @@ void ConstraintBuilder::mortar(const geometry::Interface& joint,
   const Edge& follower = swapped ? joint.second : joint.first;
   const Edge& leader = swapped ? joint.first : joint.second;
   const auto map = edge_map(space_, follower, leader);
-  const Residual jump = [&](double t) {
-    Functional functional;
-    work(functional, follower, t, true);
-    work(functional, leader, map(t), false);
-    return functional;
-  };
-  add_weak_rows(follower, mapped_knots(space_, leader, follower), jump, {});
+  add_weak_rows(follower, mapped_knots(space_, leader, follower),
+                [&](double t) { return jump(follower, t, leader, map(t)); }, {});
 }
 
 void ConstraintBuilder::glue(const geometry::Interface& joint) {
   if (glue_matching(joint.first, joint.second)) return;
   for (int c = 0; c < space_.components(); ++c)
-    mortar(joint, [&](Functional& jump, const Edge& edge, double t, bool follows) {
-      add_work(jump, space_, test_, edge.piece, on_side(edge.side, t), constant_one,
-               (follows ? 1.0 : -1.0) * axis(c));
+    mortar(joint, [&](const Edge& edge, double t, const Edge& other, double there) {
+      Functional jump;
+      add_work(jump, space_, test_, edge.piece, on_side(edge.side, t), constant_one, axis(c));
+      add_work(jump, space_, test_, other.piece, on_side(other.side, there), constant_one, -1.0 * axis(c));
+      return jump;
     });
 }
 
+void ConstraintBuilder::hold_together(const geometry::Surface& surface) {
+  for (int piece = 0; piece < std::ssize(surface.pieces); ++piece)
+    for (const Side side : geometry::sides)
+      if (surface.pieces[piece].collapsed[static_cast<int>(side)]) tie_collapsed(piece, side);
+  for (const geometry::Interface& joint : surface.interfaces) glue(joint);
+}
+
 void ConstraintBuilder::glue_slope(const geometry::Interface& joint) {
-  mortar(joint, [&](Functional& jump, const Edge& edge, double t, bool) { add_slope(jump, edge, t, axis(0)); });
+  mortar(joint, [&](const Edge& edge, double t, const Edge& other, double there) {
+    Functional jump;
+    const auto own = edge_trace(space_.patch(edge.piece), edge.side, t, test_);
+    const auto facing = edge_trace(space_.patch(other.piece), other.side, there, test_);
+    if (!own || !facing) return jump;
+
+    // Both slopes are taken in the very same direction, or the joint would resist a tilt.
+    const double area = cross(facing->conormal, facing->tangent).z;
+    add_slope(jump, *own, edge.piece, 1, 0, axis(0));
+    add_slope(jump, *facing, other.piece, -cross(own->conormal, facing->tangent).z / area,
+              -cross(facing->conormal, own->conormal).z / area, axis(0));
+    return jump;
+  });
 }
 
 std::function<double(double)> edge_map(const Space& space, const Edge& from, const Edge& to) {
-  return [from, to, source = geometry::SideCurve(space.patch(from.piece).geometry(), from.side),
-          target = geometry::SideCurve(space.patch(to.piece).geometry(), to.side)](double t) {
+  return [from, to, source = geometry::SideCurve(space.patch(from.piece).geometry().drawn(), from.side),
+          target = geometry::SideCurve(space.patch(to.piece).geometry().drawn(), to.side)](double t) {
     if (t == from.from || t == from.to) return t == from.from ? to.from : to.to;
     return target.nearest(source.position(t));
   };

@@ -18,7 +18,8 @@ class ConstraintBuilder {
 
   /// The displacement and its slope across the edge: on a whole side, two rows of coefficients.
   void clamp_edge(const geometry::Edge& edge, const Point& direction, int support);
-
+  /// The rotation of a shell about an edge that is fixed. The shell may still stretch and shear there.
+  void hold_rotation(const geometry::Edge& edge, int support);
   /// The slope across the edge alone.
   void level_edge(const geometry::Edge& edge, const Point& direction, int support);
 
@@ -26,19 +27,15 @@ class ConstraintBuilder {
   /// parity below the degree, which the caller also fixes, it makes the solution odd or even about the side.
   void fix_derivative(int patch, Side side, int order, const Point& direction);
 
-  /// Makes a side that has shrunk to a point move as one.
-  void tie_collapsed(int patch, Side side);
-
-  /// Makes the displacement continuous: coefficient by coefficient where the meshes match, else by mortar.
-  void glue(const geometry::Interface& joint);
-
+  /// Makes the displacement continuous at the joints and at the collapsed sides.
+  void hold_together(const geometry::Surface& surface);
   /// Makes the slope of a scalar field across a joint continuous, by mortar.
   void glue_slope(const geometry::Interface& joint);
 
   Constraints finish() { return Constraints(std::move(list_)); }
 
  private:
-  /// The functional that is to vanish at parameter t of an edge.
+  /// The functional that is to vanish at parameter t of an edge. It is empty where there is none, as at a pole.
   using Residual = std::function<Functional(double t)>;
 
   /// `shifts` gives, for each coefficient along the side, the row's value for a unit translation.
@@ -51,10 +48,16 @@ class ConstraintBuilder {
   void add_weak_rows(const geometry::Edge& edge, const std::vector<double>& cuts, const Residual& residual,
                      const Row& like);
 
-  /// Makes a sum over the two edges vanish. `work` adds the share of one of them at a parameter.
-  void mortar(const geometry::Interface& joint,
-              const std::function<void(Functional&, const geometry::Edge&, double t, bool follows)>& work);
-  void add_slope(Functional& functional, const geometry::Edge& edge, double t, const Point& direction) const;
+  /// Makes a functional of two points that face each other vanish along a joint.
+  using Jump =
+      std::function<Functional(const geometry::Edge&, double t, const geometry::Edge& other, double there)>;
+  void mortar(const geometry::Interface& joint, const Jump& jump);
+  /// Whether the slope across an edge can be held through the second row of coefficients.
+  bool regular_side(const geometry::Edge& edge) const;
+  /// Makes a side that has shrunk to a point move as one.
+  void tie_collapsed(int patch, Side side);
+  /// Coefficient by coefficient where the meshes match, and otherwise by mortar.
+  void glue(const geometry::Interface& joint);
   bool glue_matching(const geometry::Edge& a, const geometry::Edge& b);
 
   const Space& space_;
@@ -62,7 +65,7 @@ class ConstraintBuilder {
   ConstraintList list_;
 };
 
-/// The parameter on edge `to` of the point that has parameter t on edge `from`, where the two coincide.
+/// The parameter on edge `to` of the point that has parameter t on edge `from`, where the two coincide as drawn.
 std::function<double(double)> edge_map(const Space& space, const geometry::Edge& from, const geometry::Edge& to);
 
 /// The knots of edge `from`, as parameters of edge `to`.

@@ -24,7 +24,7 @@ void add_work(Functional& functional, const Space& space, Test test, int patch, 
   }
 }
 
-spline::Rule edge_rule(const Space& space, const geometry::Edge& edge, std::vector<double> cuts) {
+spline::Rule edge_rule(const Space& space, const geometry::Edge& edge, std::vector<double> cuts, int points) {
   const spline::Basis& basis = space.patch(edge.piece).basis(geometry::along(edge.side));
   const double from = std::min(edge.from, edge.to);
   const double to = std::max(edge.from, edge.to);
@@ -35,7 +35,7 @@ spline::Rule edge_rule(const Space& space, const geometry::Edge& edge, std::vect
   for (const double cut : cuts)
     if (cut > breaks.back() + near && cut < to - near) breaks.push_back(cut);
   breaks.push_back(to);
-  return spline::composite(spline::gauss(basis.degree() + 1), breaks);
+  return spline::composite(spline::gauss(std::max(points, basis.degree() + 1)), breaks);
 }
 
 double edge_speed(const Space& space, const geometry::Edge& edge, double t) {

@@ -42,4 +42,12 @@ Rule composite(const Rule& rule, const std::vector<double>& breaks) {
   return all;
 }
 
+std::vector<double> lagrange(const Rule& rule, double x) {
+  std::vector<double> weights(rule.size(), 1.0);
+  for (std::size_t k = 0; k < rule.size(); ++k)
+    for (std::size_t l = 0; l < rule.size(); ++l)
+      if (l != k) weights[k] *= (x - rule[l].at) / (rule[k].at - rule[l].at);
+  return weights;
+}
+
 }  // namespace splinedyn::spline

@@ -1,0 +1,91 @@
+#include "geometry/overlaps.hpp"
+
+#include <algorithm>
+#include <set>
+
+#include "geometry/curve.hpp"
+
+namespace splinedyn::geometry {
+namespace {
+
+/// A stretch of an edge lies on a piece if two of these many points along it do.
+constexpr int samples = 48;
+
+bool within(const Box& box, const Point& x, double reach) {
+  for (int c = 0; c < 3; ++c)
+    if (x[c] < box[0][c] - reach || x[c] > box[1][c] + reach) return false;
+  return true;
+}
+
+/// Whether x is within reach of a patch, and the nearest point is clear of its sides.
+bool lies_inside(const Patch& patch, const Point& x, double reach) {
+  const Parameter at = patch.nearest(x);
+  const Point foot = patch.position(at);
+  if (norm(foot - x) > reach) return false;
+  return std::all_of(sides.begin(), sides.end(), [&](Side side) {
+    return norm(patch.position(on_side(side, at[along(side)])) - foot) > 3 * reach;
+  });
+}
+
+/// A point at which a side of one patch lies on the inside of another.
+std::optional<Point> landing(const Patch& patch, Side side, const Patch& other, const Box& box, double reach) {
+  std::vector<Point> near;
+  for (int k = 0; k < samples; ++k)
+    if (const Point x = patch.position(on_side(side, (k + 0.5) / samples)); within(box, x, reach))
+      near.push_back(x);
+
+  // The search for a nearest point is slow, so it starts from every third.
+  for (std::size_t k = 0; k + 1 < near.size(); k += near.size() > 8 ? 3 : 1)
+    if (lies_inside(other, near[k], reach) && lies_inside(other, near[k + 1], reach)) return near[k];
+  return std::nullopt;
+}
+
+void warn_of_doubles(const Surface& surface, double reach, const Warn& warn) {
+  for (const Interface& joint : surface.interfaces) {
+    if (!(dot(outward_at_middle(surface, joint.first), outward_at_middle(surface, joint.second)) > 0.999))
+      continue;
+    const Piece& a = surface.pieces[joint.first.piece];
+    const Piece& b = surface.pieces[joint.second.piece];
+    if (!lies_inside(b.patch, a.patch.position({0.5, 0.5}), reach) &&
+        !lies_inside(a.patch, b.patch.position({0.5, 0.5}), reach))
+      continue;
+    return warn(fmt::format("patches {} and {} lie on each other, so their mass and stiffness count twice there",
+                            b.source, a.source));
+  }
+}
+
+}  // namespace
+
+void warn_of_overlaps(const Surface& surface, double reach, const Warn& warn) {
+  std::set<std::array<int, 3>> joined;  // a piece, its side, and another piece
+  for (const Interface& joint : surface.interfaces) {
+    joined.insert({joint.first.piece, static_cast<int>(joint.first.side), joint.second.piece});
+    joined.insert({joint.second.piece, static_cast<int>(joint.second.side), joint.first.piece});
+  }
+  std::vector<Box> boxes;
+  boxes.reserve(surface.pieces.size());
+  for (const Piece& piece : surface.pieces) boxes.push_back(piece.patch.bounds());
+  const std::vector<std::vector<int>> near = neighbours(boxes, reach);
+
+  int count = 0;
+  std::string first;
+  for (int p = 0; p < std::ssize(surface.pieces); ++p) {
+    const Piece& piece = surface.pieces[p];
+    for (const Side side : sides) {
+      for (const int q : near[p]) {
+        if (piece.collapsed[static_cast<int>(side)] || joined.contains({p, static_cast<int>(side), q})) continue;
+        const std::optional<Point> x = landing(piece.patch, side, surface.pieces[q].patch, boxes[q], reach);
+        if (!x || count++ > 0) continue;
+        first = fmt::format("the {} edge of patch {} lies on patch {} near ({:.6g}, {:.6g}, {:.6g})",
+                            side_names[static_cast<int>(side)], piece.source, surface.pieces[q].source, x->x, x->y,
+                            x->z);
+      }
+    }
+  }
+  if (count > 0)
+    warn(fmt::format("{} and is not joined to it{}; split the patch along the edge", first,
+                     count > 1 ? fmt::format(", like {} more", count - 1) : ""));
+  warn_of_doubles(surface, reach, warn);
+}
+
+}  // namespace splinedyn::geometry
