@@ -1,50 +1,67 @@
 // The rigid obstacles of a problem, with their automatic penalties.
 #pragma once
 
-#include <memory>
-#include <vector>
-
+#include "analysis/checkpoint.hpp"
 #include "analysis/structure.hpp"
+#include "operators/contact_term.hpp"
 
 namespace splinedyn::analysis {
 
-/// Contact is tested at the corners, the edge centres and the centre of every element. All of it is collective.
+/// All of it is collective.
 class Contacts final : public operators::Term {
  public:
   /// With `proportional`, the time is a load factor that stands for every amplitude. The structure must be at
   /// rest.
-  Contacts(const Discretization& model, Structure& structure, operators::Mass& mass, bool proportional,
-           const Warn& warn);
+  Contacts(const Discretization& model, Structure& structure, operators::Mass& mass, bool proportional);
 
   void add_force(const double* u, operators::Moment moment, double scale, double* f) override;
   void add_tangent(const double* u, operators::Moment moment, double scale, petsc::Triplets& triplets) override;
   operators::Energies energies(const double* u, double time) override;
 
   /// A bound on what contact adds to the largest eigenvalue, wherever it acts.
-  double eigenvalue() const { return eigenvalue_; }
+  double eigenvalue() const;
+  /// The penalty over the one that suits the time step of the structure.
+  double stiffening() const { return stiffening_; }
+  void stiffen(double factor);
 
   /// Throws if the surface starts inside an obstacle.
   void require_clearance(Vec u);
+  /// Records the force of each obstacle on the structure at the last step. Returns the work that they have done.
+  double record_forces(Record& record);
+  /// Over all the steps that have been taken.
+  double largest_penetration() const;
 
-  /// Records the force of each obstacle on the structure. Returns the work that the obstacles have done.
-  double record_forces(Vec u, double time, Record& record);
+  // For statics.
+  /// The share by which the penalty falsifies the forces or the displacement u. `stiffer` is what u would be with
+  /// a penalty that is larger by the small share `raise`.
+  double softness(Vec u, Vec stiffer, double raise, double factor);
+  /// Whether an obstacle could get through the surface unnoticed between two states.
+  bool may_pass_through(Vec u, double factor, Vec next, double next_factor);
 
-  std::vector<operators::SurfaceTerm*> terms();
+  // For dynamics.
+  /// The step in which nothing closes in on an obstacle by more than a small share of its radius or an element,
+  /// from the initial velocity and the paths up to `end`. `dt` is the step of the structure.
+  double impact_step(Vec velocity, double end, double dt) const;
+  /// Throws if the surface has gone through an obstacle, or may have.
+  void require_no_passage(double time) const;
+
+  void describe(Checkpoint& checkpoint) const;
+  void restore(const Checkpoint& checkpoint);
 
  private:
   struct Item {
-    const Contact* contact = nullptr;
-    physics::Travel travel;
-    std::optional<Point> last_offset;
-    std::unique_ptr<operators::SurfaceTerm> term;
+    const Contact* contact;
+    std::unique_ptr<operators::ContactTerm> term;
   };
 
-  void move(Item& item, operators::Moment moment) const;
+  void place(double time);
 
   const Discretization& model_;
   bool proportional_;
   std::vector<Item> items_;
-  double eigenvalue_ = 0;
+  double rate_ = 0;    ///< the stiffness of a spring over its mass
+  double spring_ = 0;  ///< the largest eigenvalue of the springs at a rate of 1
+  double stiffening_ = 1;
 };
 
 }  // namespace splinedyn::analysis

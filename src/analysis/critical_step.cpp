@@ -46,8 +46,8 @@ StiffnessProbe::StiffnessProbe(const Discretization& model, Structure& structure
 void StiffnessProbe::multiply(Vec x, Vec f) {
   double largest = 0;
   check(VecNorm(x, NORM_INFINITY, &largest));
-  double length = model_.problem().surface.size / std::sqrt(model_.elements());
-  for (const PatchSettings& patch : model_.problem().patches) length = std::min(length, patch.section.thickness);
+  const double length =
+      std::min(model_.problem().surface.size / std::sqrt(model_.elements()), model_.problem().least_thickness());
   const double step = largest > 0 ? 1e-6 * length / largest : 1;
   check(VecWAXPY(moved_, step, x, u_));
   check(VecCopy(force_, f));

@@ -7,8 +7,8 @@ namespace {
 
 using petsc::check;
 
-/// An energy this many times what was put in is a runaway.
-constexpr double runaway = 5;
+/// The energy is checked at least so often, however few rows the history has.
+constexpr double guard_every = 1000;
 
 /// Reactions gather in the momentum, where they cost digits, so they are cleared now and then.
 constexpr double clear_reactions_every = 1000;
@@ -27,7 +27,8 @@ Dynamics::Dynamics(const Discretization& model, const DynamicsSettings& settings
       control_(model, motion_, settings.steps, relative_stability(stepper_), hooks_.observer.warn),
       velocity_(motion_.size()),
       leapfrog_(is_central_difference(stepper_)),
-      adaptive_(is_adaptive(stepper_)) {
+      adaptive_(is_adaptive(stepper_)),
+      checks_(model, motion_, control_, balance_, leapfrog_) {
   if (settings.reactions && model.problem().weak())
     throw option_error("reactions",
                        "reactions need supports that are imposed strongly, by -dirichlet project or replace");
@@ -44,6 +45,8 @@ void Dynamics::start() {
   motion_.set_initial_displacement(state_);
   control_.start(displacement());
   motion_.set_initial_velocity(state_);
+  motion_.velocity(StateView<const double>(petsc::Read(state_)).q, velocity_.data());
+  control_.plan(motion_.total_velocity(0, velocity_.data()));
   const double critical = control_.critical_dt();
   const double round_off = model_.problem().kind == Kind::shell ? 1e-14 * model_.problem().surface.size : 0;
   Record unused;
@@ -56,29 +59,56 @@ void Dynamics::start() {
       energy.external_work / mpi::size_of(model_.space().comm());
   energy.external_work = 0;
   balance_.start(energy, model_.total_mass() * round_off * round_off / (critical * critical));
+  checks_.start(petsc::Read(state_).data());
 }
 
-void Dynamics::with_checkpoint(const std::function<void(const Checkpoint&)>& use) {
+std::string Dynamics::material_key(int format) const {
+  return format == 1 ? fmt::format("history_{}", model_.problem().contacts.size()) : "material";
+}
+
+Checkpoint Dynamics::describe(int format, const StateView<double>& x) {
   const MPI_Comm comm = model_.space().comm();
-  const petsc::Write entries(state_);
-  const StateView<double> x(entries);
-  double external_work = mpi::sum(comm, x.external_work);
-  double damping_work = mpi::sum(comm, x.damping_work);
-  Checkpoint checkpoint{{{"external_work", &external_work}, {"damping_work", &damping_work}},
+  Checkpoint checkpoint{format,
+                        {{"external_work", mpi::sum(comm, x.external_work)},
+                         {"damping_work", mpi::sum(comm, x.damping_work)},
+                         {"format_1_constraints", model_.problem().format_1_constraints ? 1 : 0}},
                         {{"displacement", x.u}, {"momentum", x.q}},
-                        motion_.contacts().terms()};
-  if (motion_.structure().material().shape().history > 0)
-    checkpoint.histories.push_back(&motion_.structure().material());
+                        {}};
+  if (operators::SurfaceTerm& material = motion_.structure().material(); material.shape().history > 0)
+    checkpoint.histories[material_key(format)] = material.history();
+  motion_.contacts().describe(checkpoint);
   control_.describe(checkpoint);
   balance_.describe(checkpoint);
-  use(checkpoint);
-  x.external_work = mpi::rank_of(comm) == 0 ? external_work : 0;
-  x.damping_work = mpi::rank_of(comm) == 0 ? damping_work : 0;
+  checks_.describe(checkpoint);
+  return checkpoint;
 }
 
-void Dynamics::resume(const std::function<void(const Checkpoint&)>& load) {
-  with_checkpoint(load);
-  control_.resume();
+void Dynamics::save() {
+  guard();  // a sound checkpoint is never replaced by a diverged one
+  const petsc::Write entries(state_);
+  Checkpoint checkpoint = describe(checkpoint_format, StateView<double>(entries));
+  hooks_.save(checkpoint);
+}
+
+void Dynamics::resume(int format, const std::function<void(Checkpoint&)>& load) {
+  const petsc::Write entries(state_);
+  const StateView<double> x(entries);
+  Checkpoint checkpoint = describe(format, x);
+  load(checkpoint);
+
+  const bool root = mpi::rank_of(model_.space().comm()) == 0;
+  x.external_work = root ? checkpoint.scalars.at("external_work") : 0;
+  x.damping_work = root ? checkpoint.scalars.at("damping_work") : 0;
+  if (const auto found = checkpoint.histories.find(material_key(format)); found != checkpoint.histories.end())
+    motion_.structure().material().set_history(found->second);
+  motion_.contacts().restore(checkpoint);
+  control_.restore(checkpoint);
+  balance_.restore(checkpoint);
+  checks_.restore(checkpoint);
+
+  // The next step counts its slip and its work from this state.
+  guarded_at_ = control_.steps();
+  if (!control_.finished()) motion_.force({control_.time(), Update::commit}, x.u, velocity_.data());
 }
 
 bool Dynamics::run() {
@@ -89,6 +119,13 @@ bool Dynamics::run() {
     write_frame();
   }
   if (control_.finished()) return true;
+
+  integrate();
+  if (!stopped_) checks_.conclude(hooks_.observer.warn);
+  return !stopped_;
+}
+
+void Dynamics::integrate() {
   attach(stepper_, motion_);
   check(TSSetApplicationContext(stepper_, this));
   check(TSSetPostStep(stepper_, [](TS stepper) {
@@ -110,11 +147,6 @@ bool Dynamics::run() {
   check(TSSolve(stepper_, nullptr));
   if (!stopped_ && !control_.finished())
     throw solution_error("the time stepper gave up at time {:.6g}", control_.time());
-  if (!stopped_ && balance_.error() > 0.05)
-    hooks_.observer.warn(fmt::format("the energy is out of balance by {:.2g} %; try a shorter step{}",
-                                     100 * balance_.error(),
-                                     model_.scheme().symmetric() ? "" : ", or -mass_type symmetric_dual"));
-  return !stopped_;
 }
 
 void Dynamics::after_step() {
@@ -130,7 +162,7 @@ void Dynamics::after_step() {
   ++timed_steps_;
 
   const double before = control_.time();
-  const bool shortened = control_.next_dt(control_.dt()) != control_.dt();
+  const bool shortened = control_.ends_within_next_step();
   control_.advance(adaptive_ ? std::optional(reached) : std::nullopt);
   if (passed(settings_.rows, before)) write_row();
   const double frames =
@@ -138,15 +170,11 @@ void Dynamics::after_step() {
   if (passed(static_cast<int>(frames), before)) write_frame();
   between_steps();
   // A run that is taken further goes on from its last whole step, as an unbroken one would.
-  const bool last_whole_step = control_.finished() ? !shortened : control_.next_dt(control_.dt()) != control_.dt();
+  const bool last_whole_step = control_.finished() ? !shortened : control_.ends_within_next_step();
   const bool due =
       settings_.checkpoint_every > 0 &&
       (last_whole_step || (!control_.finished() && std::fmod(control_.steps(), settings_.checkpoint_every) == 0));
-  if (due || stopped_) {
-    Record unused;
-    guard(measure(unused));  // a sound checkpoint is never replaced by a diverged one
-    with_checkpoint(hooks_.save);
-  }
+  if (due || stopped_) save();
 
   check(TSSetTime(stepper_, control_.time()));
   if (control_.finished() || stopped_)
@@ -158,6 +186,7 @@ void Dynamics::after_step() {
 
 void Dynamics::between_steps() {
   if (std::fmod(control_.steps(), poll_every_) == 0 || control_.review_due()) poll();
+  if (control_.steps() >= guarded_at_ + guard_every) guard();
   if (control_.review_due()) control_.review(displacement());
   if (std::fmod(control_.steps(), clear_reactions_every) == 0)
     model_.remove_reactions(StateView<double>(petsc::Write(state_)).q);
@@ -177,7 +206,7 @@ void Dynamics::poll() {
   std::array<double, 2> flags{dot_product(entries.data(), entries.data(), 2 * motion_.size()),
                               hooks_.stop_requested() ? 1.0 : 0.0};
   mpi::sum(model_.space().comm(), flags);
-  if (!std::isfinite(flags[0])) diverged("the solution is no longer finite");
+  if (!std::isfinite(flags[0])) checks_.fail("the solution is no longer finite");
   stopped_ = flags[1] > 0 && !control_.finished();
   hooks_.observer.progress(control_.time() / control_.end_time());
 }
@@ -197,43 +226,18 @@ Energy Dynamics::measure(Record& contact_forces) {
   return {motion_.kinetic_energy(x.q, velocity_.data()) + prescribed,
           {sums[0], sums[1]},
           {sums[2], sums[3]},
-          sums[4] + prescribed + motion_.contacts().record_forces(u, time, contact_forces),
+          sums[4] + prescribed + motion_.contacts().record_forces(contact_forces),
           sums[5]};
 }
 
-void Dynamics::diverged(const std::string& symptom) const {
-  std::string cause = "the step is too long for the deformed structure; lower -ts_safety or -ts_dt";
-  if (control_.too_long())
-    cause = fmt::format("the step of {:.4g} is above the critical step of {:.4g}; lower -ts_dt, or leave it out",
-                        control_.dt(), control_.critical_dt());
-  else if (model_.test() == space::Test::petrov)
-    cause =
-        "the petrov_galerkin scheme is unstable on this geometry at any time step; use -mass_type symmetric_dual";
-  else if (model_.scheme().replace)
-    cause = "the partly lumped mass is not symmetric; use -dirichlet project";
-  else if (!leapfrog_)
-    cause =
-        "this time stepper is not stable for oscillations; use central difference, -ts_rk_type 4, or a lower "
-        "-ts_dt";
-  throw solution_error("the run diverged at time {:.6g}, step {:.0f}: {}. Likely cause: {}", control_.time(),
-                       control_.steps(), symptom, cause);
+void Dynamics::guard(const Energy& energy) {
+  guarded_at_ = control_.steps();
+  checks_.check(energy, petsc::Read(state_).data());
 }
 
-void Dynamics::guard(const Energy& energy) {
-  if (!std::isfinite(energy.total() + energy.external_work)) diverged("the energy is no longer finite");
-  if (motion_.structure().material_failed())
-    throw solution_error(
-        "the return mapping of the plastic law failed before time {:.6g}; check the hardening, and lower "
-        "-ts_safety or -ts_dt",
-        control_.time());
-  const double limit = runaway * std::max(balance_.supplied(), std::abs(energy.external_work));
-  if (energy.total() <= limit) return;
-  // In the step in which a load sets in, it gives momentum before it has done any work.
-  const double onset =
-      control_.dt() * control_.dt() * motion_.load_intensity(control_.time(), petsc::Read(state_).data());
-  if (energy.total() > limit + onset)
-    diverged(fmt::format("the energy has grown to {:.3g}, from the {:.3g} that was put in", energy.total(),
-                         limit / runaway));
+void Dynamics::guard() {
+  Record unused;
+  guard(measure(unused));
 }
 
 void Dynamics::write_row() {
@@ -242,7 +246,8 @@ void Dynamics::write_row() {
   if (control_.steps() > 0) guard(energy);
   Record row{{"time", control_.time()}};
   energy.record(model_.problem(), true, row);
-  row.emplace_back("energy_imbalance", balance_.add(energy));
+  balance_.add(energy);
+  row.emplace_back("energy_imbalance", balance_.imbalance(energy));
   model_.record_probes(displacement(), row);
   if (settings_.reactions) motion_.record_reactions(control_.time(), petsc::Read(state_).data(), row);
   row.insert(row.end(), contact_forces.begin(), contact_forces.end());
@@ -251,7 +256,7 @@ void Dynamics::write_row() {
 
 void Dynamics::write_frame() {
   const petsc::Vector u = displacement();
-  motion_.structure().check_strains(u, hooks_.observer.warn);
+
   if (settings_.frames == 0) return;
   motion_.velocity(StateView<const double>(petsc::Read(state_)).q, velocity_.data());
   const petsc::Vector v = motion_.total_velocity(control_.time(), velocity_.data());

@@ -6,7 +6,7 @@
 #include "analysis/energy_balance.hpp"
 #include "analysis/integrator.hpp"
 #include "analysis/observer.hpp"
-#include "analysis/step_control.hpp"
+#include "analysis/run_checks.hpp"
 
 namespace splinedyn::analysis {
 
@@ -24,7 +24,7 @@ class Dynamics {
   /// `save` writes a checkpoint. `stop_requested` need not be the same on all ranks.
   struct Hooks {
     Observer observer;
-    std::function<void(const Checkpoint&)> save;
+    std::function<void(Checkpoint&)> save;
     std::function<bool()> stop_requested;
   };
 
@@ -32,13 +32,14 @@ class Dynamics {
 
   /// One of these two comes before `run`.
   void start();
-  void resume(const std::function<void(const Checkpoint&)>& load);
+  void resume(int format, const std::function<void(Checkpoint&)>& load);
 
   /// Returns false if it was stopped on request, after a checkpoint. Throws if the run diverges.
   bool run();
 
   const StepControl& control() const { return control_; }
   Motion& motion() { return motion_; }
+  double largest_penetration() { return motion_.contacts().largest_penetration(); }
   double energy_error() const { return balance_.error(); }
 
   /// Without the results, the checks and the checkpoints between the steps.
@@ -50,12 +51,15 @@ class Dynamics {
   void after_step();
   void between_steps();
   bool passed(int intervals, double before) const;
+  std::string material_key(int format) const;
   Energy measure(Record& contact_forces);
   void guard(const Energy& energy);
-  [[noreturn]] void diverged(const std::string& symptom) const;
+  void guard();
   void write_row();
   void write_frame();
-  void with_checkpoint(const std::function<void(const Checkpoint&)>& use);
+  Checkpoint describe(int format, const StateView<double>& x);
+  void save();
+  void integrate();
   void poll();
 
   const Discretization& model_;
@@ -69,9 +73,11 @@ class Dynamics {
   std::vector<double> velocity_;
   bool leapfrog_;
   bool adaptive_;
+  RunChecks checks_;
   bool stopped_ = false;
   double duration_ = 0;  ///< over which the rows and the frames are spread
   double poll_every_ = 1;
+  double guarded_at_ = 0;  ///< the step
   double timed_steps_ = 0;
   double stepping_seconds_ = 0;
   double clock_ = 0;

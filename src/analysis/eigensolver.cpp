@@ -124,7 +124,15 @@ std::vector<Eigenpair> solve(EPS solver, const Pencil& pencil, unsigned seed) {
   const petsc::Vector start = pencil.noise(seed);
   Vec first = start;
   check(EPSSetInitialSpace(solver, 1, &first));
-  check(EPSSolve(solver));
+  try {
+    check(EPSSolve(solver));
+  } catch (const Error& error) {
+    if (error.status() != Status::solution_failed || !std::string_view(error.what()).starts_with("PETSc")) throw;
+    throw solution_error(
+        "the linear solver inside the eigensolver has failed; check any -st_* and -eps_* options ({})",
+        error.what());
+  }
+
   EPSConvergedReason reason = EPS_CONVERGED_ITERATING;
   check(EPSGetConvergedReason(solver, &reason));
   if (reason < 0)
@@ -160,7 +168,7 @@ std::vector<Eigenpair> nearest_pairs(EPS solver, const Pencil& pencil, int count
 
 }  // namespace
 
-std::vector<Eigenpair> some_eigenpairs(const Pencil& pencil, int count) {
+std::vector<Eigenpair> some_eigenpairs(const Pencil& pencil, int count, const Warn& warn) {
   const petsc::EigenSolver solver =
       make_eigensolver(pencil.comm(), count, pencil.shift(), pencil.symmetric(), !pencil.assembled());
   EPSWhich which = EPS_TARGET_MAGNITUDE;
@@ -172,6 +180,8 @@ std::vector<Eigenpair> some_eigenpairs(const Pencil& pencil, int count) {
   if (which != EPS_TARGET_MAGNITUDE || (fits_krylov_space(pencil, count) && !dense)) {
     set_pencil(solver, pencil);
     const bool deflates = which == EPS_TARGET_MAGNITUDE && has_type(static_cast<EPS>(solver), EPSKRYLOVSCHUR);
+    if (!deflates)
+      warn("with these -eps_* options, nothing checks that no mode is missing, such as a copy of a repeated one");
     pairs = deflates ? nearest_pairs(solver, pencil, count, target) : solve(solver, pencil, 0);
   } else {
     require_room_for_spectrum(pencil.comm(), pencil.size());
@@ -202,6 +212,7 @@ void require_room_for_spectrum(MPI_Comm comm, double size) {
 
 std::vector<Eigenpair> all_eigenpairs(const Pencil& pencil) {
   std::vector<Eigenpair> pairs = dense_pairs(pencil);
+  for (Eigenpair& pair : pairs) pair.dense = true;
   sort_ascending(pairs);
   // A dense solver has the round-off of the largest eigenvalue in every one, so the low ones are found again.
   const double low = 1e-6 * std::abs(pairs.back().value);
@@ -241,8 +252,9 @@ double residual_of(const Pencil& pencil, const Eigenpair& pair) {
   const std::array m{times(pencil.mass(), pair.real, pair.real), times(pencil.mass(), pair.imaginary, pair.real)};
   check(VecAXPBYPCZ(k[0], -pair.value.real(), pair.value.imag(), 1, m[0], m[1]));
   check(VecAXPBYPCZ(k[1], -pair.value.imag(), -pair.value.real(), 1, m[0], m[1]));
+  const double floor = 1e-7 * (pair.dense ? pencil.scale() : pencil.typical_scale());
   return std::hypot(petsc::norm(k[0]), petsc::norm(k[1])) /
-         ((std::abs(pair.value) + 1e-7 * pencil.scale()) * std::hypot(petsc::norm(m[0]), petsc::norm(m[1])));
+         ((std::abs(pair.value) + floor) * std::hypot(petsc::norm(m[0]), petsc::norm(m[1])));
 }
 
 }  // namespace splinedyn::analysis

@@ -6,6 +6,7 @@
 
 #include "analysis/checkpoint.hpp"
 #include "analysis/discretization.hpp"
+#include "operators/term.hpp"
 
 namespace splinedyn::analysis {
 
@@ -39,13 +40,12 @@ class EnergyBalance {
     largest_ = supplied_ = noise;
   }
 
-  /// Returns the imbalance.
-  double add(const Energy& energy) {
-    const double imbalance = energy.total() - initial_ - energy.external_work;
-    worst_ = std::max(worst_, std::abs(imbalance));
+  double imbalance(const Energy& energy) const { return energy.total() - initial_ - energy.external_work; }
+
+  void add(const Energy& energy) {
+    worst_ = std::max(worst_, std::abs(imbalance(energy)));
     largest_ = std::max({largest_, energy.total(), std::abs(energy.external_work)});
     supplied_ = std::max(supplied_, std::abs(initial_) + std::abs(energy.external_work));
-    return imbalance;
   }
 
   /// The largest imbalance over the largest energy.
@@ -54,14 +54,23 @@ class EnergyBalance {
   /// The most energy that the structure has been given.
   double supplied() const { return supplied_; }
 
-  void describe(Checkpoint& checkpoint) {
-    checkpoint.scalars.insert({{"initial_energy", &initial_},
-                               {"largest_imbalance", &worst_},
-                               {"largest_energy", &largest_},
-                               {"supplied_energy", &supplied_}});
+  double largest() const { return largest_; }
+
+  void describe(Checkpoint& checkpoint) const {
+    for (const auto& [name, member] : saved()) checkpoint.scalars[name] = this->*member;
+  }
+
+  void restore(const Checkpoint& checkpoint) {
+    for (const auto& [name, member] : saved()) this->*member = checkpoint.scalars.at(name);
   }
 
  private:
+  static std::map<std::string, double EnergyBalance::*> saved() {
+    return {{"initial_energy", &EnergyBalance::initial_},
+            {"largest_imbalance", &EnergyBalance::worst_},
+            {"largest_energy", &EnergyBalance::largest_},
+            {"supplied_energy", &EnergyBalance::supplied_}};
+  }
   double initial_ = 0, worst_ = 0, largest_ = 0, supplied_ = 0;
 };
 

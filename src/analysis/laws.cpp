@@ -43,11 +43,4 @@ double material_flops(const Problem& problem) {
 
 std::unique_ptr<SurfaceLaw> pressure_law(double pressure) { return make_law(physics::Pressure{pressure}); }
 
-std::unique_ptr<SurfaceLaw> contact_law(const Problem& problem, const physics::Obstacle& obstacle,
-                                        double stiffness, const physics::Travel* travel) {
-  if (problem.components == 1)
-    return make_law(physics::Contact<1>{obstacle, stiffness, problem.scalar_axis(), travel});
-  return make_law(physics::Contact<3>{obstacle, stiffness, {}, travel});
-}
-
 }  // namespace splinedyn::analysis

@@ -22,7 +22,4 @@ double material_flops(const Problem& problem);
 double rigidity(const Problem& problem, const Section& section);
 
 std::unique_ptr<SurfaceLaw> pressure_law(double pressure);
-std::unique_ptr<SurfaceLaw> contact_law(const Problem& problem, const physics::Obstacle& obstacle,
-                                        double stiffness, const physics::Travel* travel);
-
 }  // namespace splinedyn::analysis

@@ -65,7 +65,11 @@ void check_loads(const Discretization& model, const Warn& warn) {
 Loads::Loads(const Discretization& model, bool proportional, bool linear, const Warn& warn) : model_(model) {
   for (const Load& load : model.problem().loads) {
     Item& item = items_.emplace_back();
-    item.amplitude = proportional ? [](double factor) { return factor; } : load.amplitude;
+    item.amplitude = load.amplitude.at;
+    if (proportional) {
+      const double size = load.amplitude_is_size && load.amplitude.constant ? load.amplitude(0) : 1;
+      item.amplitude = [size](double factor) { return size * factor; };
+    }
     if (load.type == Load::Type::point || load.type == Load::Type::edge)
       item.concentrated = {model.space(), concentrated_load(model, load, warn)};
     else

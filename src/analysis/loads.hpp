@@ -27,7 +27,7 @@ class Loads {
 
  private:
   struct Item {
-    Amplitude amplitude;
+    std::function<double(double)> amplitude;
     double value = 0;  ///< of the amplitude, at the last add_force
     space::LocalFunctional concentrated;
     petsc::Vector tested;    ///< a load on the surface

@@ -1,7 +1,10 @@
 #include "analysis/modes.hpp"
 
+#include <numeric>
+
 #include "analysis/eigensolver.hpp"
 #include "analysis/exact_modes.hpp"
+#include "analysis/supports.hpp"
 
 namespace splinedyn::analysis {
 namespace {
@@ -45,6 +48,22 @@ void warn_of_growth(const Spectrum& spectrum, double scale, const Warn& warn) {
     warn(fmt::format("{} eigenvalues are negative beyond round-off, so the discrete model is unstable", negative));
 }
 
+/// Only a rigid motion may have an eigenvalue that is lost in round-off.
+void warn_of_zeros(const Discretization& model, const Pencil& pencil, const std::vector<Eigenpair>& pairs,
+                   const Warn& warn) {
+  if (model.problem().kind == Kind::custom) return;
+  const std::vector<int> parts = rigid_motions(model.problem(), model.supported_edges());
+  const int rigid = std::accumulate(parts.begin(), parts.end(), 0);
+  if (std::ssize(pairs) <= rigid) return;
+
+  const Eigenpair& first = pairs[rigid];
+  if (const double noise = pencil.round_off(first.real); std::abs(first.value) < 100 * noise)
+    warn(fmt::format(
+        "mode {} is no rigid motion, but round-off of about {:.1g} blurs its eigenvalue: the structure is a "
+        "mechanism, or has elements that are far too small or thin beside its size",
+        rigid + 1, noise));
+}
+
 }  // namespace
 
 void check_modes(const Discretization& model, const ModesSettings& settings) {
@@ -71,8 +90,9 @@ Spectrum compute_modes(const Discretization& model, const ModesSettings& setting
 
   clock = MPI_Wtime();
   const std::vector<Eigenpair> pairs =
-      settings.all ? all_eigenpairs(pencil)
-                   : some_eigenpairs(pencil, settings.count.value_or(std::min<PetscInt>(10, pencil.size())));
+      settings.all
+          ? all_eigenpairs(pencil)
+          : some_eigenpairs(pencil, settings.count.value_or(std::min<PetscInt>(10, pencil.size())), observer.warn);
   spectrum.solver_seconds = MPI_Wtime() - clock;
 
   for (const Eigenpair& pair : pairs) {
@@ -80,11 +100,13 @@ Spectrum compute_modes(const Discretization& model, const ModesSettings& setting
     spectrum.residuals.push_back(residual_of(pencil, pair));
     if (!(spectrum.residuals.back() <= largest_residual))
       throw solution_error(
-          "mode {} has a residual of {:.2g}, so the eigensolver has not found it; tighten -eps_tol, or move "
+          "mode {} has a residual of {:.2g}, so the eigensolver has not found it; tighten -eps_tol and any "
+          "-st_ksp_* options, or move "
           "-eps_target off zero",
           spectrum.residuals.size(), spectrum.residuals.back());
   }
   warn_of_growth(spectrum, pencil.scale(), observer.warn);
+  warn_of_zeros(model, pencil, pairs, observer.warn);
   compare_with_exact(
       model, [&](std::size_t k) { return shape_of(model, reduction, pairs[k]); }, spectrum);
   for (int k = 0; k < std::min<int>(settings.shapes, static_cast<int>(pairs.size())); ++k) {

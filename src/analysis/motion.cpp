@@ -8,10 +8,11 @@ using petsc::check;
 
 Motion::Motion(const Discretization& model, const Warn& warn)
     : model_(model),
+      warn_(warn),
       structure_(model),
       mass_(model.space(), model.constraints(), model.scheme(), true),
       loads_(model, false, false, warn),
-      contacts_(model, structure_, mass_, false, warn),
+      contacts_(model, structure_, mass_, false),
       scratch_(size()) {
   add_drives();
   if (!model.scheme().symmetric())
@@ -40,17 +41,25 @@ void Motion::add_drives() {
   }
 }
 
-petsc::Vector Motion::projected(const FieldFunction& field, Vec prescribed) const {
-  return operators::project(
-      model_.space(), model_.constraints().galerkin(), [&](int, const Point& x) { return field(x, 0); },
-      prescribed);
+petsc::Vector Motion::projected(const FieldFunction& field, Vec prescribed, const char* option) const {
+  const operators::SurfaceField at_start = [&](int, const Point& x) { return field(x, 0); };
+  petsc::Vector free = operators::project(model_.space(), model_.constraints().galerkin(), at_start, prescribed);
+
+  // Where the mesh is so fine that this check would cost much, it would find nothing.
+  if (model_.elements() > 1e4) return free;
+  petsc::check(VecAXPY(prescribed, 1, free));
+  const auto [distance, size] = operators::l2_distance(model_.space(), prescribed, at_start);
+  if (distance > 0.5 * size && size > 0)
+    warn_(
+        fmt::format("the mesh and the supports miss -{} by {:.0f} % of its norm", option, 100 * distance / size));
+  return free;
 }
 
 void Motion::set_initial_displacement(Vec state) {
   const petsc::Write entries(state);
   double* u = StateView<double>(entries).u;
   if (const FieldFunction& field = model_.problem().initial_displacement)
-    std::copy_n(petsc::Read(projected(field, total_displacement(0, u))).data(), size(), u);
+    std::copy_n(petsc::Read(projected(field, total_displacement(0, u), "initial_displacement")).data(), size(), u);
   contacts_.require_clearance(total_displacement(0, u));
 }
 
@@ -60,7 +69,7 @@ void Motion::set_initial_velocity(Vec state) {
   const petsc::Write entries(state);
   double* q = StateView<double>(entries).q;
   const petsc::Vector momentum = model_.space().make_vector();
-  mass_.apply(projected(field, total_velocity(0, q)), momentum);
+  mass_.apply(projected(field, total_velocity(0, q), "initial_velocity"), momentum);
   std::copy_n(petsc::Read(momentum).data(), size(), q);
 }
 
@@ -68,13 +77,23 @@ void Motion::add_fields(const std::function<double(const Drive&)>& factor, doubl
   for (const Drive& drive : drives_) add_scaled(factor(drive), petsc::Read(drive.field).data(), sum, size());
 }
 
-double Motion::rate(const Drive& drive, double time) const {
+void Motion::set_times(double dt, double end) {
+  if (end > 0) end_ = end;
+  dt_ = std::min(dt, end_ / 2);
+}
+
+std::array<double, 2> Motion::rates(const Drive& drive, double time) const {
+  // From a parabola through three times within the run.
   const Amplitude& g = *drive.amplitude;
-  return (time >= dt_ ? g(time + dt_) - g(time - dt_) : 4 * g(time + dt_) - 3 * g(time) - g(time + 2 * dt_)) /
-         (2 * dt_);
+  const double centre = std::clamp(time, dt_, end_ - dt_);
+  const double before = g(centre - dt_);
+  const double after = g(std::min(centre + dt_, end_));
+  const double second = (after - 2 * g(centre) + before) / (dt_ * dt_);
+  return {(after - before) / (2 * dt_) + (time - centre) * second, second};
 }
 
 void Motion::force(operators::Moment moment, const double* u, double* f) {
+  moment.time = std::min(moment.time, end_);  // round-off may put the last step beyond it
   if (!drives_.empty()) {
     std::copy_n(u, size(), scratch_.begin());
     add_fields([&](const Drive& drive) { return (*drive.amplitude)(moment.time); }, scratch_.data());
@@ -131,12 +150,22 @@ petsc::Vector Motion::total_velocity(double time, const double* v) const {
   return total;
 }
 
+double Motion::intensity(Vec force) {
+  const petsc::Vector acceleration = petsc::zero_like(force);
+  mass_.apply_inverse(force, acceleration);
+  return std::abs(petsc::dot(force, acceleration));
+}
+
+double Motion::force_intensity(double time, const double* u) {
+  const petsc::Vector f = model_.space().make_vector();
+  force({time, Update::frozen}, u, petsc::Write(f).data());
+  return intensity(f);
+}
+
 double Motion::load_intensity(double time, const double* u) {
   const petsc::Vector load = model_.space().make_vector();
-  const petsc::Vector acceleration = petsc::zero_like(load);
   loads_.add_force(petsc::Read(total_displacement(time, u)).data(), time, petsc::Write(load).data());
-  mass_.apply_inverse(load, acceleration);
-  return std::abs(petsc::dot(load, acceleration));
+  return intensity(load);
 }
 
 void Motion::record_reactions(double time, const double* u, Record& record) {
@@ -147,9 +176,8 @@ void Motion::record_reactions(double time, const double* u, Record& record) {
   mass_.apply_inverse(f, acceleration);
   add_fields(
       [&](const Drive& drive) {
-        const Amplitude& g = *drive.amplitude;
-        const double centre = std::max(time, dt_);
-        return (g(centre + dt_) - 2 * g(centre) + g(centre - dt_)) / (dt_ * dt_) + damping() * rate(drive, time);
+        const auto [first, second] = rates(drive, time);
+        return second + damping() * first;
       },
       petsc::Write(acceleration).data());
   mass_.apply(acceleration, supplied);

@@ -47,8 +47,8 @@ class Motion {
   void set_initial_displacement(Vec state);
   void set_initial_velocity(Vec state);
 
-  /// The rates of the amplitudes are differences over this time.
-  void set_time_step(double dt) { dt_ = dt; }
+  /// The rates of the amplitudes are differences over `dt`. None is asked for a time after `end`.
+  void set_times(double dt, double end);
 
   void velocity(const double* q, double* v) { mass_.apply_inverse(q, v); }
   void force(operators::Moment moment, const double* u, double* f);
@@ -65,7 +65,8 @@ class Motion {
   double kinetic_energy(const double* q, const double* v);
   double prescribed_kinetic_energy(double time) const;
 
-  /// f . P_c f for the applied loads.
+  /// f . P_c f for the whole force, and for the applied loads.
+  double force_intensity(double time, const double* u);
   double load_intensity(double time, const double* u);
 
   void record_reactions(double time, const double* u, Record& record);
@@ -79,12 +80,16 @@ class Motion {
   };
 
   void add_drives();
-  petsc::Vector projected(const FieldFunction& field, Vec prescribed) const;
+  petsc::Vector projected(const FieldFunction& field, Vec prescribed, const char* option) const;
   void add_fields(const std::function<double(const Drive&)>& factor, double* sum) const;
-  double rate(const Drive& drive, double time) const;
+  /// The first and the second derivative of its amplitude.
+  std::array<double, 2> rates(const Drive& drive, double time) const;
+  double rate(const Drive& drive, double time) const { return rates(drive, time)[0]; }
+  double intensity(Vec force);
   double twice_local_kinetic_energy(const double* q, const double* v);
 
   const Discretization& model_;
+  Warn warn_;
   Structure structure_;
   operators::Mass mass_;
   Loads loads_;
@@ -94,6 +99,7 @@ class Motion {
   std::vector<double> scratch_;
   double drive_power_ = 0;
   double dt_ = 0;
+  double end_ = std::numeric_limits<double>::infinity();
 };
 
 }  // namespace splinedyn::analysis

@@ -30,6 +30,18 @@ Pencil::Pencil(const Discretization& model, const space::Reduction& reduction)
   check(MatGetDiagonal(stiffness_, ratios));
   check(MatGetDiagonal(near_mass_, masses));
   check(VecMaxPointwiseDivide(ratios, masses, &scale_));
+  typical_scale_ = petsc::norm(ratios) / petsc::norm(masses);
+}
+
+double Pencil::round_off(Vec mode) const {
+  const petsc::Vector terms = reduction_.make_vector();
+  check(MatGetDiagonal(stiffness_, terms));
+  check(VecPointwiseMult(terms, terms, mode));
+  check(VecPointwiseMult(terms, terms, mode));
+  double sum = 0;
+  check(VecNorm(terms, NORM_1, &sum));
+  check(MatMult(near_mass_, mode, terms));
+  return std::numeric_limits<double>::epsilon() * sum / std::abs(petsc::dot(terms, mode));
 }
 
 petsc::Matrix Pencil::standard_form() const {
@@ -40,7 +52,13 @@ petsc::Matrix Pencil::standard_form() const {
   return product;
 }
 
-double Pencil::shift() const { return -std::max(model_.eigenvalue_scale(), 1e-13 * scale_); }
+double Pencil::shift() const {
+  // It has to stand out of the round-off in a rigid mode. A sliver adds to that by its stiffness, and not by its
+  // own high eigenvalue, which would push the shift far from the lowest modes.
+  const petsc::Vector smooth = reduction_.make_vector();
+  check(VecSet(smooth, 1.0));
+  return -std::max(model_.eigenvalue_scale(), 100 * round_off(smooth));
+}
 
 petsc::Vector Pencil::noise(unsigned seed) const {
   petsc::Vector q = reduction_.make_vector();

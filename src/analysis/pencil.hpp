@@ -32,8 +32,11 @@ class Pencil {
   /// A small negative shift, which keeps K - shift M regular for a free structure.
   double shift() const;
 
-  /// About the largest eigenvalue.
+  /// About the largest eigenvalue, and about that of the elements that have most of the mass.
   double scale() const { return scale_; }
+  double typical_scale() const { return typical_scale_; }
+  /// The round-off that the entries of the stiffness leave in the eigenvalue of a mode.
+  double round_off(Vec mode) const;
 
   /// The same vector on any number of ranks, up to the choice of the free coordinates.
   petsc::Vector noise(unsigned seed) const;
@@ -45,6 +48,7 @@ class Pencil {
   petsc::Vector full_in_, full_out_;
   petsc::Matrix stiffness_, near_mass_, mass_, inverse_mass_;
   double scale_ = 0;
+  double typical_scale_ = 0;
 };
 
 }  // namespace splinedyn::analysis

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "analysis/amplitude.hpp"
 #include "geometry/surface.hpp"
 #include "operators/mass.hpp"
 #include "physics/contact.hpp"
@@ -13,7 +14,6 @@
 
 namespace splinedyn::analysis {
 
-using Amplitude = std::function<double(double time)>;
 using Predicate = std::function<bool(const Point&)>;
 
 /// A scalar field has only the component x.
@@ -71,14 +71,23 @@ struct Load {
   NamedPoint point;
   EdgeChoice edges;  ///< for a load on the surface, only its patches count
   Amplitude amplitude;
+  bool amplitude_is_size = false;  ///< of a pressure that has no force of its own
 };
 
 struct Contact {
   std::string name;
   physics::Obstacle obstacle;
-  /// The displacement of the obstacle by the time, and by the load factor. Empty if it stands still.
-  std::function<Point(double)> path, proportional_path;
-  double stiffness = 1;  ///< over the automatic one
+  Point displacement{};  ///< times the amplitude, if there is one
+  Amplitude amplitude;
+  std::vector<Amplitude> path;  ///< the three components of the displacement, instead
+  double stiffness = 1;         ///< over the automatic one
+
+  /// With `proportional`, the time is a load factor that stands for the amplitude.
+  Point offset(double time, bool proportional) const {
+    if (!path.empty()) return {path[0](time), path[1](time), path[2](time)};
+    if (!amplitude.at) return {};
+    return (proportional ? time : amplitude(time)) * displacement;
+  }
 };
 
 struct Probe {
@@ -117,6 +126,11 @@ struct Problem {
   bool plastic() const {
     return std::any_of(patches.begin(), patches.end(),
                        [](const PatchSettings& p) { return p.plasticity.has_value(); });
+  }
+  double least_thickness() const {
+    double least = patches[0].section.thickness;
+    for (const PatchSettings& patch : patches) least = std::min(least, patch.section.thickness);
+    return least;
   }
   bool weak() const { return dirichlet == Dirichlet::penalty || dirichlet == Dirichlet::nitsche; }
 

@@ -1,5 +1,7 @@
 #include "analysis/spectral_transform.hpp"
 
+#include "core/krylov.hpp"
+
 namespace splinedyn::analysis {
 namespace {
 
@@ -92,6 +94,7 @@ petsc::EigenSolver make_eigensolver(MPI_Comm comm, int count, double shift, bool
   check(KSPSetTolerances(linear, 1e-12, 0, petsc::unchanged, 2000));
   check(KSPGetPC(linear, &pc));
   petsc::use_direct_solver(pc, symmetric);
+  if (!preconditioned) petsc::fit_method_to_preconditioner(linear);
   check(EPSSetFromOptions(solver));
   // The lowest modes are those nearest to the shift, and shift and invert finds them far sooner.
   if (has_type(transform, STSINVERT) &&
@@ -122,6 +125,7 @@ void set_pencil(EPS solver, const Pencil& pencil) {
   KSP configured = nullptr;
   check(STGetKSP(transform, &configured));
   check(KSPSetOperators(configured, near, near));
+  check(KSPSetErrorIfNotConverged(configured, PETSC_TRUE));
   const auto inverse = std::make_shared<CorrectedInverse>(pencil, configured, target);
   petsc::Krylov outer;
   PC pc = nullptr;

@@ -1,260 +1,294 @@
 #include "analysis/statics.hpp"
 
 #include "analysis/energy_balance.hpp"
-#include "analysis/supports.hpp"
 
 namespace splinedyn::analysis {
 namespace {
 
 using petsc::check;
 
-constexpr double least_increment = 1e-9;
-
 /// A limit is located to this share of the load that has been reached.
 constexpr double limit_accuracy = 1e-4;
 
-bool frictionless(const Problem& problem) {
-  return std::all_of(problem.contacts.begin(), problem.contacts.end(),
-                     [](const Contact& c) { return c.obstacle.friction == 0; });
+/// The penalty of contact is raised until it falsifies the forces and the displacement by no more than this.
+constexpr double contact_accuracy = 1e-3;
+
+petsc::Vector combination(double a, Vec x, double b, Vec y) {
+  petsc::Vector sum = petsc::copy_of(y);
+  check(VecAXPBY(sum, a, b, x));
+  return sum;
 }
 
-/// The number of negative pivots of a symmetric factorization, or 0 if the solver cannot tell.
-PetscInt negative_pivots([[maybe_unused]] KSP linear) {
-  PetscInt count = 0;
-#if defined(PETSC_HAVE_MUMPS)
-  PC pc = nullptr;
-  MatSolverType package = nullptr;
-  Mat factors = nullptr;
-  check(KSPGetPC(linear, &pc));
-  if (!petsc::has_type(pc, PCCHOLESKY)) return 0;
-  check(PCFactorGetMatSolverType(pc, &package));
-  if (std::string_view(package) != MATSOLVERMUMPS) return 0;
-  check(PCFactorGetMatrix(pc, &factors));
-  check(MatMumpsGetInfog(factors, 12, &count));
-#endif
-  return count;
+void warn_of_amplitudes(const Problem& problem, const Warn& warn) {
+  for (const Load& load : problem.loads)
+    if (load.amplitude_is_size && !load.amplitude.constant)
+      throw option_error(load.amplitude.option,
+                         "this is all that gives the size of the pressure, and static has no time; add -{}_force",
+                         load.option);
+
+  std::vector<const Amplitude*> all;
+  for (const Load& load : problem.loads)
+    if (!load.amplitude_is_size) all.push_back(&load.amplitude);
+  for (const Support& support : problem.supports) all.push_back(&support.amplitude);
+  for (const Contact& contact : problem.contacts) all.push_back(&contact.amplitude);
+  for (const Amplitude* amplitude : all)
+    if (amplitude->given)
+      warn(fmt::format("-{} plays no part under static: the load factor stands for it", amplitude->option));
 }
 
 }  // namespace
-
-NewtonSolver make_newton_solver(MPI_Comm comm, bool symmetric) {
-  NewtonSolver solver;
-  KSP linear = nullptr;
-  PC pc = nullptr;
-  SNESLineSearch search = nullptr;
-  check(SNESCreate(comm, solver.out()));
-  // On a thin shell a good Newton step raises the residual at first, so it is neither shortened nor judged by
-  // that.
-  check(SNESGetLineSearch(solver, &search));
-  check(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
-  check(SNESSetTolerances(solver, 0, 1e-13, 1e-8, 20, petsc::unchanged));
-  check(SNESSetDivergenceTolerance(solver, 1e14));
-  check(SNESGetKSP(solver, &linear));
-  check(KSPSetType(linear, KSPPREONLY));
-  check(KSPSetTolerances(linear, 1e-10, petsc::unchanged, petsc::unchanged, petsc::unchanged));
-  check(KSPGetPC(linear, &pc));
-  petsc::use_direct_solver(pc, symmetric);
-  check(SNESSetFromOptions(solver));
-  return solver;
-}
 
 Statics::Statics(const Discretization& model, const StaticsSettings& settings, Observer observer)
     : model_(model),
       settings_(settings),
       observer_(std::move(observer)),
-      structure_(model, settings.linear),
-      loads_(model, true, settings.linear, observer_.warn),
-      reduction_(model.space(), model.constraints(), model.test()),
-      symmetric_(!loads_.follows() && frictionless(model.problem()) && model.problem().kind != Kind::custom),
-      solver_(make_newton_solver(model.space().comm(), symmetric_)),
-      lift_(model.space().make_vector()),
-      u_(model.space().make_vector()),
-      force_(model.space().make_vector()),
-      q_(reduction_.make_vector()),
+      equations_(model, settings.linear, observer_.warn),
       driving_(model.space().make_vector()) {
-  const Problem& problem = model.problem();
-  require_support(problem, model.supported_edges());
-  // The penalty of contact is scaled by a mass, though no mass takes part.
-  operators::Mass mass(model.space(), model.constraints(), {operators::MassType::row_sum}, false);
-  contacts_ = std::make_unique<Contacts>(model, structure_, mass, true, observer_.warn);
-  contacts_->require_clearance(u_);
-  for (int s = 0; s < std::ssize(problem.supports); ++s)
-    if (problem.supports[s].displacement) check(VecAXPY(lift_, 1, model.lift(s)));
-  assemble_tangent(q_, 0);
-  const auto function = [](SNES, Vec q, Vec r, void* context) {
-    auto& self = *static_cast<Statics*>(context);
-    return petsc::guarded([&] { self.residual(q, self.trial_factor_, r); });
-  };
-  const auto jacobian = [](SNES, Vec q, Mat, Mat, void* context) {
-    auto& self = *static_cast<Statics*>(context);
-    return petsc::guarded([&] { self.assemble_tangent(q, self.trial_factor_); });
-  };
-  check(SNESSetFunction(solver_, reduction_.make_vector(), function, this));
-  check(SNESSetJacobian(solver_, tangent_, tangent_, jacobian, this));
+  warn_of_amplitudes(model.problem(), observer_.warn);
+  now_.q = equations_.make_coordinates();
 }
 
-void Statics::set_displacement(Vec q, double factor) {
-  reduction_.expand(q, u_);
-  check(VecAXPY(u_, factor, lift_));
+void Statics::start() {
+  // An obstacle that touches from the start belongs in the first tangent.
+  if (!model_.problem().contacts.empty()) equations_.assemble_tangent(now_.q, 1e-9);
+  TangentSolver::Answer answer = equations_.direction(now_.q, 0);
+  if (!answer.failure.empty())
+    throw solution_error("{}; choose other -ksp_* and -pc_* options, or none", answer.failure);
+  if (!answer.x || answer.noise > 0.01 || equations_.stability() == Stability::unstable)
+    throw solution_error(
+        "the stiffness of the unloaded structure is singular to working precision: it is unsupported or a "
+        "mechanism, "
+        "or it has elements that are far too small or thin beside its size");
+  if (answer.noise > 1e-5)
+    observer_.warn(
+        fmt::format("round-off leaves an error of about {:.1g} of the solution; a coarser mesh, or one "
+                    "without slivers, has less",
+                    answer.noise));
+  now_.direction = std::move(answer.x);
+
+  const Kind kind = model_.problem().kind;
+  checked_ = kind == Kind::custom || (kind == Kind::shell && !settings_.linear);
+
+  // A thin film leaves its linear range at a minute share of the load, so that is measured in the displacement.
+  double speed = 0;
+  check(VecNorm(now_.direction, NORM_INFINITY, &speed));
+  const double size = model_.problem().surface.size;
+  least_increment_ = 1e-9 * std::min(1.0, size / speed);
+  if (checked_) increment_ = std::min(1.0, size / speed);
 }
 
-void Statics::out_of_balance(Vec q, double factor, Update update) {
-  set_displacement(q, factor);
-  check(VecSet(force_, 0.0));
-  const petsc::Read u(u_);
-  const petsc::Write f(force_);
-  structure_.add_force(u.data(), {factor, update}, -1, f.data());
-  contacts_->add_force(u.data(), {factor, update}, -1, f.data());
-  loads_.add_force(u.data(), factor, f.data());
+void Statics::measure_softness(State& next) {
+  const TangentSolver::Answer shift = equations_.penalty_direction(next.q, next.factor);
+  next.give = shift.x ? petsc::norm(shift.x) : 0;
+  next.softness = 0;
+  if (next.give == 0) return;
+
+  constexpr double share = 1e-4;
+  next.softness = equations_.contacts().softness(
+      equations_.displacement(next.q, next.factor),
+      equations_.displacement(combination(share, shift.x, 1, next.q), next.factor), share, next.factor);
 }
 
-void Statics::residual(Vec q, double factor, Vec r) {
-  out_of_balance(q, factor, Update::trial);
-  reduction_.reduce(force_, r);
-  check(VecScale(r, -1));
-}
+/// Newton's method copes with a stiff contact only from near its solution, so the penalty is raised in stages.
+std::optional<Equilibrium::Failure> Statics::find_equilibrium(State& next) {
+  const petsc::Vector guess = petsc::copy_of(next.q);
+  std::optional<Equilibrium::Failure> failure = equations_.solve(next.q, next.factor);
+  if (model_.problem().contacts.empty()) return failure;
 
-void Statics::assemble_tangent(Vec q, double factor) {
-  const space::Space& space = model_.space();
-  set_displacement(q, factor);
-  petsc::Triplets triplets;
-  {
-    const petsc::Read u(u_);
-    structure_.add_tangent(u.data(), {factor, Update::trial}, 1, triplets);
-    contacts_->add_tangent(u.data(), {factor, Update::trial}, 1, triplets);
-    loads_.add_tangent(u.data(), factor, -1, triplets);
+  Contacts& contacts = equations_.contacts();
+  const double stiffening = contacts.stiffening();
+  if (failure && failure->linear.empty() && stiffening > 1) {
+    contacts.stiffen(std::max(1.0, stiffening / 100));
+    check(VecCopy(guess, next.q));
+    failure = equations_.solve(next.q, next.factor);
   }
-  petsc::Matrix reduced = reduction_.reduce(
-      petsc::assemble(space.comm(), space.local_size(), space.local_size(), std::move(triplets)));
-  if (tangent_)
-    check(MatCopy(reduced, tangent_, SAME_NONZERO_PATTERN));
-  else
-    tangent_ = std::move(reduced);
-  check(MatSetOption(tangent_, MAT_SYMMETRIC, symmetric_ ? PETSC_TRUE : PETSC_FALSE));
+  if (failure) return failure;
+
+  constexpr double most_stiffening = 1e8;
+  for (measure_softness(next); next.softness > contact_accuracy && contacts.stiffening() < most_stiffening;
+       measure_softness(next)) {
+    const double before = contacts.stiffening();
+    check(VecCopy(next.q, guess));
+    contacts.stiffen(before * std::clamp(1.5 * next.softness / contact_accuracy, 2.0, 10.0));
+    if (!equations_.solve(next.q, next.factor)) continue;
+
+    contacts.stiffen(before);
+    check(VecCopy(guess, next.q));
+    equations_.assemble_tangent(next.q, next.factor);
+    break;
+  }
+  return std::nullopt;
 }
 
-petsc::Vector Statics::path_direction(Vec q, double factor) {
-  // The difference is exact for loads. For a moving support it must be short, unless the structure is linear.
-  const bool linear = structure_.linear() && model_.problem().contacts.empty();
-  const double step = linear ? 1 : 1e-9;
-  const petsc::Vector rate = reduction_.make_vector();
-  petsc::Vector direction = reduction_.make_vector();
-  residual(q, factor, rate);
-  residual(q, factor + step, direction);
-  check(VecAXPBY(rate, -1 / step, 1 / step, direction));
-  KSP solver = nullptr;
-  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
-  check(SNESGetKSP(solver_, &solver));
-  check(KSPSetOperators(solver, tangent_, tangent_));
-  check(KSPSolve(solver, rate, direction));
-  check(KSPGetConvergedReason(solver, &reason));
-  if (reason < 0 || !std::isfinite(petsc::norm(direction)) || negative_pivots(solver) > 0) return {};
-  return direction;
+/// Newton's method may land on another branch. On this one, a step follows the directions at its two ends.
+bool Statics::strays(const State& next) const {
+  const double increment = next.factor - now_.factor;
+  const petsc::Vector step = combination(1, next.q, -1, now_.q);
+  const double length = petsc::norm(step);
+  const double noise =
+      1e-6 * petsc::norm(next.q) + 1e-12 * model_.problem().surface.size + 2 * (now_.give + next.give);
+
+  const petsc::Vector expected = combination(increment / 2, now_.direction, increment / 2, next.direction);
+  const double miss = petsc::norm(combination(1, step, -1, expected));
+  const double bend = increment * petsc::norm(combination(1, next.direction, -1, now_.direction));
+  if (miss <= 0.25 * length + noise && bend <= 0.7 * length + noise) return false;
+
+  // Yielding and contact put kinks into the path, which only a short step may cross.
+  const bool has_kinks = model_.problem().plastic() || !model_.problem().contacts.empty();
+  const bool is_short = increment <= std::max(0.02 * now_.factor, 1e6 * least_increment_);
+  const double longer = increment * std::max(petsc::norm(now_.direction), petsc::norm(next.direction));
+  return !has_kinks || !is_short || length > 1.5 * longer + noise;
 }
 
 Statics::Outcome Statics::try_step(double factor) {
-  const double increment = factor - factor_;
-  const petsc::Vector q = petsc::copy_of(q_);
-  check(VecAXPY(q, increment, direction_));
-  if (structure_.linear() && model_.problem().contacts.empty()) {
-    accept(q, factor);
+  State next{factor, combination(factor - now_.factor, now_.direction, 1, now_.q), {}};
+  if (equations_.linear()) {
+    next.direction = petsc::copy_of(now_.direction);
+    accept(std::move(next));
     return Outcome::accepted;
   }
-  trial_factor_ = factor;
-  SNESConvergedReason reason = SNES_CONVERGED_ITERATING;
-  check(SNESSolve(solver_, nullptr, q));
-  check(SNESGetConvergedReason(solver_, &reason));
-  if (structure_.material_failed() || reason < 0) return Outcome::no_convergence;
-  assemble_tangent(q, factor);
-  petsc::Vector direction = path_direction(q, factor);
-  if (!direction) return Outcome::unstable;
-  // Newton's method may land on another branch. On this one, the step follows the directions at its two ends.
-  const petsc::Vector miss = petsc::copy_of(q);
-  check(VecAXPY(miss, -1, q_));
-  const double length = petsc::norm(miss);
-  const double longer = increment * std::max(petsc::norm(direction_), petsc::norm(direction));
-  check(VecAXPBYPCZ(miss, -increment / 2, -increment / 2, 1, direction_, direction));
-  const bool smooth = !model_.problem().plastic() && model_.problem().contacts.empty();
-  const double noise = 1e-7 * petsc::norm(q) + 1e-12 * model_.problem().surface.size;
-  if (smooth ? petsc::norm(miss) > 0.25 * length + noise : length > 1.5 * longer + noise) return Outcome::jumped;
-  direction_ = std::move(direction);
-  accept(q, factor);
+
+  const auto leaps = [&] {
+    return equations_.contacts().may_pass_through(displacement(), now_.factor,
+                                                  equations_.displacement(next.q, factor), factor);
+  };
+  if (leaps()) return Outcome::jumped;
+  if (const auto failure = find_equilibrium(next)) {
+    trouble_ = failure->linear.empty() ? failure->newton : failure->linear;
+    return failure->linear.empty() ? Outcome::no_convergence : Outcome::solver_failed;
+  }
+
+  TangentSolver::Answer answer = equations_.direction(next.q, factor);
+  trouble_ = answer.failure;
+  if (!answer.x) return answer.failure.empty() ? Outcome::unstable : Outcome::solver_failed;
+  next.direction = std::move(answer.x);
+  next.stability = equations_.stability();
+  if (next.stability == Stability::unstable) return Outcome::unstable;
+
+  // Without a proof, an eigenvalue that has crossed zero is found only while it is still near.
+  const bool hasty = next.stability == Stability::unproven &&
+                     factor - now_.factor > std::max(0.25 * now_.factor, 1e6 * least_increment_);
+  if (hasty || strays(next) || leaps()) return Outcome::jumped;
+  accept(std::move(next));
   return Outcome::accepted;
 }
 
-void Statics::accept(Vec q, double factor) {
-  set_displacement(q_, factor_);
-  const petsc::Vector before = petsc::copy_of(u_);
-  check(VecCopy(q, q_));
-  factor_ = factor;
-  out_of_balance(q_, factor_, Update::commit);
+void Statics::accept(State next) {
+  const petsc::Vector before = displacement();
+  now_ = std::move(next);
+  const petsc::Vector u = displacement();
+
   // In equilibrium the loads and the reactions together equal the internal force.
-  const petsc::Vector driving = petsc::copy_of(force_);
-  check(VecScale(driving, -1));
-  loads_.add_force(petsc::Read(u_).data(), factor_, petsc::Write(driving).data());
-  check(VecAXPY(driving_, 1, driving));
-  check(VecAYPX(before, -1, u_));
-  work_ += petsc::dot(driving_, before) / 2;
-  check(VecCopy(driving, driving_));
+  supplied_ = equations_.out_of_balance(now_.q, now_.factor, Update::commit);
+  check(VecScale(supplied_, -1));
+  petsc::Vector driving = petsc::copy_of(supplied_);
+  equations_.loads().add_force(petsc::Read(u).data(), now_.factor, petsc::Write(driving).data());
+  work_ += petsc::dot(combination(0.5, driving_, 0.5, driving), combination(1, u, -1, before));
+  driving_ = std::move(driving);
+
+  if (!checked_ || now_.stability == Stability::stable) return;
+  checked_ = false;
+  if (now_.stability == Stability::unchecked)
+    observer_.warn("stability is not checked with an iterative solver, so buckling would go unseen");
+  else
+    observer_.warn(
+        fmt::format("from load factor {:.4g} on, stability is checked only in part: a follower load or "
+                    "friction makes the tangent unsymmetric, and a flutter would go unseen",
+                    now_.factor));
 }
 
-void Statics::follow_path(double goal) {
-  while (factor_ < goal) {
-    const double increment = std::min(increment_, goal - factor_);
-    const Outcome outcome =
-        try_step(increment > goal - factor_ - least_increment / 2 ? goal : factor_ + increment);
-    if (outcome == Outcome::accepted) {
-      increment_ = std::max(increment_, 1.5 * increment);
-      observer_.progress(factor_);
-      continue;
-    }
-    increment_ = increment / (outcome == Outcome::no_convergence ? 3 : 2);
-    if (increment_ >= std::max(least_increment, limit_accuracy * factor_)) continue;
-    if (factor_ > goal - 1.0 / settings_.steps + least_increment) report(true);
-    set_displacement(q_, factor_);
-    if (outcome == Outcome::unstable)
-      throw solution_error(
-          "the structure loses its stability at load factor {:.6g}, at a limit point or a bifurcation (buckling); "
-          "follow it further with 'splinedyn run', or give it an imperfection",
-          factor_);
+void Statics::give_up(Outcome outcome) const {
+  if (outcome == Outcome::solver_failed)
+    throw solution_error("beyond load factor {:.6g}, {}; choose other -ksp_* and -pc_* options, or none",
+                         now_.factor, trouble_);
+  if (outcome == Outcome::unstable)
+    throw solution_error(
+        "the structure loses its stability at load factor {:.6g}, at a limit point or a bifurcation (buckling); "
+        "follow it further with 'splinedyn run', or give it an imperfection",
+        now_.factor);
+
+  // Towards a limit point the structure gets ever softer.
+  const bool softened = now_.factor * petsc::norm(now_.direction) > 3 * petsc::norm(now_.q);
+  if (softened || (outcome == Outcome::jumped && now_.factor > 0))
     throw solution_error(
         "no equilibrium lies near the path beyond load factor {:.6g}: this is a limit point, where the structure "
         "snaps through or collapses; follow it further with 'splinedyn run', or prescribe a displacement",
-        factor_);
+        now_.factor);
+  throw solution_error(
+      "the nonlinear solver fails beyond load factor {:.6g} ({}), though the structure has not grown soft; check "
+      "any "
+      "-snes_* options, or follow it further with 'splinedyn run'",
+      now_.factor, trouble_.empty() ? "it leaves the path" : trouble_);
+}
+
+void Statics::follow_path(double goal) {
+  const double start = now_.factor;
+  int solver_failures = 0;
+  while (now_.factor < goal) {
+    // The rest is not left as a sliver.
+    const double rest = goal - now_.factor;
+    const double increment = increment_ > rest / 1.01 ? rest : increment_;
+    const Outcome outcome = try_step(increment == rest ? goal : now_.factor + increment);
+    ++attempts_;
+    if (outcome == Outcome::accepted) {
+      increment_ = std::max(increment_, 1.5 * increment);
+      observer_.progress(now_.factor);
+      continue;
+    }
+
+    increment_ = increment / (outcome == Outcome::no_convergence ? 3 : 2);
+    solver_failures += outcome == Outcome::solver_failed ? 1 : 0;
+    const bool crawling = attempts_ > 5000 + 20L * settings_.steps || solver_failures > 12;
+    if (increment_ >= std::max(least_increment_, limit_accuracy * now_.factor) && !crawling) continue;
+    if (now_.factor > start) report(true);
+    warn_of_doubts();
+    give_up(crawling && outcome != Outcome::solver_failed ? Outcome::no_convergence : outcome);
   }
 }
 
 void Statics::report(bool with_frame) {
-  out_of_balance(q_, factor_, Update::frozen);
-  const operators::Energies material = structure_.energies(petsc::Read(u_).data(), factor_);
-  const operators::Energies contact = contacts_->energies(petsc::Read(u_).data(), factor_);
+  const petsc::Vector u = displacement();
+  Structure& structure = equations_.structure();
+  Contacts& contacts = equations_.contacts();
+  const operators::Energies material = structure.energies(petsc::Read(u).data(), now_.factor);
+  const operators::Energies contact = contacts.energies(petsc::Read(u).data(), now_.factor);
   std::array sums{material.stored, material.dissipated, contact.stored, contact.dissipated};
   mpi::sum(model_.space().comm(), sums);
+
   Record contact_forces;
   const Energy energy{
-      0, {sums[0], sums[1]}, {sums[2], sums[3]}, work_ + contacts_->record_forces(u_, factor_, contact_forces), 0};
-  Record row{{"load_factor", factor_}};
+      0, {sums[0], sums[1]}, {sums[2], sums[3]}, work_ + contacts.record_forces(contact_forces), 0};
+  Record row{{"load_factor", now_.factor}};
   energy.record(model_.problem(), false, row);
-  model_.record_probes(u_, row);
-  check(VecScale(force_, -1));
-  if (!model_.problem().weak()) model_.record_reactions(force_, row);
+  model_.record_probes(u, row);
+  if (!model_.problem().weak()) model_.record_reactions(supplied_, row);
   row.insert(row.end(), contact_forces.begin(), contact_forces.end());
   observer_.row(row);
-  structure_.check_strains(u_, observer_.warn);
+
+  softness_ = std::max(softness_, now_.softness);
+  structure.note_strains(u);
   if (with_frame && settings_.frames > 0)
-    observer_.frame({factor_, {{"displacement", u_}}, &structure_.material()});
+    observer_.frame({now_.factor, {{"displacement", u}}, &structure.material()});
+}
+
+void Statics::warn_of_doubts() {
+  equations_.structure().warn_of_strains(observer_.warn);
+  if (softness_ > 10 * contact_accuracy)
+    observer_.warn(
+        fmt::format("a penetration of up to {:.3g} falsifies the contact by about {:.2g} %; the solver did "
+                    "not converge with a stiffer penalty",
+                    largest_penetration(), 100 * softness_));
 }
 
 void Statics::run() {
+  accept({0, equations_.make_coordinates(), {}});
   report(true);
-  direction_ = path_direction(q_, 0);
-  if (!direction_)
-    throw solution_error(
-        "the stiffness of the unloaded structure is singular or not positive: it is unsupported, or a mechanism");
+  start();
   for (long step = 1; step <= settings_.steps; ++step) {
     follow_path(static_cast<double>(step) / settings_.steps);
     report(step * settings_.frames / settings_.steps > (step - 1) * settings_.frames / settings_.steps);
   }
+  warn_of_doubts();
 }
 
 }  // namespace splinedyn::analysis

@@ -1,12 +1,8 @@
 // Equilibrium under a load that grows in steps.
 #pragma once
 
-#include <petscsnes.h>
-
-#include "analysis/contacts.hpp"
-#include "analysis/loads.hpp"
+#include "analysis/equilibrium.hpp"
 #include "analysis/observer.hpp"
-#include "space/reduction.hpp"
 
 namespace splinedyn::analysis {
 
@@ -16,11 +12,6 @@ struct StaticsSettings {
   int frames = 20;
 };
 
-using NewtonSolver = petsc::Handle<SNES, SNESDestroy>;
-
-/// With the defaults and the -snes_*, -ksp_* and -pc_* options.
-NewtonSolver make_newton_solver(MPI_Comm comm, bool symmetric);
-
 /// Follows the stable path from the unloaded state. All of it is collective.
 class Statics {
  public:
@@ -29,41 +20,50 @@ class Statics {
   /// Throws where the path ends, after it has reported the last equilibrium.
   void run();
 
-  double load_factor() const { return factor_; }
-  Vec displacement() const { return u_; }
+  double load_factor() const { return now_.factor; }
+  petsc::Vector displacement() const { return equations_.displacement(now_.q, now_.factor); }
+  double largest_penetration() { return equations_.contacts().largest_penetration(); }
+  /// Whether every equilibrium so far has been shown to be stable. A linear analysis cannot see buckling.
+  bool stability_checked() const { return checked_; }
 
  private:
-  enum class Outcome { accepted, no_convergence, unstable, jumped };
+  /// A point of the path.
+  struct State {
+    double factor = 0;
+    petsc::Vector q;
+    petsc::Vector direction;  ///< the change of q with the factor
+    double give = 0;          ///< how far q is from that of rigid contact
+    double softness = 0;      ///< the share by which the penalty falsifies the contact
+    Stability stability = Stability::stable;
+  };
 
-  void set_displacement(Vec q, double factor);
-  void out_of_balance(Vec q, double factor, Update update);
-  void residual(Vec q, double factor, Vec r);
-  void assemble_tangent(Vec q, double factor);
+  enum class Outcome { accepted, no_convergence, solver_failed, unstable, jumped };
 
-  /// The change of the solution with the load factor. Null where the tangent is singular or not positive.
-  petsc::Vector path_direction(Vec q, double factor);
-
+  void start();
+  std::optional<Equilibrium::Failure> find_equilibrium(State& next);
+  void measure_softness(State& next);
+  bool strays(const State& next) const;
   Outcome try_step(double factor);
-  void accept(Vec q, double factor);
+  void accept(State next);
   void follow_path(double goal);
+  [[noreturn]] void give_up(Outcome outcome) const;
   void report(bool with_frame);
+  void warn_of_doubts();
 
   const Discretization& model_;
   StaticsSettings settings_;
   Observer observer_;
-  Structure structure_;
-  Loads loads_;
-  std::unique_ptr<Contacts> contacts_;
-  space::Reduction reduction_;
-  bool symmetric_;
-  NewtonSolver solver_;
-  petsc::Matrix tangent_;
-  petsc::Vector lift_, u_, force_, q_, direction_;
-  petsc::Vector driving_;  ///< the loads and the reactions at the last equilibrium
-  double factor_ = 0;
-  double trial_factor_ = 0;
+  Equilibrium equations_;
+  State now_;
+  petsc::Vector supplied_;  ///< what the supports have to supply at the last equilibrium
+  petsc::Vector driving_;   ///< the loads and the reactions at the last equilibrium
   double increment_ = 1;
+  double least_increment_ = 0;
   double work_ = 0;
+  long attempts_ = 0;
+  std::string trouble_;  ///< why the last step failed
+  bool checked_ = false;
+  double softness_ = 0;  ///< the largest among the reported states
 };
 
 }  // namespace splinedyn::analysis

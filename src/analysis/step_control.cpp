@@ -11,6 +11,11 @@ constexpr double estimate_every = 2000;
 /// A step this much of a step short of the end is the last.
 constexpr double slack = 1e-6;
 
+/// The automatic step follows an amplitude to this share of its impulse. A step of the user's draws a warning at
+/// the second.
+constexpr double amplitude_accuracy = 2e-3;
+constexpr double doubtful_amplitude = 2e-2;
+
 }  // namespace
 
 StepControl::StepControl(const Discretization& model, Motion& motion, const StepSettings& settings,
@@ -24,17 +29,20 @@ void StepControl::estimate(StiffnessProbe& probe, double tolerance) {
 }
 
 double StepControl::safe_step() const {
-  const double dt = rounded_down(settings_.safety * stability_ * critical_, 3);
+  const double dt = std::min(impact_dt_, rounded_down(settings_.safety * stability_ * critical_, 3));
   if (!settings_.max_time) return dt;
   const double rest = *settings_.max_time - time_;
   return rest / std::max(1.0, std::ceil(rest / dt - slack));
 }
 
+/// The step is cut when half of the margin is used up, so that it changes seldom.
+bool StepControl::lacks_margin() const { return dt_ > (1 + settings_.safety) / 2 * stability_ * critical_; }
+
 void StepControl::change_step(double dt) {
   dt_ = dt;
   origin_steps_ = steps_;
   origin_time_ = time_;
-  motion_.set_time_step(dt);
+  motion_.set_times(std::min(dt, timetable_.shortest()), settings_.max_time.value_or(0));
 }
 
 void StepControl::warn_if_unstable() {
@@ -52,16 +60,57 @@ void StepControl::start(Vec u) {
   first_critical_ = critical_;
   change_step(settings_.dt ? *settings_.dt : safe_step());
   warn_if_unstable();
-  constexpr auto most = std::numeric_limits<PetscInt>::max() - 1;
-  if (end_time() / dt_ > most)
-    throw option_error("ts_max_time", "this takes {:.3g} steps of {:.3g}, and the limit is {:.3g}",
-                       end_time() / dt_, dt_, static_cast<double>(most));
 }
 
-void StepControl::resume() {
-  if (settings_.dt && *settings_.dt != dt_) change_step(*settings_.dt);
-  motion_.set_time_step(dt_);
-  warn_if_unstable();
+double StepControl::horizon() const {
+  return settings_.max_time.value_or(settings_.max_steps.value_or(0) * first_dt_);
+}
+
+void StepControl::make_timetable() {
+  if (horizon() == 0) return;
+  if (!settings_.dt) {
+    timetable_ = Timetable(model_.problem(), horizon(), first_dt_, amplitude_accuracy);
+  } else if (const Timetable missed(model_.problem(), horizon(), dt_, doubtful_amplitude); !missed.empty()) {
+    warn_(fmt::format("-ts_dt {:.4g} is too long to follow -{}; leave it out, or take {:.2g} or less", dt_,
+                      missed.option(), missed.shortest()));
+  }
+  motion_.set_times(std::min(dt_, timetable_.shortest()), settings_.max_time.value_or(0));
+}
+
+void StepControl::plan(Vec velocity) {
+  constexpr double most = std::numeric_limits<PetscInt>::max() - 1;
+  const auto require_few_steps = [&] {
+    if (remaining_steps() <= most || settings_.max_steps) return;
+    throw option_error("ts_max_time", "this takes {:.3g} steps of {:.3g}{}, and the limit is {:.3g}",
+                       remaining_steps(), dt_, reason(), most);
+  };
+  require_few_steps();
+
+  // The penalty of contact grows as the shorter step allows, or the obstacle would sink in as far as before.
+  first_dt_ = dt_;
+  Contacts& contacts = motion_.contacts();
+  if (const double impact = contacts.impact_step(velocity, horizon(), dt_); impact < dt_ && !settings_.dt) {
+    const double structure = 4 / (critical_ * critical_) - contacts.eigenvalue();
+    contacts.stiffen(rounded_down(std::pow(settings_.safety * stability_ * critical_ / impact, 2), 2));
+    first_critical_ = critical_ = 2 / std::sqrt(structure + contacts.eigenvalue());
+    impact_dt_ = impact;
+    change_step(safe_step());
+    first_dt_ = dt_;
+  }
+  make_timetable();
+  require_few_steps();
+}
+
+double StepControl::remaining_steps() const {
+  const double steps = (end_time() - time_) / dt_ + timetable_.extra_steps(time_);
+  return std::min(steps, settings_.max_steps.value_or(steps + steps_) - steps_);
+}
+
+std::string StepControl::reason() const {
+  std::string words = std::isfinite(impact_dt_) && !settings_.dt ? ", set by the speed of impact" : "";
+  if (!timetable_.empty())
+    words += fmt::format(", down to {:.3g} where -{} needs it", timetable_.shortest(), timetable_.option());
+  return words;
 }
 
 double StepControl::end_time() const {
@@ -76,14 +125,20 @@ bool StepControl::finished() const {
 }
 
 double StepControl::next_dt(double proposed) const {
-  return settings_.max_time && time_ + (1 - slack) * proposed > *settings_.max_time ? *settings_.max_time - time_
-                                                                                    : proposed;
+  const double dt = std::min(proposed, timetable_.limit(time_));
+  const bool last = settings_.max_time && time_ + (1 - slack) * dt > *settings_.max_time;
+  return last ? *settings_.max_time - time_ : dt;
 }
 
 void StepControl::advance(std::optional<double> reached) {
+  const double dt = std::min(dt_, timetable_.limit(time_));
   ++steps_;
+  if (dt < dt_) {
+    origin_steps_ = steps_;
+    origin_time_ = time_ + dt;
+  }
   time_ = reached.value_or(origin_time_ + (steps_ - origin_steps_) * dt_);
-  if (settings_.max_time && time_ > *settings_.max_time - slack * dt_) time_ = *settings_.max_time;
+  if (settings_.max_time && time_ > *settings_.max_time - slack * dt) time_ = *settings_.max_time;
 }
 
 bool StepControl::review_due() const {
@@ -95,20 +150,37 @@ void StepControl::review(Vec u) {
   if (steps_ - estimated_at_ < estimate_every && probe.response() < 1.02 * response_) return;
   estimate(probe, 1e-2);
   if (settings_.dt) return warn_if_unstable();
-  // The step is cut when half of the margin is used up, so that it changes seldom.
-  if (dt_ > (1 + settings_.safety) / 2 * stability_ * critical_) change_step(safe_step());
+  if (lacks_margin()) change_step(safe_step());
 }
 
-void StepControl::describe(Checkpoint& checkpoint) {
-  checkpoint.scalars.insert({{"steps", &steps_},
-                             {"time", &time_},
-                             {"dt", &dt_},
-                             {"dt_since_step", &origin_steps_},
-                             {"dt_since_time", &origin_time_},
-                             {"critical_dt", &critical_},
-                             {"first_critical_dt", &first_critical_},
-                             {"estimated_at_step", &estimated_at_},
-                             {"stiffness_response", &response_}});
+std::map<std::string, double StepControl::*> StepControl::saved() {
+  return {{"steps", &StepControl::steps_},
+          {"time", &StepControl::time_},
+          {"dt", &StepControl::dt_},
+          {"dt_since_step", &StepControl::origin_steps_},
+          {"dt_since_time", &StepControl::origin_time_},
+          {"first_dt", &StepControl::first_dt_},
+          {"impact_dt", &StepControl::impact_dt_},
+          {"critical_dt", &StepControl::critical_},
+          {"first_critical_dt", &StepControl::first_critical_},
+          {"estimated_at_step", &StepControl::estimated_at_},
+          {"stiffness_response", &StepControl::response_}};
+}
+
+void StepControl::describe(Checkpoint& checkpoint) const {
+  for (const auto& [name, member] : saved()) checkpoint.scalars[name] = this->*member;
+}
+
+void StepControl::restore(const Checkpoint& checkpoint) {
+  for (const auto& [name, member] : saved()) this->*member = checkpoint.scalars.at(name);
+  if (first_dt_ == 0) first_dt_ = dt_;
+  if (settings_.dt && *settings_.dt != dt_) change_step(*settings_.dt);
+
+  // The run may now have another stepper or margin, or no step of the user's.
+  if (!settings_.dt && lacks_margin()) change_step(safe_step());
+  motion_.set_times(dt_, settings_.max_time.value_or(0));
+  make_timetable();
+  warn_if_unstable();
 }
 
 }  // namespace splinedyn::analysis

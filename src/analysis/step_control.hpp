@@ -6,6 +6,7 @@
 #include "analysis/checkpoint.hpp"
 #include "analysis/critical_step.hpp"
 #include "analysis/motion.hpp"
+#include "analysis/timetable.hpp"
 
 namespace splinedyn::analysis {
 
@@ -23,10 +24,10 @@ class StepControl {
   StepControl(const Discretization& model, Motion& motion, const StepSettings& settings, double stability,
               Warn warn);
 
-  /// Chooses the step for a run from this displacement, or goes on from a checkpoint that has been read.
-  /// Collective.
+  /// Chooses the step for a run from this displacement. Collective.
   void start(Vec u);
-  void resume();
+  /// Shortens it for impacts, from this velocity on, and for quick loads and motions. Collective.
+  void plan(Vec velocity);
 
   double steps() const { return steps_; }
   double time() const { return time_; }
@@ -41,8 +42,14 @@ class StepControl {
   double end_time() const;
   bool finished() const;
 
-  /// The next step, which is shorter if the run ends within it.
+  /// About how many steps are left.
+  double remaining_steps() const;
+  /// A few words on what shortens the steps, or nothing.
+  std::string reason() const;
+
+  /// The next step. It is shorter than `proposed` where the loads need that, and if the run ends within it.
   double next_dt(double proposed) const;
+  bool ends_within_next_step() const { return next_dt(dt_) != std::min(dt_, timetable_.limit(time_)); }
 
   /// Counts a step. An adaptive scheme gives the time that it has reached.
   void advance(std::optional<double> reached);
@@ -52,12 +59,18 @@ class StepControl {
   bool review_due() const;
   void review(Vec u);
 
-  void describe(Checkpoint& checkpoint);
+  void describe(Checkpoint& checkpoint) const;
+  /// Goes on from a checkpoint, in place of `start` and `plan`. Collective.
+  void restore(const Checkpoint& checkpoint);
 
  private:
+  static std::map<std::string, double StepControl::*> saved();
+  double horizon() const;
+  void make_timetable();
   void estimate(StiffnessProbe& probe, double tolerance);
   void change_step(double dt);
   double safe_step() const;
+  bool lacks_margin() const;
   void warn_if_unstable();
 
   const Discretization& model_;
@@ -66,11 +79,14 @@ class StepControl {
   double stability_;
   Warn warn_;
   bool warned_ = false;
+  Timetable timetable_;
   // All of these are in a checkpoint, which holds doubles.
   double steps_ = 0, time_ = 0, dt_ = 0;
   double origin_steps_ = 0, origin_time_ = 0;
   double critical_ = 0, first_critical_ = 0;
   double estimated_at_ = 0, response_ = 0;
+  double first_dt_ = 0;
+  double impact_dt_ = std::numeric_limits<double>::infinity();
 };
 
 }  // namespace splinedyn::analysis

@@ -5,6 +5,15 @@
 #include "operators/joints.hpp"
 
 namespace splinedyn::analysis {
+namespace {
+
+constexpr double small_strains = 0.1;
+
+/// A fibre with a Green strain of minus this has no length left.
+constexpr double folding_strain = 0.5;
+
+}  // namespace
+
 Structure::Structure(const Discretization& model, bool linear) : model_(model), linear_(linear) {
   const Problem& problem = model.problem();
   std::vector<std::unique_ptr<SurfaceLaw>> laws;
@@ -72,20 +81,43 @@ bool Structure::material_failed() {
   return model_.problem().plastic() && mpi::max(model_.space().comm(), std::exchange(failed_, false) ? 1 : 0) > 0;
 }
 
-void Structure::check_strains(Vec u, const Warn& warn) {
-  constexpr double range = 0.1;
-  if (!model_.problem().plastic() || warned_) return;
+void Structure::note_strains(Vec u) {
+  if (!model_.problem().plastic()) return;
+  struct Peak {
+    double strain;
+    Point at;
+  } own{largest_strain_, strained_at_};
+
   const std::size_t last = material_->shape().outputs.size() - 1;
-  double largest = 0;
-  material_->for_each_output(petsc::Read(u).data(), 0, [&](const operators::Column&, int, const Simd* outputs) {
-    for (int lane = 0; lane < lanes; ++lane) largest = std::max(largest, lane_of(outputs[last], lane));
-  });
-  largest = mpi::max(model_.space().comm(), largest);
-  warned_ = largest > range;
-  if (warned_)
+  material_->for_each_output(
+      petsc::Read(u).data(), 0, [&](const operators::Column& column, int q, const Simd* outputs) {
+        for (int lane = 0; lane < lanes; ++lane)
+          if (lane_of(column.weight(q), lane) > 0 && lane_of(outputs[last], lane) > own.strain)
+            own = {lane_of(outputs[last], lane),
+                   model_.space().patch(column.patch).geometry().position(column.at(q, lane))};
+      });
+
+  for (const Peak& peak : mpi::join(model_.space().comm(), std::vector{own})) {
+    if (peak.strain <= largest_strain_) continue;
+    largest_strain_ = peak.strain;
+    strained_at_ = peak.at;
+  }
+}
+
+void Structure::warn_of_strains(const Warn& warn) const {
+  if (largest_strain_ > small_strains)
     warn(fmt::format(
-        "the strain has reached {:.0f} %, beyond the {:.0f} % that the small-strain plasticity model is meant for",
-        std::ceil(100 * largest), 100 * range));
+        "the strain has reached {:.0f} % near ({:.4g}, {:.4g}, {:.4g}), beyond the {:.0f} % that the "
+        "small-strain plasticity model is meant for",
+        std::ceil(100 * largest_strain_), strained_at_.x, strained_at_.y, strained_at_.z, 100 * small_strains));
+}
+
+std::optional<std::string> Structure::fold() const {
+  if (largest_strain_ < folding_strain) return std::nullopt;
+  return fmt::format(
+      "the shell has folded near ({:.4g}, {:.4g}, {:.4g}), with a strain of {:.0f} %, which neither the "
+      "mesh nor the small-strain plasticity model can follow",
+      strained_at_.x, strained_at_.y, strained_at_.z, 100 * largest_strain_);
 }
 
 }  // namespace splinedyn::analysis

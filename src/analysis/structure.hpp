@@ -29,15 +29,20 @@ class Structure final : public operators::Term {
   /// Whether a return mapping has failed since the last call, on any rank. Collective.
   bool material_failed();
 
-  /// Warns, once, if the strains have left the range of the plastic law. Collective.
-  void check_strains(Vec u, const Warn& warn);
+  /// Keeps the largest strain of a plastic shell. Collective.
+  void note_strains(Vec u);
+  /// Warns if that has left the range of the plastic law.
+  void warn_of_strains(const Warn& warn) const;
+  /// A few words on it, if it is so large that the elements have folded.
+  std::optional<std::string> fold() const;
 
  private:
   void add_joints();
   const Discretization& model_;
   bool linear_;
   bool failed_ = false;
-  bool warned_ = false;
+  double largest_strain_ = 0;
+  Point strained_at_{};
   operators::SurfaceTerm* material_ = nullptr;
   std::vector<std::unique_ptr<operators::Term>> terms_;
 };

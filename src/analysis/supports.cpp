@@ -137,7 +137,7 @@ std::vector<operators::WeakEdge> weak_edges(const Problem& problem, const std::v
   return result;
 }
 
-void require_support(const Problem& problem, const std::vector<std::vector<int>>& edges) {
+std::vector<int> rigid_motions(const Problem& problem, const std::vector<std::vector<int>>& edges) {
   const geometry::Surface& surface = problem.surface;
   std::vector<RigidMotions> parts(surface.parts);
   const auto add = [&](int piece, const Point& x, const Point& outward, const Hold& hold) {
@@ -163,8 +163,17 @@ void require_support(const Problem& problem, const std::vector<std::vector<int>>
   }
   // A scalar model lacks some of the six motions.
   const int lacking = problem.components == 3 ? 0 : (problem.kind == Kind::bar ? 5 : 5 - surface.dimension);
+  std::vector<int> counts;
+  counts.reserve(parts.size());
+  for (const RigidMotions& part : parts) counts.push_back(part.free() - lacking);
+  return counts;
+}
+
+void require_support(const Problem& problem, const std::vector<std::vector<int>>& edges) {
+  const geometry::Surface& surface = problem.surface;
+  const std::vector<int> counts = rigid_motions(problem, edges);
   for (const geometry::Piece& piece : surface.pieces)
-    if (const int free = parts[piece.part].free() - lacking; free > 0)
+    if (const int free = counts[piece.part]; free > 0)
       throw solution_error(
           "the structure is unsupported: {} can move as a rigid body in {} way{}; add supports with -bc_*",
           surface.parts > 1 ? fmt::format("the part with patch {}", piece.source) : "it", free,

@@ -17,6 +17,9 @@ space::Constraints make_constraints(const Problem& problem, const std::vector<st
 /// The supports that are imposed through the force.
 std::vector<operators::WeakEdge> weak_edges(const Problem& problem, const std::vector<std::vector<int>>& edges);
 
+/// For each part, the number of ways in which the supports leave it free to move as a rigid body.
+std::vector<int> rigid_motions(const Problem& problem, const std::vector<std::vector<int>>& edges);
+
 /// Throws if the supports leave some part free to move as a rigid body.
 void require_support(const Problem& problem, const std::vector<std::vector<int>>& edges);
 

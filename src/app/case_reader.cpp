@@ -3,6 +3,7 @@
 #include "app/command_line.hpp"
 #include "app/expression.hpp"
 #include "app/idle_options.hpp"
+#include "app/read_amplitude.hpp"
 #include "core/checksum.hpp"
 #include "core/text.hpp"
 
@@ -134,9 +135,9 @@ std::string CaseReader::file_text(const std::string& key) {
 }
 
 analysis::Amplitude CaseReader::amplitude(const std::string& prefix) {
-  if (const std::string key = prefix + "_amplitude_file"; options_.has(key)) return table(key);
-  const Expression expression(options_.setting(prefix + "_amplitude"), options_.word(prefix + "_amplitude"), "t");
-  return [expression](double time) { return expression({}, time); };
+  if (const std::string key = prefix + "_amplitude_file"; options_.has(key)) return amplitude_of(key, table(key));
+  const std::string key = prefix + "_amplitude";
+  return amplitude_of(options_.setting(key), options_.word(key), options_.has(key));
 }
 
 Table CaseReader::table(const std::string& key) {

@@ -14,6 +14,16 @@ std::string counted(double count, const std::string& one, const std::string& man
   return fmt::format("{:.0f} {}", count, count == 1 ? one : many);
 }
 
+Case continued(Case input, bool format_1_constraints, const Warn& warn) {
+  analysis::Problem& problem = input.problem;
+  problem.format_1_constraints = format_1_constraints;
+  const auto clamped = [](const analysis::Support& s) { return s.type == analysis::Support::Type::clamped; };
+  if (format_1_constraints && problem.kind == analysis::Kind::shell &&
+      std::any_of(problem.supports.begin(), problem.supports.end(), clamped))
+    warn("this run began with a checkpoint of format 1, so its clamped edges go on as clamped_rows");
+  return input;
+}
+
 std::string degrees_of(const analysis::Discretization& model) {
   std::set<int> degrees;
   for (const space::PatchSpace& patch : model.space().patches())
@@ -56,10 +66,11 @@ Json options_in_force(const Options& options) {
 
 std::string json_text(const Json& json) { return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n'; }
 
-Job::Job(const Context& context, const std::string& command, analysis::Purpose purpose)
+Job::Job(const Context& context, const std::string& command, analysis::Purpose purpose, bool format_1_constraints)
     : context_(context),
       warn_([&console = context.console](const std::string& text) { console.warn(text); }),
-      case_(read_case(context.comm, context.options, purpose, context.models, warn_)),
+      case_(continued(read_case(context.comm, context.options, purpose, context.models, warn_),
+                      format_1_constraints, warn_)),
       model_(context.comm, case_.problem, purpose, warn_),
       folder_(context.comm, folder_of(context.options, command)),
       overwrite_(context.options.flag("overwrite")) {
@@ -86,6 +97,10 @@ Job::Job(const Context& context, const std::string& command, analysis::Purpose p
   console.line(fmt::format("  {}, {}, {} of degree {}", counted(surface.sources, "patch", "patches"),
                            counted(static_cast<double>(surface.interfaces.size()), "interface", "interfaces"),
                            counted(model_.elements(), "element", "elements"), degrees_of(model_)));
+  if (surface.largest_gap > 1e-9 * surface.size) {
+    summary_["largest_gap"] = surface.largest_gap;
+    console.line(fmt::format("  joined across gaps of up to {:.3g}", surface.largest_gap));
+  }
   console.line(fmt::format("  {} unknowns on {}", model_.space().size(), counted(ranks, "rank", "ranks")));
   if (purpose != analysis::Purpose::statics)
     console.line(fmt::format("  mass {}{}", mass,
@@ -117,6 +132,11 @@ void Job::perform(const std::function<void()>& work, bool continues) {
   }
   write_summary("done", "");
   context_.console.line(fmt::format("\nThe results are in {}", folder_.path().string()));
+}
+
+void Job::report_penetration(double depth) {
+  summary_["largest_penetration"] = depth;
+  context_.console.line(fmt::format("  largest penetration {:.3g}", depth));
 }
 
 void Job::report_displacement(Vec u, double time) {

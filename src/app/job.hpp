@@ -24,7 +24,8 @@ struct Context {
 class Job {
  public:
   /// Reads and checks the case, and prints it in a few lines. It does not touch the results yet.
-  Job(const Context& context, const std::string& command, analysis::Purpose purpose);
+  Job(const Context& context, const std::string& command, analysis::Purpose purpose,
+      bool format_1_constraints = false);
 
   const Context& context() const { return context_; }
   const Case& input() const { return case_; }
@@ -38,6 +39,7 @@ class Job {
   /// `continues` the results in the folder, they stay. When this returns, all of them are on the disk.
   void perform(const std::function<void()>& work, bool continues = false);
 
+  void report_penetration(double depth);
   /// Adds the probes, and the error against `exact`, to the summary and to the terminal.
   void report_displacement(Vec u, double time);
 

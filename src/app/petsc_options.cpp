@@ -2,9 +2,9 @@
 
 #include <set>
 
+#include "analysis/equilibrium.hpp"
 #include "analysis/integrator.hpp"
 #include "analysis/spectral_transform.hpp"
-#include "analysis/statics.hpp"
 #include "app/command_line.hpp"
 #include "app/schema.hpp"
 #include "core/text.hpp"

@@ -1,6 +1,7 @@
 // The options of the supports, the loads and the obstacles.
 #include "app/case_reader.hpp"
 #include "app/expression.hpp"
+#include "app/read_amplitude.hpp"
 #include "core/text.hpp"
 
 namespace splinedyn::app {
@@ -122,15 +123,15 @@ Load CaseReader::load(const std::string& prefix) {
   if (result.type == Load::Type::point) result.point = point(prefix + "_at");
   if (result.type == Load::Type::edge && result.edges.option.empty())
     throw option_error(prefix + "_type", "an edge load needs {}_side or {}_where", prefix, prefix);
+  if (result.type == Load::Type::pressure && problem_.kind == analysis::Kind::bar)
+    throw option_error(prefix + "_type", "a pressure has no meaning for a bar");
+  const bool has_amplitude = options_.has(prefix + "_amplitude") || options_.has(prefix + "_amplitude_file");
+  result.amplitude_is_size =
+      result.type == Load::Type::pressure && has_amplitude && !options_.has(prefix + "_force");
   if (result.type != Load::Type::pressure)
     result.force = vector(prefix + "_force");
-  else if (problem_.kind == analysis::Kind::bar)
-    throw option_error(prefix + "_type", "a pressure has no meaning for a bar");
-  else  // the amplitude may give the whole pressure
-    result.force.x = options_.has(prefix + "_force") ||
-                             !(options_.has(prefix + "_amplitude") || options_.has(prefix + "_amplitude_file"))
-                         ? options_.number(prefix + "_force")
-                         : 1;
+  else
+    result.force.x = result.amplitude_is_size ? 1 : options_.number(prefix + "_force");
   result.amplitude = amplitude(prefix);
   return result;
 }
@@ -161,16 +162,13 @@ analysis::Contact CaseReader::contact(const std::string& name) {
   result.stiffness = options_.number(prefix + "_stiffness", {0, 1e6, true});
   if (const std::string key = prefix + "_path"; options_.has(key)) {
     forbid(prefix, {"_displacement", "_amplitude", "_amplitude_file"}, "beside " + key);
-    std::vector<Expression> parts;
     for (const std::string& item : list_items(options_.word(key)))
-      parts.emplace_back(options_.setting(key), item, "t");
-    if (parts.size() != 3) throw option_error(key, "this takes 3 expressions, and has {}", parts.size());
-    result.path = [parts](double t) { return Point{parts[0]({}, t), parts[1]({}, t), parts[2]({}, t)}; };
-    result.proportional_path = result.path;
+      result.path.push_back(amplitude_of(options_.setting(key), item, true));
+    if (result.path.size() != 3)
+      throw option_error(key, "this takes 3 expressions, and has {}", result.path.size());
   } else if (options_.has(prefix + "_displacement")) {
-    const Point displacement = triple(prefix + "_displacement");
-    result.path = [displacement, g = amplitude(prefix)](double t) { return g(t) * displacement; };
-    result.proportional_path = [displacement](double factor) { return factor * displacement; };
+    result.displacement = triple(prefix + "_displacement");
+    result.amplitude = amplitude(prefix);
   } else {
     forbid(prefix, {"_amplitude", "_amplitude_file"}, "without " + prefix + "_displacement");
   }

@@ -76,13 +76,15 @@ void take_over_results(Job& job, const io::Path& source, double time, io::Histor
 Json run_command(const Context& context) {
   if (context.stoppable) catch_stop_signals();
   const io::Path source = context.options.has("restart") ? context.options.word("restart") : "";
+  int format = 0;
   if (!source.empty()) {
-    io::check_seal(context.comm, source / io::checkpoint_name);
+    format = io::check_seal(context.comm, source / io::checkpoint_name);
     restore_item_order(context.comm, source, context.options);
     context.options.word("restart");  // it is in force, whichever folder is written
   }
 
-  Job job(context, "run", analysis::Purpose::dynamics);
+  Job job(context, "run", analysis::Purpose::dynamics,
+          !source.empty() && io::has_format_1_constraints(context.comm, source / io::checkpoint_name));
   Console& console = context.console;
   const space::Space& space = job.model().space();
   const io::Fingerprint fingerprint = fingerprint_of(job);
@@ -91,7 +93,7 @@ Json run_command(const Context& context) {
   const analysis::Observer observer{[&](const analysis::Record& row) { history.add(row); },
                                     [&](const analysis::Snapshot& frame) { fields.add(frame); },
                                     [&](double fraction) { console.progress(fraction); }, job.warn()};
-  const auto save = [&](const analysis::Checkpoint& checkpoint) {
+  const auto save = [&](analysis::Checkpoint& checkpoint) {
     job.folder().write_checkpoint(
         [&](const io::Path& draft) { io::write_checkpoint(draft, space, fingerprint, checkpoint); });
   };
@@ -101,7 +103,7 @@ Json run_command(const Context& context) {
   if (source.empty())
     dynamics.start();
   else
-    dynamics.resume([&](const analysis::Checkpoint& checkpoint) {
+    dynamics.resume(format, [&](analysis::Checkpoint& checkpoint) {
       io::read_checkpoint(source / io::checkpoint_name, space, fingerprint, checkpoint);
     });
   if (!source.empty())
@@ -111,8 +113,8 @@ Json run_command(const Context& context) {
                        "the checkpoint is at step {:.0f}, time {:.6g}, beyond the end of this run; raise "
                        "-ts_max_time or -ts_max_steps",
                        control.steps(), control.time());
-  console.line(fmt::format("  step {:.4g} (critical {:.4g}), about {:.0f} steps to time {:.6g}", control.dt(),
-                           control.critical_dt(), (control.end_time() - control.time()) / control.dt(),
+  console.line(fmt::format("  step {:.4g} (critical {:.4g}){}, about {:.0f} steps to time {:.6g}", control.dt(),
+                           control.critical_dt(), control.reason(), control.remaining_steps(),
                            control.end_time()));
   report(job, dynamics);
 
@@ -141,6 +143,7 @@ Json run_command(const Context& context) {
                        {fmt::format("{:.0f}", control.steps()), fmt::format("{:.6g}", control.time()),
                         fmt::format("{:.3g}", dynamics.seconds_per_step()),
                         fmt::format("{:.2g}", dynamics.energy_error())}});
+        if (!job.input().problem.contacts.empty()) job.report_penetration(dynamics.largest_penetration());
         job.report_displacement(dynamics.displacement(), control.time());
       },
       job.folder().is(source));

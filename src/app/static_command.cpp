@@ -20,7 +20,18 @@ Json static_command(const Context& context) {
                             {row, [&](const analysis::Snapshot& frame) { fields.add(frame); },
                              [&](double fraction) { context.console.progress(fraction); }, job.warn()});
   job.perform([&] {
-    statics.run();
+    const auto conclude = [&] {
+      job.summary()["stability_checked"] = statics.stability_checked();
+      if (!job.input().problem.contacts.empty()) job.report_penetration(statics.largest_penetration());
+    };
+    try {
+      statics.run();
+    } catch (const Error& error) {
+      if (error.status() == Status::solution_failed) conclude();
+      throw;
+    }
+    conclude();
+    if (!statics.stability_checked()) context.console.line("  stability is not checked: buckling may go unseen");
     job.report_displacement(statics.displacement(), 1);
     if (!job.summary().contains("reactions")) return;
     TextTable table{{"support", "reaction"}};

@@ -1,5 +1,8 @@
 #include "core/petsc.hpp"
 
+#include <algorithm>
+#include <array>
+#include <cstdlib>
 #include <string>
 
 #include "core/buffer.hpp"
@@ -49,8 +52,31 @@ void capture_errors() { check(PetscPushErrorHandler(record_error, nullptr)); }
 
 void keep_for_check(std::exception_ptr error) { pending_exception = std::move(error); }
 
+void require_mumps_memory(int status) {
+  constexpr std::array no_memory{-5, -7, -13, -19};
+  constexpr std::array no_work_space{-8, -9, -11, -14, -15, -17, -20};
+  if (std::count(no_memory.begin(), no_memory.end(), status) > 0)
+    throw solution_error(
+        "the direct solver is out of memory (MUMPS status {}); use fewer elements or more nodes, or "
+        "raise any limit in mat_mumps_icntl_23",
+        status);
+  if (std::count(no_work_space.begin(), no_work_space.end(), status) > 0)
+    throw solution_error(
+        "the direct solver is out of memory in its work space (MUMPS status {}); raise "
+        "mat_mumps_icntl_14, and any limit in mat_mumps_icntl_23",
+        status);
+}
+
 void fail(PetscErrorCode code) {
   if (pending_exception) std::rethrow_exception(std::exchange(pending_exception, nullptr));
+  if (code == PETSC_ERR_MEM) throw std::bad_alloc();
+  if (const auto at = last_message.find("INFOG(1)="); at != std::string::npos) {
+    const int status = static_cast<int>(std::strtol(last_message.c_str() + at + 9, nullptr, 10));
+    require_mumps_memory(status);
+    throw solution_error("the direct solver has failed (MUMPS status {}){}", status,
+                         status == -10 ? ": the matrix is singular" : "");
+  }
+
   const std::string message = "PETSc: " + last_message.substr(0, last_message.find('\n'));
   switch (code) {
     case PETSC_ERR_ARG_UNKNOWN_TYPE:

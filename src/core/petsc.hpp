@@ -33,6 +33,9 @@ inline void check(PetscErrorCode code) {
   if (code != success) fail(code);
 }
 
+/// Throws if this status of MUMPS, its INFOG(1), means that it has run out of memory.
+void require_mumps_memory(int status);
+
 void keep_for_check(std::exception_ptr error);
 
 /// The body of a callback. An exception must not cross PETSc's frames, so it waits for the enclosing `check`.

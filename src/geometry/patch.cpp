@@ -163,6 +163,11 @@ bool Patch::rational() const {
                      [](const Homogeneous& point) { return std::abs(point[3] - 1) > 1e-12; });
 }
 
+double Patch::least_weight() const {
+  return (*std::min_element(points_.begin(), points_.end(),
+                            [](const auto& a, const auto& b) { return a[3] < b[3]; }))[3];
+}
+
 bool Patch::is_rectangle() const {
   for (const spline::Node& v : samples(1, 1, 4)) {
     for (const spline::Node& u : samples(0, 1, 4)) {

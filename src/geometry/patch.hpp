@@ -71,6 +71,8 @@ class Patch {
 
   /// Whether its weights differ.
   bool rational() const;
+  /// Of the control points, over that of the first.
+  double least_weight() const;
   /// Whether it is a rectangle with an affine parameter.
   bool is_rectangle() const;
 

@@ -40,7 +40,7 @@ class Archive {
   Archive(MPI_Comm comm, const Path& path, bool writing)
       : comm_(comm), writing_(writing), file_(open(path), H5Fclose) {}
 
-  bool writing() const { return writing_; }
+  bool has(const std::string& name) const { return H5Lexists(file_, name.c_str(), H5P_DEFAULT) > 0; }
 
   /// Whether all has gone well, on every rank.
   bool close() {
@@ -127,44 +127,21 @@ Slab slab_of(const std::array<int, 2>& extent, const space::Rect* rect, int inne
 }
 
 void transfer_history(Archive& archive, const std::string& name, const space::Space& space,
-                      operators::SurfaceTerm& term) {
-  const int size = term.shape().history;
-  std::vector<std::vector<double>> arrays;
-  for (const space::Box& box : space.local_boxes()) {
-    const std::array<int, 2> points = term.kernel().points_per_span(box.patch);
-    arrays.emplace_back(box.spans.area() * points[0] * points[1] * size);
-  }
-  const auto exchange = [&](const operators::Column& column) {
-    const space::Rect& spans = space.local_boxes()[column.box].spans;
-    const std::size_t along_u = term.kernel().points_per_span(column.patch)[0];
-    for (int q = 0; q < column.count; ++q) {
-      for (int lane = 0; lane < std::min(lanes, spans.end[0] - column.span_u); ++lane) {
-        const std::size_t row = static_cast<std::size_t>(column.span_v - spans.begin[1]) * column.count + q;
-        double* stored =
-            &arrays[column.box]
-                   [((row * spans.size(0) + column.span_u + lane - spans.begin[0]) * along_u + column.point_u) *
-                    size];
-        for (int k = 0; k < size; ++k) {
-          double& live = lane_of(term.history()[(column.first + q) * size + k], lane);
-          (archive.writing() ? stored[k] : live) = archive.writing() ? live : stored[k];
-        }
-      }
-    }
-  };
-  if (archive.writing()) term.kernel().for_each_column(exchange);
+                      operators::PointValues& values) {
   for (int p = 0; p < std::ssize(space.patches()); ++p) {
     const int b = local_box(space, p);
-    const std::array<int, 2> points = term.kernel().points_per_span(p);
     archive.transfer(fmt::format("{}/{}", name, p),
                      slab_of(space.patch(p).grid().spans, b < 0 ? nullptr : &space.local_boxes()[b].spans,
-                             points[1], points[0] * size),
-                     b < 0 ? nullptr : arrays[b].data());
+                             values.points[p][1], values.points[p][0] * values.variables),
+                     b < 0 ? nullptr : values.boxes[b].data());
   }
-  if (!archive.writing()) term.kernel().for_each_column(exchange);
 }
 
-void transfer_state(Archive& archive, const space::Space& space, const analysis::Checkpoint& checkpoint) {
-  for (const auto& [name, value] : checkpoint.scalars) archive.transfer_shared("run/" + name, 1, value);
+void transfer_state(Archive& archive, const space::Space& space, analysis::Checkpoint& checkpoint) {
+  // What format 1 lacks keeps the value that a run starts with.
+  for (auto& [name, value] : checkpoint.scalars)
+    if (checkpoint.format > 1 || archive.has("run/" + name)) archive.transfer_shared("run/" + name, 1, &value);
+
   for (const auto& [name, entries] : checkpoint.coefficients) {
     for (int p = 0; p < std::ssize(space.patches()); ++p) {
       const int b = local_box(space, p);
@@ -174,15 +151,14 @@ void transfer_state(Archive& archive, const space::Space& space, const analysis:
                        b < 0 ? nullptr : entries + space.local_window(b).start);
     }
   }
-  for (std::size_t k = 0; k < checkpoint.histories.size(); ++k)
-    transfer_history(archive, fmt::format("history_{}", k), space, *checkpoint.histories[k]);
+  for (auto& [name, values] : checkpoint.histories) transfer_history(archive, name, space, values);
 }
 
 /// Parallel HDF5 does not fail cleanly on a full disk, so the room is tried first.
 void require_room(const Path& path, const space::Space& space, const analysis::Checkpoint& checkpoint) {
   double bytes = 8.0 * static_cast<double>(checkpoint.coefficients.size()) * space.local_size();
-  for (operators::SurfaceTerm* term : checkpoint.histories)
-    bytes += 8 * term->kernel().active_points() * term->shape().history;
+  for (const auto& [name, values] : checkpoint.histories)
+    for (const std::vector<double>& box : values.boxes) bytes += 8 * static_cast<double>(box.size());
   bytes = mpi::sum(space.comm(), bytes) + 32768 +
           2048 * static_cast<double>(space.patches().size() * (2 + checkpoint.histories.size()));
   mpi::on_root(space.comm(), [&] {
@@ -210,12 +186,11 @@ void compare_models(const Path& path, const Fingerprint& stored, const Fingerpri
 }  // namespace
 
 void write_checkpoint(const Path& path, const space::Space& space, const Fingerprint& model,
-                      const analysis::Checkpoint& checkpoint) {
+                      analysis::Checkpoint& checkpoint) {
   require_room(path, space, checkpoint);
   Archive archive(space.comm(), path, true);
-  int format = checkpoint_format;
   std::string settings = nlohmann::json(model).dump();
-  archive.transfer_shared("format_version", 1, &format, H5T_NATIVE_INT);
+  archive.transfer_shared("format_version", 1, &checkpoint.format, H5T_NATIVE_INT);
   archive.transfer_text("model", settings);
   transfer_state(archive, space, checkpoint);
   if (!archive.close()) throw system_error("cannot write {}: HDF5 failed; is the disk full?", path.string());
@@ -223,9 +198,16 @@ void write_checkpoint(const Path& path, const space::Space& space, const Fingerp
   seal(space.comm(), path);
 }
 
+bool has_format_1_constraints(MPI_Comm comm, const Path& path) {
+  Archive archive(comm, path, false);
+  double marked = 1;
+  if (archive.has("run/format_1_constraints")) archive.transfer_shared("run/format_1_constraints", 1, &marked);
+  if (!archive.close()) throw option_error("restart", "the checkpoint {} cannot be read", path.string());
+  return marked != 0;
+}
+
 void read_checkpoint(const Path& path, const space::Space& space, const Fingerprint& model,
-                     const analysis::Checkpoint& checkpoint) {
-  check_seal(space.comm(), path);
+                     analysis::Checkpoint& checkpoint) {
   Archive archive(space.comm(), path, false);
   std::string settings;
   archive.transfer_text("model", settings);

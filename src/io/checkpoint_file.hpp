@@ -6,6 +6,7 @@
 
 #include "analysis/checkpoint.hpp"
 #include "io/files.hpp"
+#include "space/space.hpp"
 
 namespace splinedyn::io {
 
@@ -14,10 +15,13 @@ using Fingerprint = std::map<std::string, std::string>;
 
 /// Writes and seals a new file: the draft that `Folder::write_checkpoint` hands out. Collective.
 void write_checkpoint(const Path& path, const space::Space& space, const Fingerprint& model,
-                      const analysis::Checkpoint& checkpoint);
+                      analysis::Checkpoint& checkpoint);
 
-/// Throws if the file is damaged, or is of another model. Collective.
+/// Whether the run began under format 1, and so has the constraints of that. Collective.
+bool has_format_1_constraints(MPI_Comm comm, const Path& path);
+
+/// The seal must have been checked. Throws if the file is of another model. Collective.
 void read_checkpoint(const Path& path, const space::Space& space, const Fingerprint& model,
-                     const analysis::Checkpoint& checkpoint);
+                     analysis::Checkpoint& checkpoint);
 
 }  // namespace splinedyn::io

@@ -2,6 +2,7 @@
 
 #include <fstream>
 
+#include "analysis/checkpoint.hpp"
 #include "core/checksum.hpp"
 #include "core/mpi.hpp"
 #include "core/text.hpp"
@@ -9,9 +10,11 @@
 namespace splinedyn::io {
 namespace {
 
+using analysis::checkpoint_format;
+
 constexpr std::string_view title = "splinedyn checkpoint ";
 
-std::string seal_of(MPI_Comm comm, const Path& path) {
+std::string seal_of(MPI_Comm comm, const Path& path, int format) {
   constexpr std::uint64_t block = 1 << 20;
   std::uint64_t sum = 0;
   std::uint64_t size = 0;
@@ -27,7 +30,7 @@ std::string seal_of(MPI_Comm comm, const Path& path) {
     }
   });
   MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_UINT64_T, MPI_SUM, comm);
-  std::string line = fmt::format("{}{} {} {:016x}\n", title, checkpoint_format, size, sum);
+  std::string line = fmt::format("{}{} {} {:016x}\n", title, format, size, sum);
   line.resize(seal_bytes);
   return line;
 }
@@ -35,14 +38,14 @@ std::string seal_of(MPI_Comm comm, const Path& path) {
 }  // namespace
 
 void seal(MPI_Comm comm, const Path& path) {
-  const std::string line = seal_of(comm, path);
+  const std::string line = seal_of(comm, path, checkpoint_format);
   mpi::on_root(comm, [&] {
     std::fstream file(path, std::ios::binary | std::ios::in | std::ios::out);
     if (!file.write(line.data(), seal_bytes).flush()) throw write_error(path);
   });
 }
 
-void check_seal(MPI_Comm comm, const Path& path) {
+int check_seal(MPI_Comm comm, const Path& path) {
   std::string line(seal_bytes, '\0');
   mpi::on_root(comm, [&] {
     if (!std::filesystem::is_regular_file(path))
@@ -57,8 +60,10 @@ void check_seal(MPI_Comm comm, const Path& path) {
                          path.string(), format, checkpoint_format);
   });
   mpi::broadcast(comm, line);
-  if (line != seal_of(comm, path))
+  const int format = static_cast<int>(std::strtol(line.c_str() + title.size(), nullptr, 10));
+  if (format < 1 || line != seal_of(comm, path, format))
     throw option_error("restart", "the checkpoint {} is damaged: its length or checksum is wrong", path.string());
+  return format;
 }
 
 }  // namespace splinedyn::io

@@ -13,12 +13,11 @@
 
 namespace splinedyn::io {
 
-inline constexpr int checkpoint_format = 1;
 inline constexpr int seal_bytes = 512;
 
 void seal(MPI_Comm comm, const Path& path);
 
-/// Throws unless the file is a whole checkpoint of a format that this release reads.
-void check_seal(MPI_Comm comm, const Path& path);
+/// Throws unless the file is a whole checkpoint of a format that this release reads. Returns that format.
+int check_seal(MPI_Comm comm, const Path& path);
 
 }  // namespace splinedyn::io

@@ -29,8 +29,10 @@ DistributedMap::DistributedMap(const space::Space& space, const std::function<Ma
 
 DistributedMap::~DistributedMap() = default;
 
-void DistributedMap::project(const std::vector<const space::Row*>& rows) {
-  if (!rows.empty()) projection_ = std::make_unique<Projection>(*this, rows);
+void DistributedMap::project(const std::vector<const space::Row*>& rows, int passes) {
+  if (rows.empty()) return;
+  projection_ = std::make_unique<Projection>(*this, rows);
+  passes_ = passes;
 }
 
 void DistributedMap::apply_box(std::size_t box, const space::Rect& rect) {
@@ -42,7 +44,7 @@ void DistributedMap::apply(Vec in, Vec out) { apply(petsc::Read(in).data(), pets
 void DistributedMap::apply(const double* in, double* out) {
   const petsc::Event::Scope scope(event_, flops_);
   halo_->gather(in, input_.data());
-  if (projection_) projection_->remove_reactions();
+  for (int pass = 0; pass < passes_; ++pass) projection_->remove_reactions();
   for (std::size_t b = 0; b < windows_.size(); ++b) {
     const space::Window owned = space_.local_window(static_cast<int>(b));
     apply_box(b, owned.rect);

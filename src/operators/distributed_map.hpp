@@ -27,7 +27,8 @@ class DistributedMap {
   ~DistributedMap();
 
   /// From now on the map P acts as P - P T^T (A P T^T)^-1 A P.
-  void project(const std::vector<const space::Row*>& rows);
+  /// A second pass takes away the round-off of the first.
+  void project(const std::vector<const space::Row*>& rows, int passes);
 
   void apply(Vec in, Vec out);
   void apply(const double* in, double* out);
@@ -46,6 +47,7 @@ class DistributedMap {
   Buffer<double> input_, output_;
   std::optional<space::Halo> halo_;
   std::unique_ptr<Projection> projection_;
+  int passes_ = 0;
   petsc::Event event_;
   double flops_ = 0;
 };

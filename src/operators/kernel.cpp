@@ -14,13 +14,6 @@ constexpr int column_budget = 18;
 
 constexpr std::ptrdiff_t prefetch_distance = 12288;
 
-std::vector<space::Window> touched_windows(const space::Space& space) {
-  std::vector<space::Window> windows;
-  for (const space::Box& box : space.local_boxes())
-    windows.push_back({box.patch, box.touched, space.components()});
-  return windows;
-}
-
 /// Applies rule(weight, jet) to every component of consecutive points. The jets hold the entries from
 /// `first_entry` to Entries - 1; the others count as zero.
 template <int Entries, class Rule>
@@ -49,7 +42,7 @@ Kernel::Kernel(const space::Space& space, const RuleChoice& rule, space::Test te
     : space_(space),
       reads_(reads),
       writes_(writes),
-      windows_(touched_windows(space)),
+      windows_(space::touched_windows(space)),
       input_(space::lay_out(windows_, {limits::degree, 0})),
       output_(input_.size()),
       halo_(space, windows_),

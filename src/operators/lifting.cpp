@@ -16,7 +16,7 @@ double depth_of(const space::PatchSpace& patch, Side side, double t, double shar
   static const spline::Rule rule = spline::gauss(3);
   double sum = 0;
   for (const spline::Node& node : rule)
-    sum += node.weight * line_spacing(patch.geometry().jet(inside_of(patch, side, t, share * node.at)), side);
+    sum += node.weight * space::line_spacing(patch.geometry().jet(inside_of(patch, side, t, share * node.at)), side);
   return sum * share * patch.side_span(side);
 }
 

@@ -1,19 +1,29 @@
 #include "operators/mass.hpp"
 
 #include "core/error.hpp"
+#include "core/krylov.hpp"
 
 namespace splinedyn::operators {
 namespace {
 
 using petsc::check;
 
-void solve(KSP solver, Vec b, Vec x) {
+/// While the solver has its defaults and has never failed its proof, only one in so many solves gets one.
+constexpr long prove_every = 64;
+
+KSPConvergedReason solve(KSP solver, Vec b, Vec x) {
   check(KSPSolve(solver, b, x));
   KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
   check(KSPGetConvergedReason(solver, &reason));
-  // A right-hand side that is not finite comes from a diverging run, which the caller reports better.
-  if (reason < 0 && std::isfinite(petsc::norm(b)))
-    throw solution_error("the solver of the mass matrix failed: {}", KSPConvergedReasons[reason]);
+  return reason;
+}
+
+bool has_krylov_options() {
+  char* all = nullptr;
+  check(PetscOptionsGetAll(nullptr, &all));
+  const bool found = std::string_view(all).find("-ksp_") != std::string_view::npos;
+  check(PetscFree(all));
+  return found;
 }
 
 }  // namespace
@@ -64,7 +74,8 @@ Mass::Mass(const space::Space& space, const space::Constraints& constraints, Mas
   std::vector<const space::Row*> others;
   for (const space::Row& row : rows)
     if (!row.separable || !holds_rules) others.push_back(&row);
-  inverse_->project(others);
+  // GMRES would magnify any part of its vectors that breaks the constraints.
+  inverse_->project(others, scheme.needs_solver() ? 2 : 1);
   if (scheme.needs_solver()) set_up_solver(from_options);
 }
 
@@ -76,6 +87,7 @@ Rules Mass::rules_of(int patch) const {
 
 void Mass::set_up_solver(bool from_options) {
   solver_ = make_mass_solver(space_.comm(), from_options);
+  suspect_ = from_options && has_krylov_options();
   const petsc::Matrix shell =
       petsc::make_shell(space_.comm(), space_.local_size(), [map = &matrix()](Vec x, Vec y) { map->apply(x, y); });
   check(KSPSetOperators(solver_, shell, shell));
@@ -101,9 +113,46 @@ void Mass::apply_inverse(Vec f, Vec a) {
   if (!scheme_.needs_solver()) return inverse_->apply(f, a);
   // Where the supports take nearly all of the force, round-off in the projection is all that is left of it.
   const double floor = noise_floor_ * petsc::norm(f);
-  if (std::isfinite(floor))
-    check(KSPSetTolerances(solver_, petsc::unchanged, floor, petsc::unchanged, petsc::unchanged));
-  solve(solver_, f, a);
+  // A force that is not finite comes from a diverging run, which the caller reports better.
+  if (!std::isfinite(floor)) return check(VecSet(a, floor));
+
+  check(KSPSetTolerances(solver_, petsc::unchanged, floor, petsc::unchanged, petsc::unchanged));
+  check(VecSet(a, 0.0));
+  if (solve(solver_, f, a) < 0) suspect_ = true;
+  if (solves_++ % prove_every == 0 || suspect_) prove(f, a, floor);
+}
+
+/// The norm that the mass gives. That of the coefficients would be all round-off at a high degree.
+double Mass::size_of(Vec field, Vec scratch) {
+  matrix().apply(field, scratch);
+  return std::sqrt(std::abs(petsc::dot(field, scratch)));
+}
+
+/// Repeats the solver on the true residual until that is small.
+void Mass::prove(Vec f, Vec a, double floor) {
+  const petsc::Vector residual = petsc::zero_like(f);
+  const petsc::Vector correction = petsc::zero_like(f);
+  const petsc::Vector scratch = petsc::zero_like(f);
+  double last_miss = std::numeric_limits<double>::infinity();
+  while (true) {
+    const double size = size_of(a, residual);
+    check(VecAYPX(residual, -1, f));
+    inverse_->apply(residual, correction);
+    const double miss = size_of(correction, scratch);
+    if (miss <= 1e-9 * size || petsc::norm(correction) <= 100 * floor) return;
+
+    if (!(miss < 0.9 * std::exchange(last_miss, miss))) {
+      if (miss <= 1e-6 * size) return;
+      throw solution_error(
+          "the solver of the mass matrix has not converged, and leaves an error of {:.2g}; check any "
+          "-ksp_* options, or choose a lumped -mass_type",
+          miss / size);
+    }
+    suspect_ = true;
+    check(VecSet(correction, 0.0));
+    solve(solver_, residual, correction);
+    check(VecAXPY(a, 1, correction));
+  }
 }
 
 void Mass::apply_inverse(const double* f, double* a) {
@@ -113,32 +162,43 @@ void Mass::apply_inverse(const double* f, double* a) {
   std::copy_n(petsc::Read(output_).data(), space_.local_size(), a);
 }
 
+void Mass::set_up_forward_solver() {
+  const auto inverse = [&](int p) {
+    return scheme_.type == MassType::symmetric_dual
+               ? symmetric_dual_inverse(space_.patch(p), scheme_.corrections)
+               : dual_inverse(space_.patch(p), space_.components(), {scheme_.corrections, scheme_.replace, false},
+                              rules_of(p));
+  };
+  const auto near = [&](int p) {
+    return dual_mass_preconditioner(space_.patch(p), scheme_.test, scheme_.corrections);
+  };
+  free_inverse_ = std::make_unique<DistributedMap>(space_, inverse, "InverseMass");
+  near_mass_ = std::make_unique<DistributedMap>(space_, near, "Mass");
+
+  const petsc::Matrix shell = petsc::make_shell(space_.comm(), space_.local_size(),
+                                                [map = free_inverse_.get()](Vec x, Vec y) { map->apply(x, y); });
+  solver_ = make_mass_solver(space_.comm(), false);
+  check(KSPSetOperators(solver_, shell, shell));
+  check(KSPSetTolerances(solver_, 1e-13, 0, petsc::unchanged, petsc::unchanged));
+  PC pc = nullptr;
+  check(KSPGetPC(solver_, &pc));
+  petsc::use_map(pc, "near mass", [map = near_mass_.get()](Vec x, Vec y) { map->apply(x, y); });
+
+  // These two go on converging in their recurrences where round-off has stopped the true residual. GMRES would
+  // break down there.
+  check(KSPSetType(solver_, scheme_.replace ? KSPBCGS : KSPCG));
+  if (!scheme_.replace) check(KSPSetNormType(solver_, KSP_NORM_NATURAL));
+}
+
 void Mass::apply(Vec v, Vec q) {
   if (scheme_.has_matrix()) return matrix().apply(v, q);
-  if (!solver_) {
-    const auto recipe = [&](int p) {
-      return scheme_.type == MassType::symmetric_dual
-                 ? symmetric_dual_inverse(space_.patch(p), scheme_.corrections)
-                 : dual_inverse(space_.patch(p), space_.components(),
-                                {scheme_.corrections, scheme_.replace, false}, rules_of(p));
-    };
-    free_inverse_ = std::make_unique<DistributedMap>(space_, recipe, "InverseMass");
-    input_ = space_.make_vector();
-    output_ = space_.make_vector();
-    // P M is near the identity, the more so the smoother v is.
-    const petsc::Matrix product = petsc::make_shell(space_.comm(), space_.local_size(), [this](Vec x, Vec y) {
-      matrix().apply(x, input_);
-      free_inverse_->apply(input_, y);
-    });
-    solver_ = make_mass_solver(space_.comm(), false);
-    check(KSPSetOperators(solver_, product, product));
-    check(KSPSetTolerances(solver_, 1e-13, 0, petsc::unchanged, petsc::unchanged));
-    PC pc = nullptr;
-    check(KSPGetPC(solver_, &pc));
-    check(PCSetType(pc, PCNONE));
-  }
-  solve(solver_, v, output_);
-  matrix().apply(output_, q);
+  if (!solver_) set_up_forward_solver();
+  const KSPConvergedReason reason = solve(solver_, v, q);
+  if (reason < 0 && std::isfinite(petsc::norm(v)))
+    throw solution_error(
+        "the solver that finds a lumped dual mass from its inverse has failed ({}); lower -degree, or "
+        "use -mass_type consistent",
+        KSPConvergedReasons[reason]);
 }
 
 }  // namespace splinedyn::operators

@@ -54,16 +54,21 @@ class Mass {
  private:
   Rules rules_of(int patch) const;
   void set_up_solver(bool from_options);
+  void set_up_forward_solver();
+  double size_of(Vec field, Vec scratch);
+  void prove(Vec f, Vec a, double floor);
 
   const space::Space& space_;
   const space::Constraints& constraints_;
   MassScheme scheme_;
   std::unique_ptr<DistributedMap> inverse_;  ///< or the preconditioner
   std::unique_ptr<DistributedMap> matrix_;
-  std::unique_ptr<DistributedMap> free_inverse_;
+  std::unique_ptr<DistributedMap> free_inverse_, near_mass_;  ///< for the mass of a dual scheme
   petsc::Krylov solver_;
   petsc::Vector input_, output_;
   double noise_floor_ = 0;
+  long solves_ = 0;
+  bool suspect_ = false;  ///< whether every solve has to be proved
 };
 
 }  // namespace splinedyn::operators

@@ -36,13 +36,15 @@ MapRecipe kronecker_recipe(const std::vector<Kronecker>& products) {
   return {reach, [products](const Window& window) { return kronecker_map(window, products); }};
 }
 
-/// An inverse of the Gramian, scaled to the diagonal of the mass.
-MapRecipe scaled_to_mass(const PatchSpace& patch, const MapRecipe& inverse) {
-  return {inverse.reach, [&patch, inverse, gramian = gramians(patch)](const Window& window) {
+/// An inverse of the Gramian, scaled to the diagonal of the mass. With an exponent of 1/2, the Gramian itself.
+MapRecipe scaled_to_mass(const PatchSpace& patch, const MapRecipe& inverse, double exponent = -0.5) {
+  return {inverse.reach, [&patch, inverse, exponent, gramian = gramians(patch)](const Window& window) {
             const WeightedGramian mass = weighted_gramian(window, patch, patch.mass(), 1);
             return scaled_map(
                 window,
-                [&](int i, int j) { return std::sqrt(gramian[0](i, i) * gramian[1](j, j) / mass.diagonal(i, j)); },
+                [&](int i, int j) {
+                  return std::pow(mass.diagonal(i, j) / (gramian[0](i, i) * gramian[1](j, j)), exponent);
+                },
                 inverse.make(window));
           }};
 }
@@ -174,6 +176,17 @@ MapRecipe narrow_preconditioner(const PatchSpace& patch, space::Test test) {
   constexpr int corrections = 2;
   if (test == space::Test::petrov) return dual_inverse(patch, 1, {corrections, false, false}, {});
   return scaled_to_mass(patch, kronecker_recipe({approximate_inverses(patch, corrections)}));
+}
+
+MapRecipe dual_mass_preconditioner(const PatchSpace& patch, space::Test test, int corrections) {
+  constexpr int high_degree = 6;
+  if (std::max(patch.basis(0).degree(), patch.basis(1).degree()) < high_degree)
+    return consistent_mass(patch, test);
+
+  Kronecker mass = approximate_inverses(patch, corrections);
+  for (Band& factor : mass) factor = spline::truncated_inverse(factor, 1e-13);
+  if (test == space::Test::petrov) return kronecker_recipe({times(patch.mean_mass(), mass)});
+  return scaled_to_mass(patch, kronecker_recipe({mass}), 0.5);
 }
 
 }  // namespace splinedyn::operators

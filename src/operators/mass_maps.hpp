@@ -32,4 +32,8 @@ MapRecipe wide_preconditioner(const space::PatchSpace& patch, int components, sp
                               const Rules& rules);
 MapRecipe narrow_preconditioner(const space::PatchSpace& patch, space::Test test);
 
+/// A preconditioner for finding the mass of a lumped dual scheme from its inverse. The consistent mass serves, but
+/// at a high degree it is far too light in the high modes.
+MapRecipe dual_mass_preconditioner(const space::PatchSpace& patch, space::Test test, int corrections);
+
 }  // namespace splinedyn::operators

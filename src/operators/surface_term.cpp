@@ -98,6 +98,38 @@ Energies SurfaceTerm::energies(const double* u, double time) {
   return {sum_of_lanes(sums[0]) + (joints_ ? joints_->energy() : 0), sum_of_lanes(sums[1])};
 }
 
+void SurfaceTerm::for_each_variable(const std::function<void(double&, int, std::size_t)>& visit) {
+  kernel_.for_each_column([&](const Column& column) {
+    const space::Rect& spans = kernel_.space().local_boxes()[column.box].spans;
+    const std::size_t along_u = kernel_.points_per_span(column.patch)[0];
+    for (int q = 0; q < column.count; ++q) {
+      const std::size_t row = static_cast<std::size_t>(column.span_v - spans.begin[1]) * column.count + q;
+      Simd* live = &history_[(column.first + q) * shape_.history];
+      for (int lane = 0; lane < std::min(lanes, spans.end[0] - column.span_u); ++lane) {
+        const std::size_t point =
+            (row * spans.size(0) + column.span_u + lane - spans.begin[0]) * along_u + column.point_u;
+        for (int k = 0; k < shape_.history; ++k)
+          visit(lane_of(live[k], lane), column.box, point * shape_.history + k);
+      }
+    }
+  });
+}
+
+PointValues SurfaceTerm::history() {
+  PointValues values{shape_.history, {}, {}};
+  for (int p = 0; p < std::ssize(laws_); ++p) values.points.push_back(kernel_.points_per_span(p));
+  for (const space::Box& box : kernel_.space().local_boxes())
+    values.boxes.emplace_back(box.spans.area() * values.points[box.patch][0] * values.points[box.patch][1] *
+                              shape_.history);
+
+  for_each_variable([&](double& live, int box, std::size_t position) { values.boxes[box][position] = live; });
+  return values;
+}
+
+void SurfaceTerm::set_history(const PointValues& values) {
+  for_each_variable([&](double& live, int box, std::size_t position) { live = values.boxes[box][position]; });
+}
+
 void SurfaceTerm::for_each_output(const double* u, double time,
                                   const std::function<void(const Column&, int, const Simd*)>& visit) {
   if (joints_) joints_->measure(u);

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "operators/kernel.hpp"
+#include "operators/point_values.hpp"
 #include "operators/term.hpp"
 
 namespace splinedyn::operators {
@@ -29,8 +30,9 @@ class SurfaceTerm final : public Term {
   const Kernel& kernel() const { return kernel_; }
   double flops() const { return flops_; }
 
-  /// The history of point n starts at n * shape().history.
-  Buffer<Simd>& history() { return history_; }
+  /// The history variables of the law.
+  PointValues history();
+  void set_history(const PointValues& values);
 
   /// Calls visit(column, q, outputs) with the law's outputs at each point.
   void for_each_output(const double* u, double time,
@@ -39,6 +41,8 @@ class SurfaceTerm final : public Term {
  private:
   /// The law of `count` points of a patch. Beside a joint, their fields get its curvatures.
   const SurfaceLaw& law_for(int patch, std::size_t first, int count, Simd* fields) const;
+  /// Calls visit(live, box, position) for each history variable, with its position in the array of its box.
+  void for_each_variable(const std::function<void(double&, int, std::size_t)>& visit);
   const Simd* reference(std::size_t point) const { return reference_.data() + point * shape_.reference; }
   History history_at(std::size_t point, Moment moment) {
     return {history_.data() + point * shape_.history, moment.update, moment.time};

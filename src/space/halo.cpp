@@ -71,6 +71,12 @@ void Halo::scatter_add(const double* working, double* owned) const {
   if (remote_) petsc::check(PetscSFReduceEnd(remote_, MPIU_SCALAR, working, owned, MPI_SUM));
 }
 
+std::vector<Window> touched_windows(const Space& space) {
+  std::vector<Window> windows;
+  for (const Box& box : space.local_boxes()) windows.push_back({box.patch, box.touched, space.components()});
+  return windows;
+}
+
 std::size_t lay_out(std::vector<Window>& windows, const std::array<int, 2>& margin) {
   std::ptrdiff_t longest_row = 0;
   for (Window& window : windows) {

@@ -35,6 +35,9 @@ class Halo {
   petsc::Handle<PetscSF, PetscSFDestroy> remote_;
 };
 
+/// For each box of this rank, the coefficients that live on its spans.
+std::vector<Window> touched_windows(const Space& space);
+
 /// Lays out windows, one after the other, with rows padded to whole SIMD registers and at least `margin` spare
 /// entries and rows around the whole. Returns the size of the array.
 std::size_t lay_out(std::vector<Window>& windows, const std::array<int, 2>& margin);

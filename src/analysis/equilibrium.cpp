@@ -1,0 +1,175 @@
+#include "analysis/equilibrium.hpp"
+
+#include "analysis/supports.hpp"
+
+namespace splinedyn::analysis {
+namespace {
+
+using petsc::check;
+
+bool frictionless(const Problem& problem) {
+  return std::all_of(problem.contacts.begin(), problem.contacts.end(),
+                     [](const Contact& c) { return c.obstacle.friction == 0; });
+}
+
+}  // namespace
+
+NewtonSolver make_newton_solver(MPI_Comm comm, bool symmetric) {
+  NewtonSolver solver;
+  KSP linear = nullptr;
+  PC pc = nullptr;
+  SNESLineSearch search = nullptr;
+  check(SNESCreate(comm, solver.out()));
+
+  // On a thin shell a good Newton step raises the residual at first, so it is neither shortened nor judged by
+  // that.
+  check(SNESGetLineSearch(solver, &search));
+  check(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
+  check(SNESSetTolerances(solver, 0, 1e-13, 1e-8, 20, petsc::unchanged));
+  check(SNESSetDivergenceTolerance(solver, 1e14));
+
+  check(SNESGetKSP(solver, &linear));
+  check(KSPSetType(linear, KSPPREONLY));
+  check(KSPSetTolerances(linear, 1e-10, 0, petsc::unchanged, petsc::unchanged));
+  check(KSPGetPC(linear, &pc));
+  petsc::use_direct_solver(pc, symmetric);
+  petsc::fit_method_to_preconditioner(linear);
+  check(SNESSetFromOptions(solver));
+  return solver;
+}
+
+Equilibrium::Equilibrium(const Discretization& model, bool linear, const Warn& warn)
+    : model_(model),
+      structure_(model, linear),
+      loads_(model, true, linear, warn),
+      reduction_(model.space(), model.constraints(), model.test()),
+      symmetric_(!loads_.follows() && frictionless(model.problem()) && model.problem().kind != Kind::custom),
+      newton_(make_newton_solver(model.space().comm(), symmetric_)),
+      lift_(model.space().make_vector()) {
+  const Problem& problem = model.problem();
+  // What moves a law of the user's own without a force is not known here. The solver finds that out.
+  if (problem.kind != Kind::custom) require_support(problem, model.supported_edges());
+
+  // The first penalty of contact is scaled by a mass, though no mass takes part.
+  operators::Mass mass(model.space(), model.constraints(), {operators::MassType::row_sum}, false);
+  contacts_ = std::make_unique<Contacts>(model, structure_, mass, true);
+  contacts_->require_clearance(lift_);
+  for (int s = 0; s < std::ssize(problem.supports); ++s)
+    if (problem.supports[s].displacement) check(VecAXPY(lift_, 1, model.lift(s)));
+  assemble_tangent(make_coordinates(), 0);
+
+  const auto function = [](SNES, Vec q, Vec r, void* context) {
+    auto& self = *static_cast<Equilibrium*>(context);
+    return petsc::guarded([&] { self.residual(q, self.trial_factor_, r); });
+  };
+  const auto jacobian = [](SNES, Vec q, Mat, Mat, void* context) {
+    auto& self = *static_cast<Equilibrium*>(context);
+    return petsc::guarded([&] { self.assemble_tangent(q, self.trial_factor_); });
+  };
+  check(SNESSetFunction(newton_, make_coordinates(), function, this));
+  check(SNESSetJacobian(newton_, tangent_, tangent_, jacobian, this));
+
+  KSP solver = nullptr;
+  check(SNESGetKSP(newton_, &solver));
+  tangent_solver_.emplace(solver, tangent_, symmetric_);
+}
+
+petsc::Vector Equilibrium::displacement(Vec q, double factor) const {
+  petsc::Vector u = model_.space().make_vector();
+  reduction_.expand(q, u);
+  check(VecAXPY(u, factor, lift_));
+  return u;
+}
+
+petsc::Vector Equilibrium::out_of_balance(Vec q, double factor, Update update) {
+  const petsc::Vector field = displacement(q, factor);
+  petsc::Vector force = petsc::zero_like(field);
+  const petsc::Read u(field);
+  const petsc::Write f(force);
+  structure_.add_force(u.data(), {factor, update}, -1, f.data());
+  contacts_->add_force(u.data(), {factor, update}, -1, f.data());
+  loads_.add_force(u.data(), factor, f.data());
+  return force;
+}
+
+void Equilibrium::residual(Vec q, double factor, Vec r) {
+  reduction_.reduce(out_of_balance(q, factor, Update::trial), r);
+  check(VecScale(r, -1));
+}
+
+void Equilibrium::assemble_tangent(Vec q, double factor) {
+  const space::Space& space = model_.space();
+  const petsc::Vector field = displacement(q, factor);
+  const petsc::Read u(field);
+  petsc::Triplets triplets;
+  structure_.add_tangent(u.data(), {factor, Update::trial}, 1, triplets);
+  contacts_->add_tangent(u.data(), {factor, Update::trial}, 1, triplets);
+  loads_.add_tangent(u.data(), factor, -1, triplets);
+
+  petsc::Matrix reduced = reduction_.reduce(
+      petsc::assemble(space.comm(), space.local_size(), space.local_size(), std::move(triplets)));
+  if (tangent_)
+    check(MatCopy(reduced, tangent_, SAME_NONZERO_PATTERN));
+  else
+    tangent_ = std::move(reduced);
+  check(MatSetOption(tangent_, MAT_SYMMETRIC, symmetric_ ? PETSC_TRUE : PETSC_FALSE));
+}
+
+std::optional<Equilibrium::Failure> Equilibrium::solve(Vec q, double factor) {
+  // The options may make Newton's method content with less, so it is called again while it makes progress.
+  constexpr int most_rounds = 20;
+  const double round_off = 1e-14 * model_.problem().surface.size * std::sqrt(reduction_.size());
+  const petsc::Vector r = make_coordinates();
+  trial_factor_ = factor;
+
+  double miss = std::numeric_limits<double>::infinity();
+  SNESConvergedReason reason = SNES_CONVERGED_ITERATING;
+  for (int round = 0; round < most_rounds; ++round) {
+    check(SNESSolve(newton_, nullptr, q));
+    check(SNESGetConvergedReason(newton_, &reason));
+    if (structure_.material_failed()) return Failure{"the return mapping of the plastic law fails", ""};
+    const bool judged = reason > 0 || reason == SNES_DIVERGED_MAX_IT || reason == SNES_DIVERGED_LINE_SEARCH ||
+                        reason == SNES_DIVERGED_LINEAR_SOLVE;
+    if (!judged) break;
+
+    assemble_tangent(q, factor);
+    residual(q, factor, r);
+    const TangentSolver::Answer correction = tangent_solver_->solve(r);
+    if (!correction.x) return Failure{"its tangent is singular", correction.failure};
+    check(VecAXPY(q, -1, correction.x));
+
+    const double last_miss = std::exchange(miss, petsc::norm(correction.x));
+    const double size = petsc::norm(q);
+    if (miss <= 1e-7 * size + round_off) return std::nullopt;
+    // On a fine mesh, round-off can keep it from the last digits.
+    if (miss <= 1e-5 * size && miss > 0.5 * last_miss) return std::nullopt;
+
+    PetscInt iterations = 0;
+    check(SNESGetIterationNumber(newton_, &iterations));
+    const bool hopeless = reason < 0 && iterations >= 10 && miss > 1e-5 * size;
+    if (hopeless || (round > 2 && miss > last_miss)) break;
+  }
+  return Failure{reason < 0 ? SNESConvergedReasons[reason] : "it stops short of equilibrium", ""};
+}
+
+TangentSolver::Answer Equilibrium::direction(Vec q, double factor) {
+  // The difference is exact for loads. For a moving support it must be short, unless the structure is linear.
+  const double step = linear() ? 1 : 1e-9;
+  const petsc::Vector rate = make_coordinates();
+  const petsc::Vector ahead = make_coordinates();
+  residual(q, factor, rate);
+  residual(q, factor + step, ahead);
+  check(VecAXPBY(rate, -1 / step, 1 / step, ahead));
+  return tangent_solver_->solve(rate);
+}
+
+TangentSolver::Answer Equilibrium::penalty_direction(Vec q, double factor) {
+  const petsc::Vector u = displacement(q, factor);
+  const petsc::Vector force = petsc::zero_like(u);
+  contacts_->add_force(petsc::Read(u).data(), {factor, Update::trial}, -1, petsc::Write(force).data());
+  const petsc::Vector reduced = make_coordinates();
+  reduction_.reduce(force, reduced);
+  return tangent_solver_->solve(reduced);
+}
+
+}  // namespace splinedyn::analysis

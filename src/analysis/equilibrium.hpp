@@ -1,0 +1,67 @@
+// The equations of statics at one load factor, in the coordinates that the constraints leave free.
+#pragma once
+
+#include <optional>
+
+#include "analysis/contacts.hpp"
+#include "analysis/loads.hpp"
+#include "analysis/tangent_solver.hpp"
+#include "space/reduction.hpp"
+
+namespace splinedyn::analysis {
+
+using NewtonSolver = petsc::Handle<SNES, SNESDestroy>;
+
+/// With the defaults and the -snes_*, -ksp_* and -pc_* options.
+NewtonSolver make_newton_solver(MPI_Comm comm, bool symmetric);
+
+/// All of it is collective.
+class Equilibrium {
+ public:
+  /// Why Newton's method has found none. The second is set if that is the fault of the linear solver.
+  struct Failure {
+    std::string newton, linear;
+  };
+
+  /// `linear` drops the geometric nonlinearity of a shell.
+  Equilibrium(const Discretization& model, bool linear, const Warn& warn);
+
+  Structure& structure() { return structure_; }
+  Contacts& contacts() { return *contacts_; }
+  Loads& loads() { return loads_; }
+  /// Whether the solution is proportional to the load factor.
+  bool linear() const { return structure_.linear() && model_.problem().contacts.empty(); }
+
+  petsc::Vector make_coordinates() const { return reduction_.make_vector(); }
+  petsc::Vector displacement(Vec q, double factor) const;
+  /// The loads less the internal force, on all coefficients.
+  petsc::Vector out_of_balance(Vec q, double factor, Update update);
+
+  void assemble_tangent(Vec q, double factor);
+  /// Brings q to equilibrium, proves that by a correction of its own, and leaves the tangent there.
+  std::optional<Failure> solve(Vec q, double factor);
+
+  // These three use the last tangent.
+  /// The change of the solution with the load factor.
+  TangentSolver::Answer direction(Vec q, double factor);
+  /// The change of the solution with the logarithm of the contact penalty.
+  TangentSolver::Answer penalty_direction(Vec q, double factor);
+  Stability stability() { return tangent_solver_->stability(); }
+
+ private:
+  void residual(Vec q, double factor, Vec r);
+
+  const Discretization& model_;
+  Structure structure_;
+  Loads loads_;
+  std::unique_ptr<Contacts> contacts_;
+  space::Reduction reduction_;
+  bool symmetric_;
+  NewtonSolver newton_;
+  petsc::Matrix tangent_;
+  std::optional<TangentSolver> tangent_solver_;
+  petsc::Vector lift_;
+  double trial_factor_ = 0;  ///< for the callbacks of Newton's method
+};
+
+}  // namespace splinedyn::analysis

@@ -1,0 +1,75 @@
+#include "core/krylov.hpp"
+
+#include <string_view>
+
+#include "core/error.hpp"
+#include "core/mpi.hpp"
+
+namespace splinedyn::petsc {
+namespace {
+
+PC preconditioner_of(KSP solver) {
+  PC pc = nullptr;
+  check(KSPGetPC(solver, &pc));
+  return pc;
+}
+
+}  // namespace
+
+bool has_option(const std::string& name) {
+  PetscBool given = PETSC_FALSE;
+  check(PetscOptionsHasName(nullptr, nullptr, name.c_str(), &given));
+  return given == PETSC_TRUE;
+}
+
+bool is_direct(KSP solver) {
+  PC pc = preconditioner_of(solver);
+  return has_type(pc, PCLU) || has_type(pc, PCCHOLESKY) || has_type(pc, PCREDUNDANT) || has_type(pc, PCSVD);
+}
+
+void fit_method_to_preconditioner(KSP solver) {
+  check(PCSetFromOptions(preconditioner_of(solver)));
+  if (is_direct(solver)) return;
+
+  // An equation of fourth order needs a long recurrence.
+  check(KSPSetType(solver, KSPGMRES));
+  check(KSPGMRESSetRestart(solver, 300));
+  check(KSPGMRESSetCGSRefinementType(solver, KSP_GMRES_CGS_REFINE_IFNEEDED));
+}
+
+Mat mumps_factors(KSP solver) {
+  PC pc = preconditioner_of(solver);
+  if (!has_type(pc, PCLU) && !has_type(pc, PCCHOLESKY)) return nullptr;
+
+  MatSolverType package = nullptr;
+  check(PCFactorSetUpMatSolverType(pc));
+  check(PCFactorGetMatSolverType(pc, &package));
+  if (package == nullptr || std::string_view(package) != MATSOLVERMUMPS) return nullptr;
+  Mat factors = nullptr;
+  check(PCFactorGetMatrix(pc, &factors));
+  return factors;
+}
+
+void require_memory(KSP solver) {
+#if defined(PETSC_HAVE_MUMPS)
+  if (Mat factors = mumps_factors(solver)) {
+    PetscInt code = 0;
+    check(MatMumpsGetInfog(factors, 1, &code));
+    require_mumps_memory(static_cast<int>(code));
+  }
+#endif
+  PCFailedReason reason = PC_NOERROR;
+  check(PCGetFailedReason(preconditioner_of(solver), &reason));
+  if (mpi::max(PetscObjectComm(reinterpret_cast<PetscObject>(solver)), reason == PC_FACTOR_OUTMEMORY ? 1 : 0) > 0)
+    throw solution_error("the direct solver is out of memory; use fewer elements or more nodes");
+}
+
+std::string name_of(KSP solver) {
+  KSPType method = nullptr;
+  PCType preconditioner = nullptr;
+  check(KSPGetType(solver, &method));
+  check(PCGetType(preconditioner_of(solver), &preconditioner));
+  return fmt::format("{} with {}", method, preconditioner);
+}
+
+}  // namespace splinedyn::petsc

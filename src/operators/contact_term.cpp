@@ -1,0 +1,288 @@
+#include "operators/contact_term.hpp"
+
+#include <algorithm>
+
+namespace splinedyn::operators {
+namespace {
+
+/// Spring k belongs to a corner, the middle of a side or the centre, with u fastest.
+Local middle_of(int spring) {
+  const auto [row, column] = std::div(spring, 3);
+  return {column - 1.0, row - 1.0};
+}
+
+double area_element(const space::PatchSpace& patch, const space::Parameter& at) {
+  const Jet<Point> x = patch.geometry().jet(at);
+  return norm(cross(x.u, x.v));
+}
+
+double largest_difference(const std::vector<double>& a, const std::vector<double>& b) {
+  const auto size = std::ssize(a);
+  return (Eigen::Map<const Eigen::ArrayXd>(a.data(), size) - Eigen::Map<const Eigen::ArrayXd>(b.data(), size))
+      .abs()
+      .maxCoeff();
+}
+
+}  // namespace
+
+double spring_area(const space::PatchSpace& patch, const std::array<int, 2>& span, const space::Parameter& at) {
+  const auto middle = [&](int d) {
+    return patch.basis(d).span_start(span[d]) + patch.basis(d).span_length(span[d]) / 2;
+  };
+  return std::max(area_element(patch, at), 0.2 * area_element(patch, {middle(0), middle(1)}));
+}
+
+ContactTerm::ContactTerm(const space::Space& space, const physics::Obstacle& obstacle, const Point& axis,
+                         space::Test test)
+    : space_(space),
+      obstacle_(obstacle),
+      axis_(axis),
+      test_(test),
+      windows_(space::touched_windows(space)),
+      input_(space::lay_out(windows_, {0, 0})),
+      previous_(input_),
+      committed_(input_),
+      output_(input_),
+      halo_(space, windows_),
+      reach_(largest_motion(space)) {
+  for (const space::Box& box : space.local_boxes()) {
+    const space::PatchSpace& patch = space.patch(box.patch);
+    for (int j = box.spans.begin[1]; j < box.spans.end[1]; ++j)
+      for (int i = box.spans.begin[0]; i < box.spans.end[0]; ++i)
+        if (patch.basis(0).span_length(i) > 0 && patch.basis(1).span_length(j) > 0)
+          elements_.push_back({static_cast<int>(shapes_.size()), {i, j}, 0, nullptr});
+    shapes_.emplace_back(patch, box, axis, obstacle.at);
+    const geometry::Box bounds = patch.geometry().bounds();
+    size_ = std::max(size_, norm(bounds[1] - bounds[0]));
+  }
+}
+
+double largest_motion(const space::Space& space) {
+  double weight = 1;
+  for (const space::PatchSpace& patch : space.patches())
+    if (!patch.trial_weight().constant()) weight = std::min(weight, patch.geometry().least_weight());
+  return std::sqrt(space.components()) / weight;
+}
+
+ContactTerm::Element::Detail& ContactTerm::detail_of(Element& element) const {
+  if (element.detail) return *element.detail;
+  const space::PatchSpace& patch = patch_of(element);
+  const ElementShapes& shapes = shapes_[element.box];
+  element.detail = std::make_unique<Element::Detail>();
+  element.detail->undeformed = shapes.undeformed(element.span);
+
+  // The weights are those of the trapezoidal rule. Across a line there is one point.
+  for (int k = 0; k < springs; ++k) {
+    const Local middle = middle_of(k);
+    double area = spring_area(patch, element.span, shapes.parameter(element.span, middle));
+    for (int d = 0; d < 2; ++d) {
+      const double share =
+          patch.basis(d).degree() > 0 ? 0.5 - 0.25 * std::abs(middle[d]) : 1 - std::abs(middle[d]);
+      area *= share * patch.basis(d).span_length(element.span[d]);
+    }
+    element.detail->areas[k] = area;
+  }
+  return *element.detail;
+}
+
+void ContactTerm::gather(const double* u) {
+  input_.swap(previous_);
+  halo_.gather(u, input_.data());
+  const double motion = reach_ * largest_difference(input_, previous_) + norm(offset_ - previous_offset_);
+  previous_offset_ = offset_;
+
+  // A wild trial of Newton's method must not take the digits of the odometer with it.
+  odometer_ += motion;
+  if (odometer_ <= 100 * size_) return;
+  odometer_ = 0;
+  for (Element& element : elements_) element.due = 0;
+}
+
+void ContactTerm::find_touches(const ContactSearch& search, const std::array<double, springs>& gaps,
+                               const Gap& deepest) {
+  const bool line = shape_.terms[1] == 1;
+  for (int k = line ? 3 : 0; k < (line ? 6 : springs); ++k) {
+    const Local middle = middle_of(k);
+    const Freedom free{middle[0] == 0, middle[1] == 0 && !line};
+    const bool whole = k == springs / 2;
+
+    Local inside = middle;
+    if (whole && deepest.value < 2 * gaps[k]) {
+      inside = deepest.at;
+    } else if (gaps[k] >= 0) {
+      if (!free[0] && !free[1]) continue;
+      const int along = free[0] ? 1 : 3;
+      const int start = std::min({k, k - along, k + along}, [&](int a, int b) { return gaps[a] < gaps[b]; });
+      const Gap lowest = search.deepest(middle_of(start), free);
+      if (lowest.value >= 0) continue;
+      inside = lowest.at;
+    }
+
+    const Gap gap = free[0] || free[1] ? search.settle(middle, free, inside) : search.gap_at(middle);
+    if (gap.value < 0 && Bubble(gap.at, free).value > 0) touches_.push_back({k, free, gap, {}});
+  }
+}
+
+double ContactTerm::examine(Element& element) {
+  const Element::Detail& detail = detail_of(element);
+  const ElementShapes& shapes = shapes_[element.box];
+  shape_ = detail.undeformed;
+  shapes.displace(element.span, windows_[element.box], input_.data(), offset_, shape_);
+  touches_.clear();
+
+  const ContactSearch search(obstacle_, shape_);
+  double least = search.least_gap_bound();
+  if (least < 0) {
+    std::array<double, springs> gaps{};
+    for (int k = 0; k < springs; ++k) gaps[k] = search.gap(middle_of(k));
+    const bool line = shape_.terms[1] == 1;
+    Local start = middle_of(static_cast<int>(std::min_element(gaps.begin(), gaps.end()) - gaps.begin()));
+    if (line) start[1] = 0;
+    const Gap deepest = search.deepest(start, {true, !line});
+
+    // The search may have found a least gap that is only local.
+    least = deepest.value > 0 ? deepest.value / 2 : deepest.value;
+    if (least < 0) find_touches(search, gaps, deepest);
+  }
+
+  if (obstacle_.friction > 0 && (detail.sticking || !touches_.empty())) {
+    committed_shape_ = detail.undeformed;
+    shapes.displace(element.span, windows_[element.box], started_ ? committed_.data() : input_.data(),
+                    started_ ? committed_offset_ : offset_, committed_shape_);
+    for (Touch& touch : touches_) touch.slip = touch.gap.x.value - committed_shape_.position(touch.gap.at);
+  }
+  return least;
+}
+
+void ContactTerm::commit_friction(Element& element, const std::array<Point, springs>& friction) {
+  Element::Detail& detail = *element.detail;
+  auto touch = touches_.begin();
+  for (int k = 0; k < springs; ++k) {
+    const bool pressed = touch != touches_.end() && touch->spring == k;
+    const Point sum = detail.friction[k] + friction[k];
+    if (dot(sum, sum) > 0) {
+      const Point slip =
+          pressed ? touch->slip : shape_.position(middle_of(k)) - committed_shape_.position(middle_of(k));
+      ledger_.friction_work -= 0.5 * detail.areas[k] * dot(sum, slip);
+    }
+    if (pressed) ++touch;
+  }
+  detail.friction = friction;
+  detail.sticking = !touches_.empty();
+}
+
+void ContactTerm::add_force(const double* u, Moment moment, double scale, double* f) {
+  const petsc::Event::Scope scope(event_, 0);
+  const bool commit = moment.update == Update::commit;
+  gather(u);
+  std::fill(output_.begin(), output_.end(), 0.0);
+
+  Point total{};
+  const double depth = for_each_near([&](Element& element) {
+    const ElementShapes& shapes = shapes_[element.box];
+    forces_ = shape_;
+    std::fill(forces_.coefficients.begin(), forces_.coefficients.end(), Eigen::Vector4d::Zero());
+
+    std::array<Point, springs> friction{};
+    for (const Touch& touch : touches_) {
+      const Local& at = touch.gap.at;
+      const physics::Traction<double> traction =
+          traction_of(element, touch.spring, Bubble(at, touch.free).value, touch.gap.x.value, touch.slip);
+      const Point force = element.detail->areas[touch.spring] * traction.total;
+      const double weight = test_ == space::Test::galerkin
+                                ? 1 / shape_.weight(at)
+                                : patch_of(element).test_weight(test_)(shapes.parameter(element.span, at)).value;
+      forces_.add_force(at, -scale * weight * force);
+      friction[touch.spring] = traction.friction;
+      total = total + force;
+    }
+    shapes.scatter(element.span, windows_[element.box], forces_, output_.data());
+    if (commit && obstacle_.friction > 0) commit_friction(element, friction);
+  });
+  halo_.scatter_add(output_.data(), f);
+  if (commit) take_step(total, depth);
+}
+
+void ContactTerm::take_step(const Point& force, double depth) {
+  if (started_) ledger_.obstacle_work += 0.5 * dot(ledger_.force + force, offset_ - committed_offset_);
+  if (started_ && obstacle_.radius > 0) {
+    const Point travel = obstacle_.radial(offset_ - committed_offset_);
+    const double stride = reach_ * largest_difference(input_, committed_) + norm(travel);
+    const auto near = [&](const Element& element) { return element.due < odometer_ + stride; };
+    if (stride > std::max(ledger_.stride, obstacle_.radius) &&
+        std::any_of(elements_.begin(), elements_.end(), near))
+      ledger_.stride = stride;
+  }
+  ledger_.force = force;
+  ledger_.depth = std::max(ledger_.depth, depth);
+  committed_ = input_;
+  committed_offset_ = offset_;
+  started_ = true;
+}
+
+ContactTerm::Totals ContactTerm::totals(const double* u) {
+  gather(u);
+  Totals sums;
+  sums.depth = for_each_near([&](const Element& element) {
+    for (const Touch& touch : touches_) {
+      const double stiffness = penalty_.normal * patch_of(element).density() *
+                               element.detail->areas[touch.spring] * Bubble(touch.gap.at, touch.free).value;
+      sums.pressing -= stiffness * touch.gap.value;
+      sums.energy += 0.5 * stiffness * touch.gap.value * touch.gap.value;
+    }
+  });
+  return sums;
+}
+
+Energies ContactTerm::energies(const double* u, double) { return {totals(u).energy, ledger_.friction_work}; }
+
+double ContactTerm::clearance(const double* u) {
+  gather(u);
+  double least = std::numeric_limits<double>::infinity();
+  for (Element& element : elements_) least = std::min(least, examine(element));
+  return least;
+}
+
+std::size_t ContactTerm::position_of(const Element& element, int spring, const PointValues& values) const {
+  const space::Rect& spans = space_.local_boxes()[element.box].spans;
+  const int rows = values.points[windows_[element.box].patch][1];
+  const std::size_t row = (element.span[1] - spans.begin[1]) * rows + (rows == 1 ? 0 : spring / 3);
+  return ((row * spans.size(0) + element.span[0] - spans.begin[0]) * 3 + spring % 3) * values.variables;
+}
+
+PointValues ContactTerm::history(int variables) const {
+  PointValues values{variables, {}, {}};
+  for (const space::Grid& grid : space_.grids()) values.points.push_back({3, grid.degree[1] > 0 ? 3 : 1});
+  for (const space::Box& box : space_.local_boxes())
+    values.boxes.emplace_back(box.spans.area() * 3 * values.points[box.patch][1] * variables);
+
+  for (const Element& element : elements_)
+    for (int k = 0; element.detail && k < springs; ++k)
+      for (int c = 0; c < 3 && element.detail->areas[k] > 0; ++c)
+        values.boxes[element.box][position_of(element, k, values) + c] = element.detail->friction[k][c];
+  return values;
+}
+
+void ContactTerm::set_history(const PointValues& values, int first) {
+  for (Element& element : elements_) {
+    for (int k = 0; k < springs; ++k) {
+      const double* stored = &values.boxes[element.box][position_of(element, k, values) + first];
+      const Point friction{stored[0], stored[1], stored[2]};
+      if (dot(friction, friction) == 0 || detail_of(element).areas[k] == 0) continue;
+      element.detail->friction[k] = friction;
+      element.detail->sticking = true;
+      element.due = 0;
+    }
+  }
+}
+
+double ContactTerm::integral(const PointValues& values, int variable) {
+  double sum = 0;
+  for (Element& element : elements_)
+    for (int k = 0; k < springs; ++k)
+      if (const double value = values.boxes[element.box][position_of(element, k, values) + variable]; value != 0)
+        sum += detail_of(element).areas[k] * value;
+  return sum;
+}
+
+}  // namespace splinedyn::operators

@@ -1,0 +1,155 @@
+// The force of one rigid obstacle. contact_search.hpp describes its springs.
+#pragma once
+
+#include <memory>
+
+#include "operators/contact_search.hpp"
+#include "operators/point_values.hpp"
+#include "operators/term.hpp"
+#include "space/halo.hpp"
+
+namespace splinedyn::operators {
+
+/// The area element that a spring of contact stands for. It does not vanish at a pole.
+double spring_area(const space::PatchSpace& patch, const std::array<int, 2>& span, const space::Parameter& at);
+
+/// The most that a point can move when no coefficient changes by more than 1.
+double largest_motion(const space::Space& space);
+
+/// Only the elements that may have reached the obstacle since they were last looked at cost any work.
+class ContactTerm final : public Term {
+ public:
+  /// The stiffnesses of the springs, over the mass per area.
+  struct Penalty {
+    double normal = 0, shear = 0;
+  };
+
+  /// This rank's shares, at one displacement.
+  struct Totals {
+    double pressing = 0;  ///< the sum of the normal forces
+    double energy = 0;
+    double depth = 0;  ///< the largest
+  };
+
+  /// This rank's shares, over the steps that have been taken.
+  struct Ledger {
+    Point force{};  ///< at the last one
+    double friction_work = 0;
+    double obstacle_work = 0;
+    double depth = 0;   ///< the largest
+    double stride = 0;  ///< the longest motion within one step that may have begun or ended inside the obstacle
+  };
+
+  /// A scalar field moves along `axis`. Collective.
+  ContactTerm(const space::Space& space, const physics::Obstacle& obstacle, const Point& axis, space::Test test);
+
+  Penalty& penalty() { return penalty_; }
+  Ledger& ledger() { return ledger_; }
+  /// The displacement of the obstacle, for the calls that follow.
+  void place(const Point& offset) { offset_ = offset; }
+
+  void add_force(const double* u, Moment moment, double scale, double* f) override;
+  void add_tangent(const double* u, Moment moment, double scale, petsc::Triplets& triplets) override;
+  Energies energies(const double* u, double time) override;
+  Totals totals(const double* u);
+  /// A lower bound on the distance of this rank's elements from the obstacle.
+  double clearance(const double* u);
+
+  /// The first three of the variables are the friction force per area of each spring.
+  PointValues history(int variables) const;
+  /// Takes that force from the variables from `first` on.
+  void set_history(const PointValues& values, int first);
+  /// This rank's share of the integral of one variable over the surface.
+  double integral(const PointValues& values, int variable);
+
+ private:
+  static constexpr int springs = 9;
+
+  struct Element {
+    int box;
+    ElementShapes::Span span;
+    double due = 0;  ///< the reading of the odometer up to which it cannot touch
+    /// What an element gets once it has been near.
+    struct Detail {
+      ElementShape undeformed;
+      std::array<double, springs> areas{};
+      std::array<Point, springs> friction{};
+      bool sticking = false;  ///< whether any of those is not zero
+    };
+    std::unique_ptr<Detail> detail;
+  };
+
+  /// A spring that is pressed.
+  struct Touch {
+    int spring;
+    Freedom free;
+    Gap gap;
+    Point slip;
+  };
+
+  Element::Detail& detail_of(Element& element) const;
+  void gather(const double* u);
+  /// Sets the shapes and the touches. Returns the least gap, or a positive bound on it.
+  double examine(Element& element);
+  void find_touches(const ContactSearch& search, const std::array<double, springs>& gaps, const Gap& deepest);
+  template <class Visit>
+  double for_each_near(const Visit& visit);
+  template <class T>
+  physics::Traction<T> traction_of(const Element& element, int spring, const T& bubble, const Vec3<T>& position,
+                                   const Vec3<T>& slip) const;
+  void commit_friction(Element& element, const std::array<Point, springs>& friction);
+  void take_step(const Point& force, double depth);
+  std::size_t position_of(const Element& element, int spring, const PointValues& values) const;
+  void add_touch_tangent(const Element& element, const Touch& touch, Eigen::MatrixXd& matrix) const;
+  const space::PatchSpace& patch_of(const Element& element) const {
+    return space_.patch(windows_[element.box].patch);
+  }
+
+  const space::Space& space_;
+  physics::Obstacle obstacle_;
+  Point axis_;
+  space::Test test_;
+  Penalty penalty_;
+  Ledger ledger_;
+
+  std::vector<space::Window> windows_;
+  std::vector<double> input_, previous_, committed_, output_;
+  space::Halo halo_;
+  std::vector<ElementShapes> shapes_;
+  std::vector<Element> elements_;
+
+  Point offset_{}, previous_offset_{}, committed_offset_{};
+  bool started_ = false;  ///< whether a step has been taken
+  double reach_;          ///< the largest_motion
+  double size_ = 0;       ///< of the largest patch of this rank
+  double odometer_ = 0;   ///< a bound on how far any point has moved against the obstacle, over all calls
+
+  ElementShape shape_, committed_shape_, forces_;  ///< of the element in hand
+  std::vector<Touch> touches_;
+  petsc::Event event_{"Contact"};
+};
+
+template <class T>
+physics::Traction<T> ContactTerm::traction_of(const Element& element, int spring, const T& bubble,
+                                              const Vec3<T>& position, const Vec3<T>& slip) const {
+  const T share = patch_of(element).density() * bubble;
+  return physics::traction<T>(obstacle_, penalty_.normal * share, penalty_.shear * share, position, slip,
+                              element.detail->friction[spring]);
+}
+
+/// Calls visit(element) for those that touch or stick, with the touches set. Returns the largest depth.
+template <class Visit>
+double ContactTerm::for_each_near(const Visit& visit) {
+  double depth = 0;
+  for (Element& element : elements_) {
+    if (odometer_ < element.due) continue;
+    const double gap = examine(element);
+    const bool sticking = element.detail->sticking;
+    element.due = sticking || !(gap > 0) ? 0 : odometer_ + gap;
+    depth = std::max(depth, -gap);
+    if (sticking || !touches_.empty()) visit(element);
+  }
+  return depth;
+}
+
+}  // namespace splinedyn::operators
