@@ -53,10 +53,6 @@ if(SPLINEDYN_OPENCASCADE)
   if(NOT OPENCASCADE_INCLUDE_DIR OR OPENCASCADE_LIBRARIES MATCHES NOTFOUND)
     message(STATUS "Open CASCADE was not found: this build will not read IGES or STEP files")
     set(SPLINEDYN_OPENCASCADE OFF)
-  else()
-    # Every file in src/geometry/cad belongs to the module, which is made later.
-    file(GLOB SPLINEDYN_CAD_SOURCES CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/src/geometry/cad/*.cpp")
-    cmake_language(DEFER CALL target_sources splinedyn_cad PRIVATE ${SPLINEDYN_CAD_SOURCES})
   endif()
 endif()
 

@@ -25,7 +25,8 @@ target_link_libraries(splinedyn PRIVATE $<BUILD_INTERFACE:splinedyn_internals> $
 
 # Open CASCADE takes longer to load than a small analysis to run, so one rank loads it when a file needs it.
 if(SPLINEDYN_OPENCASCADE)
-  add_library(splinedyn_cad MODULE geometry/cad/faces.cpp geometry/cad/read_cad.cpp)
+  file(GLOB cad_sources CONFIGURE_DEPENDS geometry/cad/*.cpp)
+  add_library(splinedyn_cad MODULE ${cad_sources})
   target_include_directories(splinedyn_cad SYSTEM PRIVATE "${OPENCASCADE_INCLUDE_DIR}")
   target_link_libraries(splinedyn_cad PRIVATE splinedyn splinedyn_internals ${OPENCASCADE_LIBRARIES})
 endif()

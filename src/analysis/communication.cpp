@@ -20,18 +20,6 @@ int reach_of_lumped_mass(const operators::MassScheme& scheme) {
   return scheme.type == MassType::symmetric_dual ? 3 * band + 2 : band;
 }
 
-/// The wide preconditioner holds all constraints in its band. The narrow one needs them projected out.
-bool has_wide_preconditioner(const Discretization& model) {
-  const space::Constraints& constraints = model.constraints();
-  const auto slope_on_mapped_patch = [&](const space::SideRule& rule) {
-    const std::vector<double>& row = rule.condition.trial;
-    return model.test() == space::Test::galerkin && row.size() > 1 && row[0] != 0 &&
-           !model.space().patch(rule.patch).mass().separable();
-  };
-  return (constraints.rows().empty() || constraints.rows().back().separable) &&
-         std::none_of(constraints.rules().begin(), constraints.rules().end(), slope_on_mapped_patch);
-}
-
 int reach_of_preconditioner(const Discretization& model, bool wide) {
   int reach = 0;
   for (const space::PatchSpace& patch : model.space().patches()) {
@@ -64,12 +52,12 @@ Communication communication_of(const Discretization& model, int ranks) {
 
   // GMRES starts with the preconditioner and two norms. An iteration has the mass, the preconditioner, the inner
   // products and a norm.
-  const bool wide = has_wide_preconditioner(model);
+  const bool wide = operators::has_wide_preconditioner(model.space(), model.constraints(), model.test());
   const int preconditionings = 1 + fewest_iterations;
   const int reach = reach_of_preconditioner(model, wide);
   add(step, model, balance.mass, fewest_iterations);
   add(step, model, space::balance_of(model.space().grids(), ranks, reach).mass, preconditionings);
-  step.collectives = 2 + 2 * fewest_iterations + (wide ? 0 : preconditionings);
+  step.collectives = 2 + 2 * fewest_iterations + (wide ? 0 : 2 * preconditionings);
   return step;
 }
 

@@ -40,7 +40,12 @@ void recall_options(Invocation& call) {
   if (call.command != "run" || !given.has("restart") || given.has("geometry_type") || given.has("geometry_file"))
     return;
   const std::string path = io::Path(given.setting("restart").value) / io::summary_name;
-  const Json summary = Json::parse(share_file(MPI_COMM_WORLD, path, limits::data_bytes), nullptr, false);
+  Json summary;
+  try {
+    summary = Json::parse(share_file(MPI_COMM_WORLD, path, limits::data_bytes), nullptr, false);
+  } catch (const Error& error) {
+    throw input_error("{}; without it, a restart needs the case file of the run", error.what());
+  }
   if (!summary.contains("options"))
     throw input_error("{}: the options of the run are missing; give its case file", path);
 

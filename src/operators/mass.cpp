@@ -45,16 +45,20 @@ petsc::Krylov make_mass_solver(MPI_Comm comm, bool from_options) {
   return solver;
 }
 
+bool has_wide_preconditioner(const space::Space& space, const space::Constraints& constraints, space::Test test) {
+  const auto slope_on_mapped_patch = [&](const space::SideRule& rule) {
+    const std::vector<double>& row = rule.condition.trial;
+    return test == space::Test::galerkin && row.size() > 1 && row[0] != 0 &&
+           !space.patch(rule.patch).mass().separable();
+  };
+  return (constraints.rows().empty() || constraints.rows().back().separable) &&
+         std::none_of(constraints.rules().begin(), constraints.rules().end(), slope_on_mapped_patch);
+}
+
 Mass::Mass(const space::Space& space, const space::Constraints& constraints, MassScheme scheme, bool from_options)
     : space_(space), constraints_(constraints), scheme_(scheme) {
   const std::vector<space::Row>& rows = constraints.rows();
-  const auto slope_on_mapped_patch = [&](const space::SideRule& rule) {
-    const std::vector<double>& row = rule.condition.trial;
-    return scheme.test == space::Test::galerkin && row.size() > 1 && row[0] != 0 &&
-           !space.patch(rule.patch).mass().separable();
-  };
-  const bool wide = scheme.needs_solver() && (rows.empty() || rows.back().separable) &&
-                    std::none_of(constraints.rules().begin(), constraints.rules().end(), slope_on_mapped_patch);
+  const bool wide = scheme.needs_solver() && has_wide_preconditioner(space, constraints, scheme.test);
   const auto recipe = [&](int p) {
     const space::PatchSpace& patch = space.patch(p);
     switch (scheme.type) {

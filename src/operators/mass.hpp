@@ -34,6 +34,10 @@ struct MassScheme {
 /// The Krylov solver of a consistent mass, with its defaults. With `from_options` it obeys -ksp_*.
 petsc::Krylov make_mass_solver(MPI_Comm comm, bool from_options);
 
+/// Whether that solver gets the wide preconditioner, which holds all constraints in its band. The narrow one needs
+/// them projected out.
+bool has_wide_preconditioner(const space::Space& space, const space::Constraints& constraints, space::Test test);
+
 /// All of it is collective. The space and the constraints must outlive it.
 class Mass {
  public:
