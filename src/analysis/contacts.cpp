@@ -286,7 +286,7 @@ void Contacts::describe(Checkpoint& checkpoint) const {
                                {key + ".friction_work", mpi::sum(comm, ledger.friction_work)},
                                {key + ".work", mpi::sum(comm, ledger.obstacle_work)},
                                {key + ".penetration", mpi::max(comm, ledger.depth)}});
-    if (item.contact->obstacle.friction > 0) checkpoint.histories[key] = item.term->history(3);
+    if (item.contact->obstacle.friction > 0) checkpoint.histories[key] = item.term->history();
   }
 }
 
@@ -297,7 +297,7 @@ void Contacts::restore(const Checkpoint& checkpoint) {
     if (checkpoint.format == 1) {
       const operators::PointValues& values =
           checkpoint.histories.at(fmt::format("history_{}", &item - items_.data()));
-      item.term->set_history(values, format_1_point::friction);
+      item.term->set_history(values, format_1_point::friction, 3);
       ledger.friction_work = item.term->integral(values, format_1_point::friction_work);
       ledger.obstacle_work = item.term->integral(values, format_1_point::obstacle_work);
       continue;
@@ -307,7 +307,7 @@ void Contacts::restore(const Checkpoint& checkpoint) {
     ledger.friction_work = share * checkpoint.scalars.at(key + ".friction_work");
     ledger.obstacle_work = share * checkpoint.scalars.at(key + ".work");
     ledger.depth = checkpoint.scalars.at(key + ".penetration");
-    if (item.contact->obstacle.friction > 0) item.term->set_history(checkpoint.histories.at(key), 0);
+    if (item.contact->obstacle.friction > 0) item.term->set_history(checkpoint.histories.at(key));
   }
 }
 

@@ -1,12 +1,5 @@
-// Finds where an element touches an obstacle.
-//
-// An element has a spring at each corner, one that slides along each side, and one that slides over its inside.
-// A sliding spring has the energy of the largest value of b d^2 that it can reach, for the depth d and a bubble b
-// that is 1 at its middle and 0 at its ends. So any penetration at all is felt, a flat contact loads the middles,
-// and the force is the gradient of an energy.
+// Searches an element for the points at which the springs of contact_springs.hpp sit.
 #pragma once
-
-#include <optional>
 
 #include "operators/element_shape.hpp"
 #include "physics/contact.hpp"

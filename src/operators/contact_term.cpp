@@ -5,12 +5,6 @@
 namespace splinedyn::operators {
 namespace {
 
-/// Spring k belongs to a corner, the middle of a side or the centre, with u fastest.
-Local middle_of(int spring) {
-  const auto [row, column] = std::div(spring, 3);
-  return {column - 1.0, row - 1.0};
-}
-
 double area_element(const space::PatchSpace& patch, const space::Parameter& at) {
   const Jet<Point> x = patch.geometry().jet(at);
   return norm(cross(x.u, x.v));
@@ -72,7 +66,7 @@ ContactTerm::Element::Detail& ContactTerm::detail_of(Element& element) const {
   element.detail->undeformed = shapes.undeformed(element.span);
 
   // The weights are those of the trapezoidal rule. Across a line there is one point.
-  for (int k = 0; k < springs; ++k) {
+  for (int k = 0; k < fixed_springs; ++k) {
     const Local middle = middle_of(k);
     double area = spring_area(patch, element.span, shapes.parameter(element.span, middle));
     for (int d = 0; d < 2; ++d) {
@@ -98,74 +92,41 @@ void ContactTerm::gather(const double* u) {
   for (Element& element : elements_) element.due = 0;
 }
 
-void ContactTerm::find_touches(const ContactSearch& search, const std::array<double, springs>& gaps,
-                               const Gap& deepest) {
-  const bool line = shape_.terms[1] == 1;
-  for (int k = line ? 3 : 0; k < (line ? 6 : springs); ++k) {
-    const Local middle = middle_of(k);
-    const Freedom free{middle[0] == 0, middle[1] == 0 && !line};
-    const bool whole = k == springs / 2;
-
-    Local inside = middle;
-    if (whole && deepest.value < 2 * gaps[k]) {
-      inside = deepest.at;
-    } else if (gaps[k] >= 0) {
-      if (!free[0] && !free[1]) continue;
-      const int along = free[0] ? 1 : 3;
-      const int start = std::min({k, k - along, k + along}, [&](int a, int b) { return gaps[a] < gaps[b]; });
-      const Gap lowest = search.deepest(middle_of(start), free);
-      if (lowest.value >= 0) continue;
-      inside = lowest.at;
-    }
-
-    const Gap gap = free[0] || free[1] ? search.settle(middle, free, inside) : search.gap_at(middle);
-    if (gap.value < 0 && Bubble(gap.at, free).value > 0) touches_.push_back({k, free, gap, {}});
-  }
-}
-
-double ContactTerm::examine(Element& element) {
+double ContactTerm::examine(Element& element, bool exact) {
   const Element::Detail& detail = detail_of(element);
   const ElementShapes& shapes = shapes_[element.box];
   shape_ = detail.undeformed;
   shapes.displace(element.span, windows_[element.box], input_.data(), offset_, shape_);
-  touches_.clear();
-
-  const ContactSearch search(obstacle_, shape_);
-  double least = search.least_gap_bound();
-  if (least < 0) {
-    std::array<double, springs> gaps{};
-    for (int k = 0; k < springs; ++k) gaps[k] = search.gap(middle_of(k));
-    const bool line = shape_.terms[1] == 1;
-    Local start = middle_of(static_cast<int>(std::min_element(gaps.begin(), gaps.end()) - gaps.begin()));
-    if (line) start[1] = 0;
-    const Gap deepest = search.deepest(start, {true, !line});
-
-    // The search may have found a least gap that is only local.
-    least = deepest.value > 0 ? deepest.value / 2 : deepest.value;
-    if (least < 0) find_touches(search, gaps, deepest);
-  }
+  const double least = find_touches(obstacle_, shape_, detail.areas, exact, touches_);
 
   if (obstacle_.friction > 0 && (detail.sticking || !touches_.empty())) {
     committed_shape_ = detail.undeformed;
     shapes.displace(element.span, windows_[element.box], started_ ? committed_.data() : input_.data(),
                     started_ ? committed_offset_ : offset_, committed_shape_);
-    for (Touch& touch : touches_) touch.slip = touch.gap.x.value - committed_shape_.position(touch.gap.at);
+    for (Touch& touch : touches_) touch.slip = touch.position - committed_shape_.position(touch.at);
   }
   return least;
 }
 
+double ContactTerm::combine(const Element& element, std::array<double, springs>& shares) const {
+  std::array<double, springs> energies{};
+  for (const Touch& touch : touches_)
+    energies[touch.spring] =
+        element.detail->areas[touch.spring % fixed_springs] * touch.bubble * touch.depth * touch.depth;
+  return combine_springs(energies, shares);
+}
+
 void ContactTerm::commit_friction(Element& element, const std::array<Point, springs>& friction) {
   Element::Detail& detail = *element.detail;
-  auto touch = touches_.begin();
   for (int k = 0; k < springs; ++k) {
-    const bool pressed = touch != touches_.end() && touch->spring == k;
     const Point sum = detail.friction[k] + friction[k];
-    if (dot(sum, sum) > 0) {
-      const Point slip =
-          pressed ? touch->slip : shape_.position(middle_of(k)) - committed_shape_.position(middle_of(k));
-      ledger_.friction_work -= 0.5 * detail.areas[k] * dot(sum, slip);
-    }
-    if (pressed) ++touch;
+    if (dot(sum, sum) == 0) continue;
+    const auto touch =
+        std::find_if(touches_.begin(), touches_.end(), [k](const Touch& t) { return t.spring == k; });
+    const Point slip = touch != touches_.end()
+                           ? touch->slip
+                           : shape_.position(middle_of(k)) - committed_shape_.position(middle_of(k));
+    ledger_.friction_work -= 0.5 * detail.areas[k % fixed_springs] * dot(sum, slip);
   }
   detail.friction = friction;
   detail.sticking = !touches_.empty();
@@ -178,17 +139,19 @@ void ContactTerm::add_force(const double* u, Moment moment, double scale, double
   std::fill(output_.begin(), output_.end(), 0.0);
 
   Point total{};
-  const double depth = for_each_near([&](Element& element) {
+  const double depth = for_each_near(false, [&](Element& element) {
     const ElementShapes& shapes = shapes_[element.box];
     forces_ = shape_;
     std::fill(forces_.coefficients.begin(), forces_.coefficients.end(), Eigen::Vector4d::Zero());
 
+    std::array<double, springs> shares{};
+    combine(element, shares);
     std::array<Point, springs> friction{};
     for (const Touch& touch : touches_) {
-      const Local& at = touch.gap.at;
+      const Local& at = touch.at;
       const physics::Traction<double> traction =
-          traction_of(element, touch.spring, Bubble(at, touch.free).value, touch.gap.x.value, touch.slip);
-      const Point force = element.detail->areas[touch.spring] * traction.total;
+          traction_of(element, touch.spring, shares[touch.spring] * touch.bubble, touch.position, touch.slip);
+      const Point force = element.detail->areas[touch.spring % fixed_springs] * traction.total;
       const double weight = test_ == space::Test::galerkin
                                 ? 1 / shape_.weight(at)
                                 : patch_of(element).test_weight(test_)(shapes.parameter(element.span, at)).value;
@@ -223,23 +186,28 @@ void ContactTerm::take_step(const Point& force, double depth) {
 ContactTerm::Totals ContactTerm::totals(const double* u) {
   gather(u);
   Totals sums;
-  sums.depth = for_each_near([&](const Element& element) {
-    for (const Touch& touch : touches_) {
-      const double stiffness = penalty_.normal * patch_of(element).density() *
-                               element.detail->areas[touch.spring] * Bubble(touch.gap.at, touch.free).value;
-      sums.pressing -= stiffness * touch.gap.value;
-      sums.energy += 0.5 * stiffness * touch.gap.value * touch.gap.value;
-    }
+  sums.depth = for_each_near(true, [&](const Element& element) {
+    const double stiffness = penalty_.normal * patch_of(element).density();
+    std::array<double, springs> shares{};
+    sums.energy += 0.5 * stiffness * combine(element, shares);
+    for (const Touch& touch : touches_)
+      sums.pressing += stiffness * element.detail->areas[touch.spring % fixed_springs] * shares[touch.spring] *
+                       touch.bubble * touch.depth;
   });
   return sums;
 }
 
-Energies ContactTerm::energies(const double* u, double) { return {totals(u).energy, ledger_.friction_work}; }
+Energies ContactTerm::energies(const double* u, double) {
+  // Energies are asked of the steps that are reported, and these get the exact depth.
+  const Totals sums = totals(u);
+  ledger_.depth = std::max(ledger_.depth, sums.depth);
+  return {sums.energy, ledger_.friction_work};
+}
 
 double ContactTerm::clearance(const double* u) {
   gather(u);
   double least = std::numeric_limits<double>::infinity();
-  for (Element& element : elements_) least = std::min(least, examine(element));
+  for (Element& element : elements_) least = std::min(least, examine(element, false));
   return least;
 }
 
@@ -257,21 +225,23 @@ PointValues ContactTerm::history(int variables) const {
     values.boxes.emplace_back(box.spans.area() * 3 * values.points[box.patch][1] * variables);
 
   for (const Element& element : elements_)
-    for (int k = 0; element.detail && k < springs; ++k)
-      for (int c = 0; c < 3 && element.detail->areas[k] > 0; ++c)
-        values.boxes[element.box][position_of(element, k, values) + c] = element.detail->friction[k][c];
+    for (int k = 0; element.detail && k < fixed_springs; ++k)
+      for (int c = 0; c < history_size && element.detail->areas[k] > 0; ++c)
+        values.boxes[element.box][position_of(element, k, values) + c] =
+            element.detail->friction[k + c / 3 * fixed_springs][c % 3];
   return values;
 }
 
-void ContactTerm::set_history(const PointValues& values, int first) {
+void ContactTerm::set_history(const PointValues& values, int first, int count) {
   for (Element& element : elements_) {
-    for (int k = 0; k < springs; ++k) {
-      const double* stored = &values.boxes[element.box][position_of(element, k, values) + first];
-      const Point friction{stored[0], stored[1], stored[2]};
-      if (dot(friction, friction) == 0 || detail_of(element).areas[k] == 0) continue;
-      element.detail->friction[k] = friction;
-      element.detail->sticking = true;
-      element.due = 0;
+    for (int k = 0; k < fixed_springs; ++k) {
+      for (int c = 0; c < count; ++c) {
+        const double stored = values.boxes[element.box][position_of(element, k, values) + first + c];
+        if (stored == 0 || detail_of(element).areas[k] == 0) continue;
+        element.detail->friction[k + c / 3 * fixed_springs][c % 3] = stored;
+        element.detail->sticking = true;
+        element.due = 0;
+      }
     }
   }
 }
@@ -279,7 +249,7 @@ void ContactTerm::set_history(const PointValues& values, int first) {
 double ContactTerm::integral(const PointValues& values, int variable) {
   double sum = 0;
   for (Element& element : elements_)
-    for (int k = 0; k < springs; ++k)
+    for (int k = 0; k < fixed_springs; ++k)
       if (const double value = values.boxes[element.box][position_of(element, k, values) + variable]; value != 0)
         sum += detail_of(element).areas[k] * value;
   return sum;

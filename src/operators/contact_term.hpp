@@ -1,9 +1,9 @@
-// The force of one rigid obstacle. contact_search.hpp describes its springs.
+// The force of one rigid obstacle. contact_springs.hpp describes its springs.
 #pragma once
 
 #include <memory>
 
-#include "operators/contact_search.hpp"
+#include "operators/contact_springs.hpp"
 #include "operators/point_values.hpp"
 #include "operators/term.hpp"
 #include "space/halo.hpp"
@@ -55,16 +55,16 @@ class ContactTerm final : public Term {
   /// A lower bound on the distance of this rank's elements from the obstacle.
   double clearance(const double* u);
 
-  /// The first three of the variables are the friction force per area of each spring.
-  PointValues history(int variables) const;
-  /// Takes that force from the variables from `first` on.
-  void set_history(const PointValues& values, int first);
+  /// The friction forces per area, at 3 x 3 points: of the fixed spring, and then of the sliding one. Further
+  /// variables are left at zero.
+  static constexpr int history_size = 6;
+  PointValues history(int variables = history_size) const;
+  /// Takes the first `count` of them from the variables from `first` on.
+  void set_history(const PointValues& values, int first = 0, int count = history_size);
   /// This rank's share of the integral of one variable over the surface.
   double integral(const PointValues& values, int variable);
 
  private:
-  static constexpr int springs = 9;
-
   struct Element {
     int box;
     ElementShapes::Span span;
@@ -72,35 +72,28 @@ class ContactTerm final : public Term {
     /// What an element gets once it has been near.
     struct Detail {
       ElementShape undeformed;
-      std::array<double, springs> areas{};
+      std::array<double, fixed_springs> areas{};
       std::array<Point, springs> friction{};
       bool sticking = false;  ///< whether any of those is not zero
     };
     std::unique_ptr<Detail> detail;
   };
 
-  /// A spring that is pressed.
-  struct Touch {
-    int spring;
-    Freedom free;
-    Gap gap;
-    Point slip;
-  };
-
   Element::Detail& detail_of(Element& element) const;
   void gather(const double* u);
-  /// Sets the shapes and the touches. Returns the least gap, or a positive bound on it.
-  double examine(Element& element);
-  void find_touches(const ContactSearch& search, const std::array<double, springs>& gaps, const Gap& deepest);
+  /// Sets the shapes and the touches. Returns the least gap, as find_touches does.
+  double examine(Element& element, bool exact);
   template <class Visit>
-  double for_each_near(const Visit& visit);
+  double for_each_near(bool exact, const Visit& visit);
+  /// The energy of the touches over half their stiffness, and the share with which each of them acts.
+  double combine(const Element& element, std::array<double, springs>& shares) const;
   template <class T>
-  physics::Traction<T> traction_of(const Element& element, int spring, const T& bubble, const Vec3<T>& position,
+  physics::Traction<T> traction_of(const Element& element, int spring, const T& share, const Vec3<T>& position,
                                    const Vec3<T>& slip) const;
   void commit_friction(Element& element, const std::array<Point, springs>& friction);
   void take_step(const Point& force, double depth);
   std::size_t position_of(const Element& element, int spring, const PointValues& values) const;
-  void add_touch_tangent(const Element& element, const Touch& touch, Eigen::MatrixXd& matrix) const;
+  Eigen::MatrixXd element_tangent(const Element& element) const;
   const space::PatchSpace& patch_of(const Element& element) const {
     return space_.patch(windows_[element.box].patch);
   }
@@ -130,20 +123,20 @@ class ContactTerm final : public Term {
 };
 
 template <class T>
-physics::Traction<T> ContactTerm::traction_of(const Element& element, int spring, const T& bubble,
+physics::Traction<T> ContactTerm::traction_of(const Element& element, int spring, const T& share,
                                               const Vec3<T>& position, const Vec3<T>& slip) const {
-  const T share = patch_of(element).density() * bubble;
-  return physics::traction<T>(obstacle_, penalty_.normal * share, penalty_.shear * share, position, slip,
+  const T mass = patch_of(element).density() * share;
+  return physics::traction<T>(obstacle_, penalty_.normal * mass, penalty_.shear * mass, position, slip,
                               element.detail->friction[spring]);
 }
 
 /// Calls visit(element) for those that touch or stick, with the touches set. Returns the largest depth.
 template <class Visit>
-double ContactTerm::for_each_near(const Visit& visit) {
+double ContactTerm::for_each_near(bool exact, const Visit& visit) {
   double depth = 0;
   for (Element& element : elements_) {
     if (odometer_ < element.due) continue;
-    const double gap = examine(element);
+    const double gap = examine(element, exact);
     const bool sticking = element.detail->sticking;
     element.due = sticking || !(gap > 0) ? 0 : odometer_ + gap;
     depth = std::max(depth, -gap);

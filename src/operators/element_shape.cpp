@@ -30,6 +30,24 @@ Point ElementShape::position(const Local& at) const {
   return 1 / x[3] * spatial(x);
 }
 
+std::array<Point, std::size_t{ElementShape::lattice_side} * ElementShape::lattice_side> ElementShape::lattice()
+    const {
+  constexpr std::array<double, lattice_side> at{-1, -0.5, 0, 0.5, 1};
+  std::array<Vector4d, std::size_t{lattice_side} * lattice_side> sums;
+  sums.fill(Vector4d::Zero());
+  for (int j = terms[1] - 1; j >= 0; --j) {
+    for (int k = 0; k < lattice_side; ++k) {
+      Vector4d row = Vector4d::Zero();
+      for (int i = terms[0] - 1; i >= 0; --i) row = at[k] * row + coefficients[j * terms[0] + i];
+      for (int l = 0; l < lattice_side; ++l) sums[lattice_side * l + k] = at[l] * sums[lattice_side * l + k] + row;
+    }
+  }
+
+  std::array<Point, sums.size()> positions;
+  for (std::size_t k = 0; k < sums.size(); ++k) positions[k] = 1 / sums[k][3] * spatial(sums[k]);
+  return positions;
+}
+
 double ElementShape::weight(const Local& at) const { return value_at(*this, at)[3]; }
 
 Jet<Point> ElementShape::jet(const Local& at) const {

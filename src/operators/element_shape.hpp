@@ -18,6 +18,9 @@ struct ElementShape {
   std::vector<Eigen::Vector4d> coefficients;
 
   Point position(const Local& at) const;
+  /// The positions at the quarters of both coordinates, the first fastest.
+  static constexpr int lattice_side = 5;
+  std::array<Point, std::size_t{lattice_side} * lattice_side> lattice() const;
   /// With derivatives by the local coordinates.
   Jet<Point> jet(const Local& at) const;
   /// No point of the element lies further behind its centre than this, along a unit vector.

@@ -1,7 +1,6 @@
 // Penalty contact of the midsurface with a rigid obstacle, with Coulomb friction.
 #pragma once
 
-#include <type_traits>
 #include <utility>
 
 #include "core/buffer.hpp"
@@ -41,6 +40,10 @@ struct Obstacle {
   }
 };
 
+/// A Dual must have all its lanes alike.
+inline bool is_positive(double x) { return x > 0; }
+inline bool is_positive(const Dual& x) { return lane_of(x.value, 0) > 0; }
+
 /// The forces per area on the structure at a point of contact.
 template <class T>
 struct Traction {
@@ -48,7 +51,7 @@ struct Traction {
 };
 
 /// The pressure is `stiffness` times the penetration. The friction force grows from its last value with the slip,
-/// at `shear_stiffness`, until it reaches Coulomb's limit. T is double, or Dual with all lanes alike.
+/// at `shear_stiffness`, until it reaches Coulomb's limit. T is double or Dual.
 template <class T>
 Traction<T> traction(const Obstacle& obstacle, const T& stiffness, const T& shear_stiffness,
                      const Vec3<T>& position, const Vec3<T>& slip, const Point& last_friction) {
@@ -60,13 +63,7 @@ Traction<T> traction(const Obstacle& obstacle, const T& stiffness, const T& shea
   const Vec3<T> pulled = last_friction - shear_stiffness * slip;
   Vec3<T> friction = pulled - dot(pulled, normal) * normal;
   const T limit = obstacle.friction * pressure;
-  const T excess = dot(friction, friction) - limit * limit;
-  bool sliding = false;
-  if constexpr (std::is_same_v<T, double>)
-    sliding = excess > 0;
-  else
-    sliding = lane_of(excess.value, 0) > 0;
-  if (sliding) friction = limit / norm(friction) * friction;
+  if (is_positive(dot(friction, friction) - limit * limit)) friction = limit / norm(friction) * friction;
   return {pressure * normal + friction, friction};
 }
 
