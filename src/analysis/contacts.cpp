@@ -104,7 +104,11 @@ Contacts::Contacts(const Discretization& model, Structure& structure, operators:
       eigenvalue_share / static_cast<double>(items_.size()) *
       StiffnessProbe(model, structure, mass, model.space().make_vector()).largest_eigenvalue(1e-3);
   spring_ = spring_eigenvalue(model, mass);
-  rate_ = rounded_down(allowed / spring_, 2);
+  // The digits that are kept must not depend on the units.
+  const Section& section = problem.patches[0].section;
+  const double unit = section.young / section.density / std::pow(problem.surface.size, 2);
+  rate_ = problem.format_1_constraints ? rounded_down(allowed / spring_, 2)
+                                       : unit * rounded_down(allowed / spring_ / unit, 2);
   stiffen(1);
 }
 
@@ -192,7 +196,8 @@ double Contacts::softness(Vec u, Vec stiffer, double raise, double factor) {
 
   // A sheet that lies on a floor has no displacement but its penetration.
   const double scale = std::max(largest_entry(u), 1e-3 * model_.problem().least_thickness());
-  return pressing > 0 ? std::max(change / pressing, depth / scale) : 0;
+  const bool grazes = depth < 1e-5 * scale;
+  return grazes ? 0 : std::max(change / pressing, depth / scale);
 }
 
 bool Contacts::may_pass_through(Vec u, double factor, Vec next, double next_factor) {
@@ -248,7 +253,7 @@ double Contacts::impact_step(Vec velocity, double end, double dt) const {
     const Contact& contact = *items_[k].contact;
     const double length = contact.obstacle.radius > 0 ? std::min(element, contact.obstacle.radius) : element;
     const double speed = mpi::max(space.comm(), speeds[k]) + (end > 0 ? path_speed(contact, end, dt) : 0);
-    if (speed > 0) step = std::min(step, rounded_down(approach_share * length / speed, 2));
+    if (speed > 0) step = std::min(step, approach_share * length / speed);
   }
   return step;
 }

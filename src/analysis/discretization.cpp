@@ -6,6 +6,7 @@
 #include "analysis/supports.hpp"
 #include "core/jet_algebra.hpp"
 #include "operators/kernel.hpp"
+#include "space/edge_trace.hpp"
 #include "space/gaps.hpp"
 
 namespace splinedyn::analysis {
@@ -52,16 +53,45 @@ operators::MassScheme choose_scheme(const Problem& problem, const space::Space& 
   const std::string name = operators::mass_type_names[static_cast<int>(scheme.type)];
   for (std::size_t p = 0; p < patches.size(); ++p) {
     const geometry::Piece& piece = problem.surface.pieces[p];
-    const bool collapsed = std::count(piece.collapsed.begin(), piece.collapsed.end(), true) > 0;
+    const auto degenerate = [&](geometry::Side side) {
+      return piece.collapsed[static_cast<int>(side)] || piece.patch.stands_still_at(side);
+    };
+    const bool collapsed = std::any_of(geometry::sides.begin(), geometry::sides.end(), degenerate);
     if (collapsed || patches[p].kinked())
       throw option_error(problem.mass == MassType::automatic ? "dirichlet" : "mass_type",
                          "{} gives wrong results on patch {}, whose Jacobian {}; use -mass_type symmetric_dual",
-                         name, piece.source, collapsed ? "vanishes on a collapsed edge" : "has a kink");
+                         name, piece.source, collapsed ? "vanishes on a collapsed or doubled edge" : "has a kink");
   }
   warn(fmt::format(
       "caution: {} can be unstable at any time step on a curved or distorted patch; symmetric_dual cannot", name));
   scheme.test = space::Test::petrov;
   return scheme;
+}
+
+/// The boundary terms need the second derivatives on the edges and in the corners.
+void check_weak_supports(const Problem& problem, const space::Space& space,
+                         const std::vector<std::vector<int>>& edges) {
+  for (const operators::WeakEdge& weak : weak_edges(problem, edges))
+    for (const geometry::Side side : geometry::sides)
+      if (problem.surface.dimension == 2 && space::stalls_at(space.patch(weak.edge.piece), side, 0.5))
+        throw option_error("dirichlet",
+                           "penalty and nitsche give wrong results on patch {}, whose parameter all but stands "
+                           "still at its {} side; use project",
+                           problem.surface.pieces[weak.edge.piece].source,
+                           geometry::side_names[static_cast<int>(side)]);
+}
+
+void warn_of_gaps(const Problem& problem, bool closed, const Warn& warn) {
+  const double gap = problem.surface.largest_gap;
+  if (!closed && gap > 1e-3 * problem.least_thickness())
+    warn(
+        fmt::format("the bspline space cannot close the gaps of up to {:.3g} in this geometry, so they resist a "
+                    "rotation; use -space nurbs",
+                    gap));
+  else if (problem.kind == Kind::shell && gap > 0.1 * problem.least_thickness())
+    warn(fmt::format(
+        "closing gaps of up to {:.3g} changes the shape by a fair share of the thickness, which a shell may feel",
+        gap));
 }
 
 /// Whether the position is one of the fields of the space, and with it every rigid motion.
@@ -104,10 +134,13 @@ Discretization::Discretization(MPI_Comm comm, const Problem& problem, Purpose pu
   const Mesh mesh = make_mesh(problem, edges_, warn);
   make_space(comm, mesh);
   check_memory(*this, purpose, warn);
-  if (problem.surface.largest_gap > 1e-9 * problem.surface.size && holds_geometry(problem, *space_) &&
-      !problem.format_1_constraints) {
-    closed_ = space::close_gaps(*space_, problem.surface);
-    make_space(comm, mesh);
+  check_weak_supports(problem, *space_, edges_);
+  if (problem.surface.largest_gap > 1e-9 * problem.surface.size && !problem.format_1_constraints) {
+    if (holds_geometry(problem, *space_)) {
+      closed_ = space::close_gaps(*space_, problem.surface);
+      make_space(comm, mesh);
+    }
+    warn_of_gaps(problem, !closed_.empty(), warn);
   }
 
   scheme_ = choose_scheme(problem, *space_, purpose, warn);

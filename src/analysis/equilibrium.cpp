@@ -69,9 +69,67 @@ Equilibrium::Equilibrium(const Discretization& model, bool linear, const Warn& w
   check(SNESSetFunction(newton_, make_coordinates(), function, this));
   check(SNESSetJacobian(newton_, tangent_, tangent_, jacobian, this));
 
+  if (!problem.contacts.empty()) stop_steps_at_contact();
+
   KSP solver = nullptr;
   check(SNESGetKSP(newton_, &solver));
   tangent_solver_.emplace(solver, tangent_, symmetric_);
+}
+
+/// Full steps find a large zone of contact soonest, but they can also leave an obstacle and fall back into it
+/// without end. So after the first few, a step stops where the contact that it runs into takes up its energy.
+void Equilibrium::stop_steps_at_contact() {
+  const auto shorten = [](SNESLineSearch, Vec q, Vec step, PetscBool* changed, void* context) {
+    auto& self = *static_cast<Equilibrium*>(context);
+    return petsc::guarded([&] {
+      PetscInt iteration = 0;
+      check(SNESGetIterationNumber(self.newton_, &iteration));
+      const double share = iteration < 3 ? 1 : self.share_until_contact(q, step);
+      check(VecScale(step, share));
+      *changed = share < 1 ? PETSC_TRUE : PETSC_FALSE;
+    });
+  };
+  SNESLineSearch search = nullptr;
+  check(SNESGetLineSearch(newton_, &search));
+  check(SNESLineSearchSetPreCheck(search, shorten, this));
+}
+
+/// Newton's method subtracts the step. All but the contact counts as linear along it.
+double Equilibrium::share_until_contact(Vec q, Vec step) {
+  const petsc::Vector image = make_coordinates();
+  check(MatMult(tangent_, step, image));
+  const double stiffness = petsc::dot(step, image);
+  const petsc::Vector start = displacement(q, trial_factor_);
+  const petsc::Vector motion = displacement(step, 0);
+  const petsc::Vector u = petsc::zero_like(start);
+  const petsc::Vector force = petsc::zero_like(start);
+  const auto resistance = [&](double share) {
+    check(VecWAXPY(u, -share, motion, start));
+    check(VecSet(force, 0.0));
+    contacts_->add_force(petsc::Read(u).data(), {trial_factor_, Update::trial}, -1, petsc::Write(force).data());
+    return petsc::dot(force, motion);
+  };
+
+  constexpr double small = 1e-6;
+  const double first = resistance(0);
+  const double slope = (resistance(small) - first) / small;
+  const auto unbalanced = [&](double share) {
+    return resistance(share) - first - share * slope - (1 - share) * stiffness;
+  };
+  if (!(stiffness > 0 && unbalanced(1) > 0.3 * stiffness)) return 1;
+
+  double low = 0;
+  double high = 1;
+  for (int halving = 0; halving < 30; ++halving) {
+    const double middle = (low + high) / 2;
+    const double value = unbalanced(middle);
+    if (value < 0)
+      low = middle;
+    else
+      high = middle;
+    if (value >= 0 && value < 0.1 * stiffness) break;
+  }
+  return high;
 }
 
 petsc::Vector Equilibrium::displacement(Vec q, double factor) const {
@@ -146,7 +204,8 @@ std::optional<Equilibrium::Failure> Equilibrium::solve(Vec q, double factor) {
 
     PetscInt iterations = 0;
     check(SNESGetIterationNumber(newton_, &iterations));
-    const bool hopeless = reason < 0 && iterations >= 10 && miss > 1e-5 * size;
+    const bool hopeless =
+        reason < 0 && iterations >= 10 && miss > 1e-5 * size && (round > 0 || model_.problem().contacts.empty());
     if (hopeless || (round > 2 && miss > last_miss)) break;
   }
   return Failure{reason < 0 ? SNESConvergedReasons[reason] : "it stops short of equilibrium", ""};

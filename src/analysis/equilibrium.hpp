@@ -50,6 +50,8 @@ class Equilibrium {
 
  private:
   void residual(Vec q, double factor, Vec r);
+  double share_until_contact(Vec q, Vec step);
+  void stop_steps_at_contact();
 
   const Discretization& model_;
   Structure structure_;

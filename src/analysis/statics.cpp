@@ -11,7 +11,9 @@ using petsc::check;
 constexpr double limit_accuracy = 1e-4;
 
 /// The penalty of contact is raised until it falsifies the forces and the displacement by no more than this.
-constexpr double contact_accuracy = 1e-3;
+constexpr double contact_accuracy = 2e-3;
+constexpr double stiffening_stage = 4;
+constexpr double most_stiffening = 16384;
 
 petsc::Vector combination(double a, Vec x, double b, Vec y) {
   petsc::Vector sum = petsc::copy_of(y);
@@ -43,7 +45,8 @@ Statics::Statics(const Discretization& model, const StaticsSettings& settings, O
       settings_(settings),
       observer_(std::move(observer)),
       equations_(model, settings.linear, observer_.warn),
-      driving_(model.space().make_vector()) {
+      driving_(model.space().make_vector()),
+      ceiling_(most_stiffening) {
   warn_of_amplitudes(model.problem(), observer_.warn);
   now_.q = equations_.make_coordinates();
 }
@@ -98,20 +101,23 @@ std::optional<Equilibrium::Failure> Statics::find_equilibrium(State& next) {
   Contacts& contacts = equations_.contacts();
   const double stiffening = contacts.stiffening();
   if (failure && failure->linear.empty() && stiffening > 1) {
-    contacts.stiffen(std::max(1.0, stiffening / 100));
+    ceiling_ = std::max(1.0, stiffening / (stiffening_stage * stiffening_stage));
+    contacts.stiffen(ceiling_);
     check(VecCopy(guess, next.q));
     failure = equations_.solve(next.q, next.factor);
   }
   if (failure) return failure;
 
-  constexpr double most_stiffening = 1e8;
-  for (measure_softness(next); next.softness > contact_accuracy && contacts.stiffening() < most_stiffening;
+  // Between the reported steps, it is not raised again to where it has failed.
+  const double limit = next.factor == goal_ ? most_stiffening : ceiling_;
+  for (measure_softness(next); next.softness > contact_accuracy && contacts.stiffening() < limit;
        measure_softness(next)) {
     const double before = contacts.stiffening();
     check(VecCopy(next.q, guess));
-    contacts.stiffen(before * std::clamp(1.5 * next.softness / contact_accuracy, 2.0, 10.0));
+    contacts.stiffen(before * stiffening_stage);
     if (!equations_.solve(next.q, next.factor)) continue;
 
+    ceiling_ = before;
     contacts.stiffen(before);
     check(VecCopy(guess, next.q));
     equations_.assemble_tangent(next.q, next.factor);
@@ -212,7 +218,7 @@ void Statics::give_up(Outcome outcome) const {
   if (softened || (outcome == Outcome::jumped && now_.factor > 0))
     throw solution_error(
         "no equilibrium lies near the path beyond load factor {:.6g}: this is a limit point, where the structure "
-        "snaps through or collapses; follow it further with 'splinedyn run', or prescribe a displacement",
+        "snaps through, buckles or collapses; follow it further with 'splinedyn run', or prescribe a displacement",
         now_.factor);
   throw solution_error(
       "the nonlinear solver fails beyond load factor {:.6g} ({}), though the structure has not grown soft; check "
@@ -223,6 +229,7 @@ void Statics::give_up(Outcome outcome) const {
 
 void Statics::follow_path(double goal) {
   const double start = now_.factor;
+  goal_ = goal;
   int solver_failures = 0;
   while (now_.factor < goal) {
     // The rest is not left as a sliver.
@@ -275,9 +282,9 @@ void Statics::warn_of_doubts() {
   equations_.structure().warn_of_strains(observer_.warn);
   if (softness_ > 10 * contact_accuracy)
     observer_.warn(
-        fmt::format("a penetration of up to {:.3g} falsifies the contact by about {:.2g} %; the solver did "
-                    "not converge with a stiffer penalty",
-                    largest_penetration(), 100 * softness_));
+        fmt::format("a penetration of up to {:.3g} falsifies the contact by about {:.2g} %; an obstacle "
+                    "may be pressing on a support, or the mesh is too coarse for it",
+                    largest_penetration(), 100 * std::min(softness_, 1.0)));
 }
 
 void Statics::run() {

@@ -57,6 +57,8 @@ class Statics {
   State now_;
   petsc::Vector supplied_;  ///< what the supports have to supply at the last equilibrium
   petsc::Vector driving_;   ///< the loads and the reactions at the last equilibrium
+  double ceiling_;          ///< of the stiffening of contact
+  double goal_ = 0;         ///< the next load factor to be reported
   double increment_ = 1;
   double least_increment_ = 0;
   double work_ = 0;

@@ -89,12 +89,14 @@ void StepControl::plan(Vec velocity) {
   // The penalty of contact grows as the shorter step allows, or the obstacle would sink in as far as before.
   first_dt_ = dt_;
   Contacts& contacts = motion_.contacts();
-  if (const double impact = contacts.impact_step(velocity, horizon(), dt_); impact < dt_ && !settings_.dt) {
+  const double stable = settings_.safety * stability_ * critical_;
+  const double impact = std::max(contacts.impact_step(velocity, horizon(), stable), settings_.dt.value_or(0));
+  if (impact < stable && !model_.problem().contacts.empty()) {
     const double structure = 4 / (critical_ * critical_) - contacts.eigenvalue();
-    contacts.stiffen(rounded_down(std::pow(settings_.safety * stability_ * critical_ / impact, 2), 2));
+    contacts.stiffen(rounded_down(std::pow(stable / impact, 2), 2));
     first_critical_ = critical_ = 2 / std::sqrt(structure + contacts.eigenvalue());
-    impact_dt_ = impact;
-    change_step(safe_step());
+    impact_dt_ = rounded_down(impact, 3);
+    if (!settings_.dt) change_step(safe_step());
     first_dt_ = dt_;
   }
   make_timetable();

@@ -27,21 +27,36 @@ Jet<Point> jet_on(const Problem& problem, const Edge& edge, double share) {
   return problem.surface.pieces[edge.piece].patch.jet(at);
 }
 
-/// The normal of the plane of symmetry, made exact where it is nearly in a coordinate plane.
-Point mirror_normal(const Problem& problem, const Support& support, const Edge& edge) {
-  Point normal = geometry::conormal(jet_on(problem, edge, 0.5), edge.side);
+/// The normal of the plane of symmetry, made exact where it is nearly in a coordinate plane. Edges that share a
+/// plane get the very same normal, since two that differ a little would hold their common corner in two
+/// directions.
+Point mirror_normal(const Problem& problem, const Support& support, const std::vector<int>& chosen,
+                    const Edge& edge) {
+  constexpr double parallel = 0.01;
+  const auto outward = [&](const Edge& e, double share) {
+    return geometry::conormal(jet_on(problem, e, share), e.side);
+  };
+  Point normal = outward(edge, 0.5);
   for (const spline::Node& node : spline::gauss(7))
-    if (norm(geometry::conormal(jet_on(problem, edge, node.at), edge.side) - normal) > 0.01)
+    if (norm(outward(edge, node.at) - normal) > parallel)
       throw option_error(support.edges.option,
                          "the {} edge of patch {} does not lie in a plane that the shell meets at a right angle",
                          geometry::side_names[static_cast<int>(edge.side)],
                          problem.surface.pieces[edge.piece].source);
+
+  const auto first = std::find_if(chosen.begin(), chosen.end(), [&](int e) {
+    return norm(outward(problem.surface.outer_edges[e], 0.5) - normal) < parallel;
+  });
+  normal = outward(problem.surface.outer_edges[*first], 0.5);
+
   for (int c = 0; c < 3; ++c)
     if (std::abs(normal[c]) < 1e-4) normal[c] = 0;
   return unit(normal);
 }
 
-std::vector<Hold> holds_of(const Problem& problem, const Support& support, const std::optional<Edge>& edge) {
+/// `chosen` are all the edges of the support.
+std::vector<Hold> holds_of(const Problem& problem, const Support& support, const std::vector<int>& chosen,
+                           const std::optional<Edge>& edge) {
   std::vector<Hold> holds;
   if (support.type == Support::Type::free) return holds;
   if (problem.components == 1) {
@@ -51,7 +66,7 @@ std::vector<Hold> holds_of(const Problem& problem, const Support& support, const
   }
   if (support.type == Support::Type::symmetry && edge) {
     // The displacement across the plane is odd, and the other two are even.
-    const Point normal = mirror_normal(problem, support, *edge);
+    const Point normal = mirror_normal(problem, support, chosen, *edge);
     const Point second =
         unit(cross(normal, *std::min_element(axes.begin(), axes.end(), [&](const Point& a, const Point& b) {
                      return std::abs(dot(a, normal)) < std::abs(dot(b, normal));
@@ -96,14 +111,14 @@ space::Constraints make_constraints(const Problem& problem, const std::vector<st
   for (int s = 0; s < std::ssize(edges); ++s) {
     const Support& support = problem.supports[s];
     if (support.point)
-      for (const Hold& hold : holds_of(problem, support, std::nullopt))
+      for (const Hold& hold : holds_of(problem, support, edges[s], std::nullopt))
         builder.fix_point(locate(problem.surface, *support.point), hold.direction, s);
     for (const int e : problem.weak() ? std::vector<int>{} : edges[s]) {
       const Edge& edge = problem.surface.outer_edges[e];
       const bool stretches =
           support.type == Support::Type::clamped && problem.kind == Kind::shell && !problem.format_1_constraints;
       if (stretches) builder.hold_rotation(edge, s);
-      for (const Hold& hold : holds_of(problem, support, edge)) {
+      for (const Hold& hold : holds_of(problem, support, edges[s], edge)) {
         if (hold.value && hold.slope && !stretches)
           builder.clamp_edge(edge, hold.direction, s);
         else if (hold.value)
@@ -115,6 +130,9 @@ space::Constraints make_constraints(const Problem& problem, const std::vector<st
   }
   for (const VanishingDerivative& d : derivatives) builder.fix_derivative(d.piece, d.side, d.order, axes[0]);
   builder.hold_together(problem.surface);
+  for (int piece = 0; piece < std::ssize(space.patches()) && !problem.format_1_constraints; ++piece)
+    for (const geometry::Side side : geometry::sides)
+      if (space.patch(piece).geometry().stands_still_at(side)) builder.tie_doubled_row(piece, side);
 
   // The angle between plates is linear, so it is held here, at no cost in the time step.
   if (problem.kind == Kind::plate)
@@ -127,7 +145,7 @@ std::vector<operators::WeakEdge> weak_edges(const Problem& problem, const std::v
   for (std::size_t s = 0; s < edges.size() && problem.weak(); ++s) {
     for (const int e : edges[s]) {
       const Edge& edge = problem.surface.outer_edges[e];
-      for (const Hold& hold : holds_of(problem, problem.supports[s], edge))
+      for (const Hold& hold : holds_of(problem, problem.supports[s], edges[s], edge))
         merged[e] = {edge, merged[e].holds_value || hold.value, merged[e].holds_slope || hold.slope};
     }
   }
@@ -149,11 +167,11 @@ std::vector<int> rigid_motions(const Problem& problem, const std::vector<std::ve
   for (std::size_t s = 0; s < edges.size(); ++s) {
     const Support& support = problem.supports[s];
     if (support.point)
-      for (const Hold& hold : holds_of(problem, support, std::nullopt))
+      for (const Hold& hold : holds_of(problem, support, edges[s], std::nullopt))
         add(locate(surface, *support.point).piece, support.point->at, {}, hold);
     for (const int e : edges[s]) {
       const Edge& edge = surface.outer_edges[e];
-      for (const Hold& hold : holds_of(problem, support, edge)) {
+      for (const Hold& hold : holds_of(problem, support, edges[s], edge)) {
         for (const spline::Node& node : spline::gauss(surface.dimension == 1 ? 1 : 5)) {
           const Jet<Point> x = jet_on(problem, edge, node.at);
           add(edge.piece, x.value, geometry::conormal(x, edge.side), hold);

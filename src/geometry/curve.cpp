@@ -27,6 +27,9 @@ double SideCurve::nearest(const Point& x) const {
   double low = parameters_[k > 0 ? k - 1 : 0];
   double high = parameters_[std::min(k + 1, parameters_.size() - 1)];
   double t = parameters_[k];
+  // Where the parameter stands still at an end, the tangent there is round-off and may point anywhere.
+  const double speed = norm(first_derivative(patch_->jet(on_side(side_, t)), along(side_)));
+  if (speed * (high - low) < 1e-3 * norm(position(high) - position(low))) t = (low + high) / 2;
   for (int iteration = 0; iteration < 60; ++iteration) {
     const Jet<Point> j = patch_->jet(on_side(side_, t));
     const Point& tangent = first_derivative(j, along(side_));

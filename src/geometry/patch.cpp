@@ -168,6 +168,16 @@ double Patch::least_weight() const {
                             [](const auto& a, const auto& b) { return a[3] < b[3]; }))[3];
 }
 
+bool Patch::stands_still_at(Side side) const {
+  const spline::Rule rule = spline::gauss(5);
+  return std::all_of(rule.begin(), rule.end(), [&](const spline::Node& node) {
+    Parameter at = on_side(side, node.at);
+    const double speed = norm(first_derivative(jet(at), across(side)));
+    at[across(side)] = 0.5;
+    return speed < 1e-8 * norm(first_derivative(jet(at), across(side)));
+  });
+}
+
 bool Patch::is_rectangle() const {
   for (const spline::Node& v : samples(1, 1, 4)) {
     for (const spline::Node& u : samples(0, 1, 4)) {

@@ -73,6 +73,8 @@ class Patch {
   bool rational() const;
   /// Of the control points, over that of the first.
   double least_weight() const;
+  /// Whether the parameter stands still where it crosses a side, all along it, as at a doubled row of points.
+  bool stands_still_at(Side side) const;
   /// Whether it is a rectangle with an affine parameter.
   bool is_rectangle() const;
 

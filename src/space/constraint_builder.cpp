@@ -120,6 +120,7 @@ void ConstraintBuilder::add_side_rows(int patch, Side side, const spline::EndCon
   for (int k = 0; k < space_.patch(patch).size(along(side)); ++k) {
     const Factors shift = shifts.empty() ? Factors{} : shifts[k];
     Row row{{}, support, shift.trial * direction, shift.test * direction, separable};
+    if (!separable && (k == 0 || k == space_.patch(patch).size(along(side)) - 1)) row.tolerance = vertex_tolerance;
     for (std::size_t depth = 0; depth < condition.trial.size(); ++depth)
       for (int c = 0; c < space_.components(); ++c)
         row.functional[side_dof(space_, patch, side, static_cast<int>(depth), k, c)] = {
@@ -252,6 +253,19 @@ void ConstraintBuilder::tie_collapsed(int patch, Side side) {
     for (int k = 1; k < own.size(along(side)); ++k)
       list_.rows.push_back({{{side_dof(space_, patch, side, 0, k - 1, c), {ones[k], ones[k]}},
                              {side_dof(space_, patch, side, 0, k, c), {-ones[k - 1], -ones[k - 1]}}}});
+}
+
+void ConstraintBuilder::tie_doubled_row(int patch, Side side) {
+  Jet<double> crossing{};
+  (across(side) == 0 ? crossing.u : crossing.v) = 1;
+  for (int c = 0; c < space_.components(); ++c) {
+    const Residual derivative = [&](double t) {
+      Functional functional;
+      add_work(functional, space_, test_, patch, on_side(side, t), crossing, axis(c));
+      return functional;
+    };
+    add_weak_rows({patch, side}, {}, derivative, {});
+  }
 }
 
 bool ConstraintBuilder::glue_matching(const Edge& a, const Edge& b) {

@@ -29,6 +29,8 @@ class ConstraintBuilder {
 
   /// Makes the displacement continuous at the joints and at the collapsed sides.
   void hold_together(const geometry::Surface& surface);
+  /// Where the parameter stands still on a whole side, only a field whose derivative does too has a finite energy.
+  void tie_doubled_row(int patch, Side side);
   /// Makes the slope of a scalar field across a joint continuous, by mortar.
   void glue_slope(const geometry::Interface& joint);
 

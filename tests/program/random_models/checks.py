@@ -20,7 +20,8 @@ SURFACES = ("plate", "shell", "shell", "shell")
 ALL_KINDS = ("bar", "beam") + 3 * SURFACES
 
 # What has no limit under refinement, or reaches it too slowly to be judged on small meshes.
-ROUGH = ("point_load", "pinned", "punches", "wall", "plastic", "bspline_space", "parallel", "high_degree")
+# A gap is closed in a way that depends on the patches, which the arch action of a thin shell feels.
+ROUGH = ("gaps", "point_load", "pinned", "punches", "wall", "plastic", "bspline_space", "parallel", "high_degree")
 
 LOOSE_SOLVERS = {
     "static": [
@@ -157,7 +158,9 @@ def reactions_balance_the_loads(trial, model, rng):
         return 0 if CONVERGED < error < 1e-6 and error < 30 * round_off(trial, answer) else error
 
     # The program's quadrature of the loads is of order 6 or more.
-    require_vanishing(imbalance, CONVERGED, 8, "the reactions do not balance the loads", factors=(2, 4))
+    # Closing a gap changes the area by as much as the gap is wide.
+    small = (model.tolerance or 1e-5) if model.has("gaps") else CONVERGED
+    require_vanishing(imbalance, small, 8, "the reactions do not balance the loads", factors=(2, 4))
 
 
 @check(4, ["static"], never=["punches", "wall", "plastic"])
@@ -212,7 +215,7 @@ def penetration_is_reported(trial, model, rng):
     depth = max(-obstacle.clearance(points, travel=1).min() for obstacle in model.obstacles.values())
     travel = max(np.linalg.norm(obstacle.displacement) for obstacle in model.obstacles.values())
     detail = f"a probe is {depth / travel:.3g} of the travel deep"
-    require(depth <= travel / 4 or answer.warned("penetrat|slip between"), "silent penetration", detail)
+    require(depth <= travel / 4 or answer.warned("penetrat"), "silent penetration", detail)
     require("largest_penetration" in answer.result, "the summary has no largest_penetration")
     reported = answer.result["largest_penetration"] / model.frame.length
     require(depth <= reported + 0.01 * travel, "penetration is understated", f"{detail}, not {reported / travel:.3g}")

@@ -227,7 +227,7 @@ def supported(model, rng):
     ends = model.shape.ends
     plans = [{"all": "simply_supported"}, {"all": "clamped"}]
     if "root" in ends:
-        plans += 3 * [{"root": "clamped"}]
+        plans += 2 * [{"root": "clamped"}] + [{"root": "clamped_rows"}]
     if "tip" in ends:
         plans += [{"tip": "simply_supported", "root": kind} for kind in ("simply_supported", "clamped")]
     if model.shape.prismatic:
@@ -333,9 +333,9 @@ def punches(model, rng):
             model.probes["under" + add_obstacle(model, rng, punch)] = x
 
 
-@feature(0.08, loaded)
+@feature(0.16, lambda model: loaded(model) and not {"tip", "all"} & set(model.supports))
 def wall(model, rng):
-    """A plane that meets the model at a slant, from the side of its tip."""
+    """A plane that meets the model at a slant, from the side of its tip. On a support it would have no answer."""
     normal = np.array([-1.0, 0, 0] if model.kind == "bar" else [-0.1, 0, pick(rng, (-1, 1))])
     normal /= np.linalg.norm(normal)
     points = samples(model)

@@ -1,5 +1,6 @@
 """Runs the program on the models of one seed, and judges how each call ends."""
 
+import os
 import re
 import shlex
 import subprocess
@@ -12,11 +13,11 @@ from .answer import Answer
 from .case import Case
 
 # Seconds. These models take less than one.
-PATIENCE = 120
+PATIENCE = float(os.environ.get("SPLINEDYN_PATIENCE", 120))
 
 # Bad input that the manual foretells, by the words of its message.
 REFUSALS = (
-    "gives wrong results on patch",
+    "gives? wrong results on patch",
     "the supports fix every coefficient",
     r"the model has only \d+ modes",
 )
