@@ -41,7 +41,7 @@ double spring_eigenvalue(const Discretization& model, operators::Mass& mass) {
       for (int c = 0; c < space.components(); ++c)
         fields[q * jet_size * space.components() + c] *= springs[column.first + q];
   };
-  return largest_eigenvalue(space, mass, 1e-3, [&](Vec x, Vec f) {
+  return largest_eigenvalue(space, mass, 1e-4, [&](Vec x, Vec f) {
     petsc::check(VecSet(f, 0.0));
     kernel.sweep(petsc::Read(x).data(), petsc::Write(f).data(), 1, spring);
   });
@@ -102,7 +102,7 @@ Contacts::Contacts(const Discretization& model, Structure& structure, operators:
 
   const double allowed =
       eigenvalue_share / static_cast<double>(items_.size()) *
-      StiffnessProbe(model, structure, mass, model.space().make_vector()).largest_eigenvalue(1e-3);
+      StiffnessProbe(model, structure, mass, model.space().make_vector()).largest_eigenvalue(1e-4);
   spring_ = spring_eigenvalue(model, mass);
   // The digits that are kept must not depend on the units.
   const Section& section = problem.patches[0].section;

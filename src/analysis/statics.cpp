@@ -13,6 +13,7 @@ constexpr double limit_accuracy = 1e-4;
 /// The penalty of contact is raised until it falsifies the forces and the displacement by no more than this.
 constexpr double contact_accuracy = 2e-3;
 constexpr double stiffening_stage = 4;
+constexpr double jamming_stiffening = 256;
 constexpr double most_stiffening = 16384;
 
 petsc::Vector combination(double a, Vec x, double b, Vec y) {
@@ -101,18 +102,25 @@ std::optional<Equilibrium::Failure> Statics::find_equilibrium(State& next) {
   Contacts& contacts = equations_.contacts();
   const double stiffening = contacts.stiffening();
   if (failure && failure->linear.empty() && stiffening > 1) {
-    ceiling_ = std::max(1.0, stiffening / (stiffening_stage * stiffening_stage));
-    contacts.stiffen(ceiling_);
+    contacts.stiffen(std::max(1.0, stiffening / (stiffening_stage * stiffening_stage)));
+    ceiling_ = std::min(ceiling_, contacts.stiffening());
     check(VecCopy(guess, next.q));
     failure = equations_.solve(next.q, next.factor);
   }
   if (failure) return failure;
 
   // Between the reported steps, it is not raised again to where it has failed.
-  const double limit = next.factor == goal_ ? most_stiffening : ceiling_;
+  const double limit = next.factor == goal_ && !jammed_ ? most_stiffening : ceiling_;
   for (measure_softness(next); next.softness > contact_accuracy && contacts.stiffening() < limit;
        measure_softness(next)) {
     const double before = contacts.stiffening();
+    // An obstacle that presses on a support, or on another, has no finite force to converge to.
+    jammed_ = before >= jamming_stiffening && next.softness > 0.3;
+    if (jammed_) {
+      ceiling_ = stiffening_stage;
+      break;
+    }
+
     check(VecCopy(next.q, guess));
     contacts.stiffen(before * stiffening_stage);
     if (!equations_.solve(next.q, next.factor)) continue;

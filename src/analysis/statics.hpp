@@ -58,6 +58,7 @@ class Statics {
   petsc::Vector supplied_;  ///< what the supports have to supply at the last equilibrium
   petsc::Vector driving_;   ///< the loads and the reactions at the last equilibrium
   double ceiling_;          ///< of the stiffening of contact
+  bool jammed_ = false;     ///< whether a stiffer contact has proved to be of no use
   double goal_ = 0;         ///< the next load factor to be reported
   double increment_ = 1;
   double least_increment_ = 0;

@@ -137,7 +137,7 @@ space::Constraints make_constraints(const Problem& problem, const std::vector<st
   // The angle between plates is linear, so it is held here, at no cost in the time step.
   if (problem.kind == Kind::plate)
     for (const geometry::Interface& joint : problem.surface.interfaces) builder.glue_slope(joint);
-  return builder.finish();
+  return builder.finish(!problem.format_1_constraints);
 }
 
 std::vector<operators::WeakEdge> weak_edges(const Problem& problem, const std::vector<std::vector<int>>& edges) {

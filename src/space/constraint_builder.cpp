@@ -350,6 +350,14 @@ void ConstraintBuilder::glue_slope(const geometry::Interface& joint) {
   });
 }
 
+Constraints ConstraintBuilder::finish(bool condition) {
+  // At a high degree, the splines themselves are nearly dependent.
+  int degree = 5;
+  for (const PatchSpace& patch : space_.patches())
+    degree = std::max({degree, patch.basis(0).degree(), patch.basis(1).degree()});
+  return Constraints(std::move(list_), condition ? 3e-4 * std::pow(0.3, degree - 5) : 0);
+}
+
 std::function<double(double)> edge_map(const Space& space, const Edge& from, const Edge& to) {
   return [from, to, source = geometry::SideCurve(space.patch(from.piece).geometry().drawn(), from.side),
           target = geometry::SideCurve(space.patch(to.piece).geometry().drawn(), to.side)](double t) {

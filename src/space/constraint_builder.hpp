@@ -34,7 +34,8 @@ class ConstraintBuilder {
   /// Makes the slope of a scalar field across a joint continuous, by mortar.
   void glue_slope(const geometry::Interface& joint);
 
-  Constraints finish() { return Constraints(std::move(list_)); }
+  /// Without `condition`, it keeps rows that are all but implied by many others together.
+  Constraints finish(bool condition = true);
 
  private:
   /// The functional that is to vanish at parameter t of an edge. It is empty where there is none, as at a pole.

@@ -2,6 +2,8 @@
 
 #include <set>
 
+#include "space/conditioning.hpp"
+
 namespace splinedyn::space {
 namespace {
 
@@ -36,7 +38,7 @@ void normalize(Row& row) {
 class Echelon {
  public:
   /// False if the earlier rows imply this one.
-  bool add_row(const Row& row) {
+  bool add_row(const Row& row, double tolerance) {
     Functional rest = row.functional;
     std::set<std::size_t> pending;
     const auto note_pivots = [&](const Functional& functional) {
@@ -55,7 +57,7 @@ class Echelon {
     };
     const auto best = std::max_element(rest.begin(), rest.end(),
                                        [&](const auto& a, const auto& b) { return strength(a) < strength(b); });
-    if (best == rest.end() || !(strength(*best) > row.tolerance)) return false;
+    if (best == rest.end() || !(strength(*best) > tolerance)) return false;
     const auto [pivot, scale] = *best;
     rest.erase(best);
     for (auto& [dof, f] : rest) f = {-f.trial / scale.trial, -f.test / scale.test};
@@ -86,7 +88,7 @@ class Echelon {
 
 }  // namespace
 
-Constraints::Constraints(ConstraintList list) : rules_(std::move(list.rules)) {
+Constraints::Constraints(ConstraintList list, double least_singular_value) : rules_(std::move(list.rules)) {
   // Rows that may be nearly implied are judged against the exact ones alone.
   std::stable_sort(list.rows.begin(), list.rows.end(), [](const Row& a, const Row& b) {
     return std::pair(a.separable, a.tolerance) > std::pair(b.separable, b.tolerance);
@@ -94,7 +96,14 @@ Constraints::Constraints(ConstraintList list) : rules_(std::move(list.rules)) {
   Echelon echelon;
   for (Row& row : list.rows) {
     normalize(row);
-    (echelon.add_row(row) ? rows_ : implied_).push_back(std::move(row));
+    (echelon.add_row(row, row.tolerance) ? rows_ : implied_).push_back(std::move(row));
+  }
+
+  while (true) {
+    const std::vector<std::size_t> weak = nearly_implied(rows_, least_singular_value);
+    if (weak.empty()) break;
+    for (const std::size_t r : weak) implied_.push_back(std::exchange(rows_[r], {}));
+    std::erase_if(rows_, [](const Row& row) { return row.functional.empty(); });
   }
 }
 
@@ -110,7 +119,7 @@ Constraints Constraints::galerkin() const {
 
 std::map<Dof, Functional> Constraints::dependents() const {
   Echelon echelon;
-  for (const Row& row : rows_) echelon.add_row(row);
+  for (const Row& row : rows_) echelon.add_row(row, 0);
   return echelon.back_substitute();
 }
 

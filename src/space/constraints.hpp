@@ -38,7 +38,8 @@ class Constraints {
   Constraints() = default;
 
   /// Sets aside the rows that others imply, as they do at corners.
-  explicit Constraints(ConstraintList list);
+  /// Rows of joints also go until no singular value is below `least_singular_value`.
+  explicit Constraints(ConstraintList list, double least_singular_value = 0);
 
   /// Linearly independent. The separable ones come first.
   const std::vector<Row>& rows() const { return rows_; }

@@ -74,6 +74,12 @@ inline double distance(Vec a, Vec b) {
   return petsc::norm(difference);
 }
 
+inline petsc::Vector shifted(Vec u, double step, Vec direction) {
+  petsc::Vector sum = petsc::copy_of(u);
+  petsc::check(VecAXPY(sum, step, direction));
+  return sum;
+}
+
 inline petsc::Vector force_of(operators::Term& term, Vec u, Update update = Update::trial) {
   petsc::Vector f = petsc::zero_like(u);
   term.add_force(petsc::Read(u).data(), {0, update}, 1, petsc::Write(f).data());

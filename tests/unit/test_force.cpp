@@ -99,12 +99,6 @@ std::vector<geometry::Net> folded_nets() {
   return nets;
 }
 
-petsc::Vector shifted(Vec u, double step, Vec direction) {
-  petsc::Vector sum = petsc::copy_of(u);
-  check(VecAXPY(sum, step, direction));
-  return sum;
-}
-
 TEST_CASE("the fast force equals a plain element loop") {
   const std::string mesh = GENERATE("-degree 2 -elements 1", "-degree 3 -elements 19,18",
                                     "-degree 5,4 -elements 3,2", "-degree 8,9 -elements 2");
@@ -132,7 +126,9 @@ TEST_CASE("the force is the gradient of the energy, and the tangent that of the 
                                         {"-geometry_type disc -mass_type petrov_galerkin", 1},
                                         {"-geometry_type disc", 2},
                                         {"-geometry_type disc -mass_type petrov_galerkin", 2},
-                                        {"-geometry_type disc -material_yield 1 -material_hardening 20", 1}}));
+                                        {"-geometry_type disc -material_yield 1 -material_hardening 20", 1},
+                                        {"-geometry_type disc -material_yield 1 -material_hardening 20", 2},
+                                        {"-geometry_type disc -quadrature reduced -degree 4,2", 2}}));
   const bool linear = GENERATE(false, true);
   CAPTURE(options, shape, linear);
   const Fixture fixture("-elements 4 " + options, shape == 0

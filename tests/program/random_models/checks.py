@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from . import variants
-from .features import draw_model, runge_kutta
+from .features import draw_model, joined, runge_kutta
 from .judges import CONVERGED, changed, refined, require_same, require_same_limit, require_vanishing, round_off
 from .model import Amplitude, Load, Obstacle, Support
 from .trial import Refusal, require
@@ -22,6 +22,9 @@ ALL_KINDS = ("bar", "beam") + 3 * SURFACES
 # What has no limit under refinement, or reaches it too slowly to be judged on small meshes.
 # A gap is closed in a way that depends on the patches, which the arch action of a thin shell feels.
 ROUGH = ("gaps", "point_load", "pinned", "punches", "wall", "plastic", "bspline_space", "parallel", "high_degree")
+
+# What the program may leave of a constraint that others nearly imply.
+NEARLY_DEPENDENT = 3e-4
 
 LOOSE_SOLVERS = {
     "static": [
@@ -100,7 +103,10 @@ def solve(trial, model, **options):
 def compare(trial, model, rng, change, *changes):
     """The changes leave the discrete problem as it is."""
     calibrate(trial, model, rng)
-    require_same(trial, solve(trial, model), solve(trial, changed(model, rng, *changes)), change)
+    # Which nearly dependent rows are left out, where meshes or edges do not match, depends on the axes and the order.
+    exact = variants.meshes_match(model) and not model.has("gaps") or not joined(model)
+    tolerance = CONVERGED if exact or change == "the units" else NEARLY_DEPENDENT
+    require_same(trial, solve(trial, model), solve(trial, changed(model, rng, *changes)), change, tolerance)
 
 
 def compare_limits(trial, model, rng, change, *changes):

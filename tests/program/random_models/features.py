@@ -310,6 +310,16 @@ def samples(model):
     return np.concatenate([part.shape.evaluate(at, at)[0].reshape(-1, 3) for part in model.parts])
 
 
+def held_points(model):
+    """Points of the edges that may be supported. An obstacle that pressed on one would have no finite force."""
+    at, ends = np.linspace(0, 1, 21), np.array([0.0, 1.0])
+    grids = ((at, ends), (ends, at))
+    rims = np.concatenate([part.shape.evaluate(*grid)[0].reshape(-1, 3) for part in model.parts for grid in grids])
+    if "all" in model.supports and not model.is_line:
+        return rims
+    return rims[np.abs(np.abs(rims[:, 0] - 0.5) - 0.5) < 0.01] * ((1, 0, 0) if model.is_line else 1)
+
+
 def add_obstacle(model, rng, obstacle):
     obstacle.friction, obstacle.amplitude = pick(rng, (0, 0.3)), amplitude(model, rng)
     name = new_name(rng, model.obstacles)
@@ -322,15 +332,19 @@ def punches(model, rng):
     """Spheres and cylinders that start just clear of the surface and press on it, each above a probe."""
     travel, points = 0.3 * model.thickness, samples(model)
     count = rng.integers(1, 3)
-    while len(model.obstacles) < count:
+    for _ in range(200):
         x, normal = spot(model, rng)
         normal, radius = normal * pick(rng, (-1, 1)), 10 ** rng.uniform(-1.3, 0)
         axis = np.cross(normal, (1, 0, 0) if model.is_line else rng.normal(size=3))
         centre = x + (radius + 0.05 * travel) * normal
         kind = pick(rng, ("sphere", "sphere", "cylinder"))
         punch = Obstacle(kind, centre, -travel * normal, axis / np.linalg.norm(axis), radius)
-        if punch.clearance(points).min() > 0.04 * travel:
+        spares_supports = punch.clearance(held_points(model), travel=1).min(initial=np.inf) > 2 * travel
+        if spares_supports and punch.clearance(points).min() > 0.04 * travel:
             model.probes["under" + add_obstacle(model, rng, punch)] = x
+        if len(model.obstacles) == count:
+            break
+    return bool(model.obstacles)
 
 
 @feature(0.16, lambda model: loaded(model) and not {"tip", "all"} & set(model.supports))

@@ -14,6 +14,9 @@ CONVERGED = 1e-8
 # Round-off that is larger than this spoils the answer, whatever the model.
 WORST_ROUND_OFF = 1e-4
 
+# A static contact is stiffened until it is this accurate, or draws a warning. Where it stops can hang on round-off.
+STATIC_CONTACT = 2e-2
+
 # Coarse meshes excuse much, so two answers that are further apart than this get a finer one.
 WORTH_REFINING = 5e-3
 
@@ -34,6 +37,8 @@ def round_off(trial, answer):
 def require_same(trial, first, second, change, tolerance=CONVERGED):
     """For one discrete problem. A sample of the round-off can be lucky, hence the factor on it."""
     distance = first.distance(second)
+    if first.model.command == "static" and first.model.obstacles:
+        tolerance = max(tolerance, STATIC_CONTACT)
     if distance <= tolerance:
         return
     # A model says nothing of a restart, so running it again would take the restart's error for round-off.
