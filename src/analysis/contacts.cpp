@@ -47,6 +47,12 @@ double spring_eigenvalue(const Discretization& model, operators::Mass& mass) {
   });
 }
 
+double element_size(const Discretization& model) {
+  const Problem& problem = model.problem();
+  return std::pow(model.area() / problem.patches[0].section.width / model.elements(),
+                  1.0 / problem.surface.dimension);
+}
+
 double largest_entry(Vec vector) {
   double largest = 0;
   petsc::check(VecNorm(vector, NORM_INFINITY, &largest));
@@ -106,9 +112,17 @@ Contacts::Contacts(const Discretization& model, Structure& structure, operators:
   spring_ = spring_eigenvalue(model, mass);
   // The digits that are kept must not depend on the units.
   const Section& section = problem.patches[0].section;
-  const double unit = section.young / section.density / std::pow(problem.surface.size, 2);
+  const double unit = section.young / section.density / std::pow(element_size(model), 2);
   rate_ = problem.format_1_constraints ? rounded_down(allowed / spring_, 2)
                                        : unit * rounded_down(allowed / spring_ / unit, 2);
+
+  // Statics raises the penalty as it needs. It must not start from that of a sliver or a pole, which would be
+  // rigid.
+  if (proportional && problem.kind != Kind::custom) {
+    const double stretching = problem.kind == Kind::shell || problem.kind == Kind::bar ? 1 : 0;
+    const double bending = 10 * std::pow(section.thickness / element_size(model), 2);
+    rate_ = std::min(rate_, (stretching + bending) * unit);
+  }
   stiffen(1);
 }
 
@@ -227,8 +241,7 @@ bool Contacts::may_pass_through(Vec u, double factor, Vec next, double next_fact
 
 double Contacts::impact_step(Vec velocity, double end, double dt) const {
   const space::Space& space = model_.space();
-  const double element = std::pow(model_.area() / model_.problem().patches[0].section.width / model_.elements(),
-                                  1.0 / model_.problem().surface.dimension);
+  const double element = element_size(model_);
   const petsc::Read v(velocity);
 
   // The velocity is near its coefficients times the weight of the trial functions.

@@ -252,9 +252,20 @@ double residual_of(const Pencil& pencil, const Eigenpair& pair) {
   const std::array m{times(pencil.mass(), pair.real, pair.real), times(pencil.mass(), pair.imaginary, pair.real)};
   check(VecAXPBYPCZ(k[0], -pair.value.real(), pair.value.imag(), 1, m[0], m[1]));
   check(VecAXPBYPCZ(k[1], -pair.value.imag(), -pair.value.real(), 1, m[0], m[1]));
-  const double floor = 1e-7 * (pair.dense ? pencil.scale() : pencil.typical_scale());
-  return std::hypot(petsc::norm(k[0]), petsc::norm(k[1])) /
-         ((std::abs(pair.value) + floor) * std::hypot(petsc::norm(m[0]), petsc::norm(m[1])));
+  constexpr double round_off_share = 1e-7;
+  const double floor = round_off_share * (pair.dense ? pencil.scale() : pencil.typical_scale());
+  const double scale = (std::abs(pair.value) + floor) * std::hypot(petsc::norm(m[0]), petsc::norm(m[1]));
+
+  // The rows of a sliver have far more round-off than the others, so each row gets a floor of its own.
+  const petsc::Vector scales = petsc::zero_like(pair.real);
+  double largest = 0;
+  check(VecNorm(pair.real, NORM_INFINITY, &largest));
+  check(MatGetDiagonal(pencil.stiffness(), scales));
+  check(VecAbs(scales));
+  check(VecScale(scales, round_off_share * largest * std::sqrt(pencil.size())));
+  check(VecShift(scales, scale));
+  for (const petsc::Vector& part : k) check(VecPointwiseDivide(part, part, scales));
+  return std::hypot(petsc::norm(k[0]), petsc::norm(k[1]));
 }
 
 }  // namespace splinedyn::analysis

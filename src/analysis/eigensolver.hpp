@@ -22,8 +22,8 @@ void require_room_for_spectrum(MPI_Comm comm, double size);
 
 std::vector<Eigenpair> all_eigenpairs(const Pencil& pencil);
 
-/// |K q - lambda M q| / ((|lambda| + floor) |M q|). The floor of 1e-7 of the pencil's scale stands for the
-/// round-off in K q, and gives rigid modes a scale.
+/// |K q - lambda M q| / (|lambda| |M q|), with a floor under the divisor that stands for the round-off in K q and
+/// gives rigid modes a scale.
 double residual_of(const Pencil& pencil, const Eigenpair& pair);
 
 }  // namespace splinedyn::analysis

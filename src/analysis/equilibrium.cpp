@@ -92,6 +92,9 @@ void Equilibrium::stop_steps_at_contact() {
   SNESLineSearch search = nullptr;
   check(SNESGetLineSearch(newton_, &search));
   check(SNESLineSearchSetPreCheck(search, shorten, this));
+
+  // A step from free flight into an obstacle raises the residual from next to nothing.
+  check(SNESSetDivergenceTolerance(newton_, 1e100));
 }
 
 /// Newton's method subtracts the step. All but the contact counts as linear along it.
@@ -185,6 +188,7 @@ std::optional<Equilibrium::Failure> Equilibrium::solve(Vec q, double factor) {
   for (int round = 0; round < most_rounds; ++round) {
     check(SNESSolve(newton_, nullptr, q));
     check(SNESGetConvergedReason(newton_, &reason));
+    tangent_solver_->revive();
     if (structure_.material_failed()) return Failure{"the return mapping of the plastic law fails", ""};
     const bool judged = reason > 0 || reason == SNES_DIVERGED_MAX_IT || reason == SNES_DIVERGED_LINE_SEARCH ||
                         reason == SNES_DIVERGED_LINEAR_SOLVE;

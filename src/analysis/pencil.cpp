@@ -57,7 +57,7 @@ double Pencil::shift() const {
   // own high eigenvalue, which would push the shift far from the lowest modes.
   const petsc::Vector smooth = reduction_.make_vector();
   check(VecSet(smooth, 1.0));
-  return -std::max(model_.eigenvalue_scale(), 100 * round_off(smooth));
+  return -std::max(model_.eigenvalue_scale(), 1e4 * round_off(smooth));
 }
 
 petsc::Vector Pencil::noise(unsigned seed) const {

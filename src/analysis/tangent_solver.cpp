@@ -18,11 +18,11 @@ constexpr bool can_count_pivots = true;
 
 /// MUMPS counts no pivots in a root that it hands to ScaLAPACK. Its estimate of the work space is tight for a
 /// matrix that is not positive.
-void prepare_for_inertia(KSP solver) {
+void prepare_for_inertia(KSP solver, int work_space) {
   Mat factors = petsc::mumps_factors(solver);
   if (factors == nullptr) return;
   check(MatMumpsSetIcntl(factors, 13, 1));
-  check(MatMumpsSetIcntl(factors, 14, 60));
+  check(MatMumpsSetIcntl(factors, 14, work_space));
 }
 
 bool counts_pivots(Mat factors) {
@@ -31,17 +31,22 @@ bool counts_pivots(Mat factors) {
   return serial_root > 0;
 }
 
+PetscInt status_of(Mat factors) {
+  PetscInt status = 0;
+  check(MatMumpsGetInfog(factors, 1, &status));
+  return status;
+}
+
 /// A singular matrix counts as having one.
 PetscInt negative_pivots(Mat factors) {
-  PetscInt code = 0;
   PetscInt count = 0;
-  check(MatMumpsGetInfog(factors, 1, &code));
   check(MatMumpsGetInfog(factors, 12, &count));
-  return code < 0 ? 1 : count;
+  return status_of(factors) < 0 ? 1 : count;
 }
 #else
 constexpr bool can_count_pivots = false;
-void prepare_for_inertia(KSP) {}
+void prepare_for_inertia(KSP, int) {}
+PetscInt status_of(Mat) { return 0; }
 bool counts_pivots(Mat) { return false; }
 PetscInt negative_pivots(Mat) { return 0; }
 #endif
@@ -51,7 +56,25 @@ PetscInt negative_pivots(Mat) { return 0; }
 TangentSolver::TangentSolver(KSP solver, Mat tangent, bool symmetric)
     : solver_(solver), tangent_(tangent), symmetric_(symmetric) {
   check(KSPSetOperators(solver_, tangent_, tangent_));
-  prepare_for_inertia(solver_);
+  prepare_for_inertia(solver_, work_space_);
+}
+
+bool TangentSolver::revive() {
+  constexpr int most_work_space = 2000;
+  Mat factors = petsc::mumps_factors(solver_);
+  const PetscInt status = factors != nullptr ? status_of(factors) : 0;
+  const bool cramped = (status == -8 || status == -9) && work_space_ < most_work_space &&
+                       !petsc::has_option("-mat_mumps_icntl_14") && !petsc::has_option("-mat_mumps_icntl_23");
+  if (cramped)
+    work_space_ *= 4;
+  else
+    petsc::require_memory(solver_);
+  if (status >= 0) return false;
+
+  check(KSPReset(solver_));
+  check(KSPSetOperators(solver_, tangent_, tangent_));
+  prepare_for_inertia(solver_, work_space_);
+  return cramped;
 }
 
 TangentSolver::Answer TangentSolver::solve(Vec b) {
@@ -70,7 +93,7 @@ TangentSolver::Answer TangentSolver::solve(Vec b) {
     check(VecSet(correction, 0.0));
     check(KSPSolve(solver_, residual, correction));
     check(KSPGetConvergedReason(solver_, &reason));
-    petsc::require_memory(solver_);
+    if (revive()) continue;
     if (reason == KSP_DIVERGED_PC_FAILED || !std::isfinite(petsc::norm(correction))) break;
 
     check(VecAXPY(x, 1, correction));
@@ -130,7 +153,7 @@ PetscInt TangentSolver::negative_directions() {
   check(KSPGetPC(own, &pc));
   petsc::use_direct_solver(pc, true);
   check(KSPSetOperators(own, part, part));
-  prepare_for_inertia(own);
+  prepare_for_inertia(own, 4 * work_space_);
   check(KSPSetUp(own));
   petsc::require_memory(own);
   return negative_pivots(petsc::mumps_factors(own));

@@ -28,6 +28,10 @@ class TangentSolver {
 
   /// Repeats the solver on the true residual until that is small, whatever its options are.
   Answer solve(Vec b);
+  /// After a factorization has failed, PETSc would attempt no other. This makes it, and returns whether the cause
+  /// was a
+  /// work space that is now larger. Throws if memory has run out.
+  bool revive();
   /// After a solve.
   Stability stability();
 
@@ -39,6 +43,7 @@ class TangentSolver {
   KSP solver_;
   Mat tangent_;
   bool symmetric_;
+  int work_space_ = 60;  ///< what MUMPS adds to its estimate, in percent
 };
 
 }  // namespace splinedyn::analysis

@@ -46,6 +46,14 @@ std::string side_of(const geometry::Surface& surface, const geometry::Edge& edge
                                                               : "inside";
 }
 
+/// The direction of a pressure on the whole surface, at the centre of a piece.
+Json normal_of(const geometry::Piece& piece) {
+  const Jet<Point> x = piece.patch.jet({0.5, 0.5});
+  Point normal = piece.orientation * unit(cross(x.u, x.v));
+  for (int c = 0; c < 3; ++c) normal[c] = std::round(1e3 * normal[c]) / 1e3 + 0.0;
+  return {normal.x, normal.y, normal.z};
+}
+
 Json patch_list(const analysis::Discretization& model) {
   const geometry::Surface& surface = model.problem().surface;
   Json list = Json::array();
@@ -60,7 +68,8 @@ Json patch_list(const analysis::Discretization& model) {
                       {"elements", {0, 0}},
                       {"thickness", section.thickness},
                       {"area", 0.0},
-                      {"part", piece.part}});
+                      {"part", piece.part},
+                      {"normal", normal_of(piece)}});
     Json& entry = list.back();
     for (int d = 0; d < 2; ++d)
       entry["elements"][d] =

@@ -91,7 +91,7 @@ constexpr OptionSpec options[] = {
     {"load_NAME_where", "condition", "", "The outer edges of an edge load."},
     {"load_NAME_side", "side,...", "", "Likewise."},
     {"load_NAME_patch", "n,...", "", "Only on these patches."},
-    {"load_NAME_amplitude", "expression", "1", "In t. Under static the load factor stands for it."},
+    {"load_NAME_amplitude", "expression", "1", "In t. Under static the load factor stands for it, with a warning."},
     {"load_NAME_amplitude_file", "path", "", "A table of times and amplitudes."},
 
     {"Rigid obstacles", "", "", ""},
@@ -125,7 +125,7 @@ constexpr OptionSpec options[] = {
     {"run", "", "", ""},
     {"ts_max_time", "number", "", "When the run ends."},
     {"ts_max_steps", "number", "", "The most steps, counted from time 0."},
-    {"ts_dt", "number", "", "By default ts_safety times the critical step, lowered as the shell stiffens."},
+    {"ts_dt", "number", "", "By default ts_safety times the critical step, lowered for quick loads, for impacts, and as the shell stiffens."},
     {"ts_safety", "number", "0.85", "The share of the critical step."},
     {"reactions", yes_no, "false", "Adds the forces of the supports to the history."},
     {"checkpoint_every", "steps", "", "Also at the end. SIGTERM, SIGUSR1 and SIGINT always write one, and stop the run."},

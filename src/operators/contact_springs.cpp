@@ -61,6 +61,80 @@ class Survey {
   std::array<double, std::size_t{n} * n> gaps_{};
 };
 
+/// Gathers the touches of one element.
+class Finder {
+ public:
+  Finder(const ContactSearch& search, const Survey& survey, const std::array<double, fixed_springs>& areas,
+         std::vector<Touch>& touches)
+      : search_(search), survey_(survey), areas_(areas), touches_(touches) {}
+
+  double least_gap() const { return least_gap_; }
+
+  Gap deepest(const Local& start, const Freedom& free) {
+    Gap gap = search_.deepest(start, free);
+    least_gap_ = std::min(least_gap_, gap.value);
+    return gap;
+  }
+
+  void press_fixed_springs() {
+    for (int k = 0; k < fixed_springs; ++k) {
+      const double gap = survey_.gap(k);
+      least_gap_ = std::min(least_gap_, gap);
+      if (gap >= 0 || areas_[k] == 0) continue;
+      touches_.push_back({k, {false, false}, middle_of(k), survey_.position(k), -gap});
+      energies_[k] = areas_[k] * gap * gap;
+    }
+  }
+
+  void slide_along_sides() {
+    for (const int side : {1, 3, 5, 7}) {
+      const Freedom free{side == 1 || side == 7, side == 3 || side == 5};
+      const Survey::Prospect prospect = survey_.prospect(side, free);
+      const double to_beat = side_energy(energies_, side);
+      if (areas_[side] * prospect.merit > to_beat) settle(side, free, deepest(prospect.start, free), to_beat);
+    }
+  }
+
+  void slide_inside(const Survey::Prospect& prospect, const Freedom& free) {
+    std::array<double, springs> shares{};
+    const double to_beat = combine_springs(energies_, shares);
+    if (areas_[centre_spring] * prospect.merit <= to_beat) return;
+    settle(centre_spring, free, deepest(prospect.start, free), to_beat);
+
+    // Along a line of contact, the deepest point may be at the wrong end. The line crosses one of the two axes.
+    if (!free[1]) return;
+    for (const Freedom& axis : {Freedom{true, false}, Freedom{false, true}}) {
+      const Survey::Prospect crossing = survey_.prospect(centre_spring, axis);
+      if (crossing.least_gap >= 0) continue;
+      settle(centre_spring, free, deepest(crossing.start, axis), to_beat);
+    }
+  }
+
+ private:
+  /// Lets the sliding spring about a fixed one settle from a point, and keeps that place if it is the best so far.
+  void settle(int fixed, const Freedom& free, const Gap& from, double to_beat) {
+    double& best = energies_[fixed + fixed_springs];
+    if (from.value >= 0 || 1.5 * areas_[fixed] * from.value * from.value <= std::max(to_beat, 1.5 * best)) return;
+
+    const Gap gap = search_.settle(middle_of(fixed), free, from.at);
+    const double bubble = Bubble(gap.at, free).value;
+    const double energy = areas_[fixed] * bubble * gap.value * gap.value;
+    if (!(gap.value < 0 && energy > std::max(to_beat, best * (1 + 1e-6)))) return;
+
+    if (best > 0) touches_.pop_back();
+    best = energy;
+    least_gap_ = std::min(least_gap_, gap.value);
+    touches_.push_back({fixed + fixed_springs, free, gap.at, gap.x.value, -gap.value, bubble});
+  }
+
+  const ContactSearch& search_;
+  const Survey& survey_;
+  const std::array<double, fixed_springs>& areas_;
+  std::vector<Touch>& touches_;
+  std::array<double, springs> energies_{};
+  double least_gap_ = std::numeric_limits<double>::infinity();
+};
+
 }  // namespace
 
 double find_touches(const physics::Obstacle& obstacle, const ElementShape& shape,
@@ -74,42 +148,14 @@ double find_touches(const physics::Obstacle& obstacle, const ElementShape& shape
   const Survey::Prospect whole = survey.prospect(centre_spring, everywhere);
   if (whole.least_gap >= 0) return whole.least_gap;
 
-  std::array<double, springs> energies{};
-  double least = 0;
-  for (int k = 0; k < fixed_springs; ++k) {
-    if (survey.gap(k) >= 0 || areas[k] == 0) continue;
-    touches.push_back({k, {false, false}, middle_of(k), survey.position(k), -survey.gap(k)});
-    energies[k] = areas[k] * survey.gap(k) * survey.gap(k);
-    least = std::min(least, survey.gap(k));
-  }
-  if (exact || touches.empty()) {
-    // The search may have found a least gap that is only local.
-    const double deepest = search.deepest(whole.start, everywhere).value;
-    if (deepest >= 0 && touches.empty()) return deepest / 2;
-    least = std::min(least, deepest);
-  }
+  Finder finder(search, survey, areas, touches);
+  finder.press_fixed_springs();
+  if (exact) finder.deepest(whole.start, everywhere);
+  if (everywhere[1]) finder.slide_along_sides();
+  finder.slide_inside(whole, everywhere);
 
-  const auto slide = [&](int k, const Freedom& free, const Survey::Prospect& prospect, double to_beat) {
-    if (areas[k] * prospect.merit <= to_beat) return;
-    const Gap deepest = search.deepest(prospect.start, free);
-    least = std::min(least, deepest.value);
-    if (deepest.value >= 0 || areas[k] * deepest.value * deepest.value <= to_beat) return;
-
-    const Gap gap = search.settle(middle_of(k), free, deepest.at);
-    const double bubble = Bubble(gap.at, free).value;
-    const double energy = areas[k] * bubble * gap.value * gap.value;
-    if (!(gap.value < 0 && energy > to_beat)) return;
-    energies[k + fixed_springs] = energy;
-    touches.push_back({k + fixed_springs, free, gap.at, gap.x.value, -gap.value, bubble});
-  };
-
-  for (const int side : {1, 3, 5, 7}) {
-    const Freedom free{side == 1 || side == 7, side == 3 || side == 5};
-    if (everywhere[1]) slide(side, free, survey.prospect(side, free), side_energy(energies, side));
-  }
-  std::array<double, springs> shares{};
-  slide(centre_spring, everywhere, whole, combine_springs(energies, shares));
-  return least;
+  // A search may have found a least gap that is only local.
+  return finder.least_gap() > 0 ? finder.least_gap() / 2 : finder.least_gap();
 }
 
 }  // namespace splinedyn::operators
