@@ -1,8 +1,11 @@
 """Writers for just enough IGES and STEP to test the readers."""
 
 import itertools
+import os
 
 import numpy as np
+
+AVAILABLE = os.environ.get("SPLINEDYN_CAD") != "OFF"
 
 
 def real(value):

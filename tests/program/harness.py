@@ -28,6 +28,7 @@ UNIT_PLATE = dict(
     model="plate", thickness=1, material_young=12 * (1 - 0.3**2), material_poisson=0.3, material_density=1
 )
 UNIT_SQUARE = dict(UNIT_PLATE, geometry_type="rectangle", geometry_size=(1, 1))
+STEEL = dict(material_young=2e11, material_poisson=0.3, material_density=7850)
 
 
 def reference(name):

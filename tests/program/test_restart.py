@@ -12,7 +12,7 @@ import xml.etree.ElementTree as ElementTree
 import numpy as np
 import pytest
 
-from harness import CYLINDER, DATA, Program
+from harness import CYLINDER, DATA, Program, reference
 
 RUN = dict(elements=(18, 6), ts_max_time=1e-3)
 RELEASED = DATA / "results_1"
@@ -324,3 +324,14 @@ def test_a_history_that_is_cut_between_two_rows_is_noticed(program, sound, recor
     path = damaged(program, sound[0].folder if recorded else RELEASED / "run", "empty") / "history.csv"
     path.write_text("".join(path.read_text().splitlines(keepends=True)[:4]))
     assert "and 0.0006 are lost" in program("run", restart=path.parent, **FURTHER).stderr
+
+
+def test_a_clamp_of_format_1_goes_on_as_it_began(program):
+    stored = DATA / "format_1_clamped"
+    first = program(
+        "run", stored / "case.yaml", restart=stored, output=program.folder / "on", ts_max_steps=90, checkpoint_every=90
+    )
+    second = program("run", stored / "case.yaml", restart=first.folder, ranks=2)
+    unbroken = reference("format_1_clamped/unbroken.csv")[-1]
+    assert "clamped_rows" in second.stderr
+    assert second["probes"]["tip"] == pytest.approx([float(unbroken[f"tip_{c}"]) for c in "xyz"], rel=1e-9)
