@@ -106,6 +106,9 @@ Contacts::Contacts(const Discretization& model, Structure& structure, operators:
     items_.push_back({&contact, std::make_unique<operators::ContactTerm>(model.space(), contact.obstacle,
                                                                          problem.scalar_axis(), model.test())});
 
+  if (problem.format_1_constraints)
+    for (Item& item : items_) item.term->drop_sliding_springs();
+
   const double allowed =
       eigenvalue_share / static_cast<double>(items_.size()) *
       StiffnessProbe(model, structure, mass, model.space().make_vector()).largest_eigenvalue(1e-4);

@@ -223,7 +223,32 @@ TangentSolver::Answer Equilibrium::direction(Vec q, double factor) {
   residual(q, factor, rate);
   residual(q, factor + step, ahead);
   check(VecAXPBY(rate, -1 / step, 1 / step, ahead));
-  return tangent_solver_->solve(rate);
+  TangentSolver::Answer answer = tangent_solver_->solve(rate);
+  if (linear() && answer.x) refine(answer);
+  return answer;
+}
+
+/// The round-off in the entries of a very stiff element acts as a spring to the ground, which no product with the
+/// matrix shows. The forces that the elements compute from their strains are free of it.
+void Equilibrium::refine(TangentSolver::Answer& solution) {
+  constexpr int most_passes = 30;
+  const petsc::Vector r = make_coordinates();
+  const double size = petsc::norm(solution.x);
+  if (size == 0) return;
+
+  double change = std::numeric_limits<double>::infinity();
+  for (int pass = 0; pass < most_passes; ++pass) {
+    residual(solution.x, 1, r);
+    TangentSolver::Answer correction = tangent_solver_->solve(r);
+    if (!correction.x) {
+      solution = std::move(correction);
+      return;
+    }
+    check(VecAXPY(solution.x, -1, correction.x));
+    const double last_change = std::exchange(change, petsc::norm(correction.x) / size);
+    if (change < 1e-8 || change > 0.7 * last_change) break;
+  }
+  solution.noise = change;
 }
 
 TangentSolver::Answer Equilibrium::penalty_direction(Vec q, double factor) {

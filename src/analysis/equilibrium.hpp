@@ -50,6 +50,7 @@ class Equilibrium {
 
  private:
   void residual(Vec q, double factor, Vec r);
+  void refine(TangentSolver::Answer& solution);
   double share_until_contact(Vec q, Vec step);
   void stop_steps_at_contact();
 

@@ -57,11 +57,13 @@ void warn_of_zeros(const Discretization& model, const Pencil& pencil, const std:
   if (std::ssize(pairs) <= rigid) return;
 
   const Eigenpair& first = pairs[rigid];
-  if (const double noise = pencil.round_off(first.real); std::abs(first.value) < 100 * noise)
+  const double noise = pencil.round_off(first.real);
+  const double error = pencil.matrix_error(first.real);
+  if (std::abs(first.value) < std::max(100 * noise, 1e4 * error))
     warn(fmt::format(
-        "mode {} is no rigid motion, but round-off of about {:.1g} blurs its eigenvalue: the structure is a "
-        "mechanism, or has elements that are far too small or thin beside its size",
-        rigid + 1, noise));
+        "mode {} is no rigid motion, but round-off of about {:.1g} blurs its eigenvalue of {:.3g}: the structure "
+        "is a mechanism, or has elements that are far too small or thin beside its size",
+        rigid + 1, std::max(noise, error), first.value.real()));
 }
 
 }  // namespace

@@ -44,6 +44,27 @@ double Pencil::round_off(Vec mode) const {
   return std::numeric_limits<double>::epsilon() * sum / std::abs(petsc::dot(terms, mode));
 }
 
+double Pencil::matrix_error(Vec mode) const {
+  // A weak support may load the structure at rest.
+  if (model_.problem().weak()) return 0;
+
+  // So small a displacement yields nowhere.
+  constexpr double amplitude = 0x1p-100;
+  reduction_.expand(mode, full_in_);
+  check(VecScale(full_in_, amplitude));
+  check(VecSet(full_out_, 0.0));
+  Structure(model_, true)
+      .add_force(petsc::Read(full_in_).data(), {0, Update::trial}, 1 / amplitude, petsc::Write(full_out_).data());
+
+  const petsc::Vector image = reduction_.make_vector();
+  reduction_.reduce(full_out_, image);
+  const double energy = petsc::dot(image, mode);
+  check(MatMult(stiffness_, mode, image));
+  const double error = petsc::dot(image, mode) - energy;
+  check(MatMult(near_mass_, mode, image));
+  return std::abs(error / petsc::dot(image, mode));
+}
+
 petsc::Matrix Pencil::standard_form() const {
   Mat factors[] = {stiffness_, inverse_mass_};
   petsc::Matrix product;

@@ -37,6 +37,9 @@ class Pencil {
   double typical_scale() const { return typical_scale_; }
   /// The round-off that the entries of the stiffness leave in the eigenvalue of a mode.
   double round_off(Vec mode) const;
+  /// The change of that eigenvalue if the stiffness is replaced by the forces of the elements. It shows the
+  /// round-off that has gone into the matrix where large entries cancel.
+  double matrix_error(Vec mode) const;
 
   /// The same vector on any number of ranks, up to the choice of the free coordinates.
   petsc::Vector noise(unsigned seed) const;

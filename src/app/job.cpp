@@ -21,6 +21,8 @@ Case continued(Case input, bool format_1_constraints, const Warn& warn) {
   if (format_1_constraints && problem.kind == analysis::Kind::shell &&
       std::any_of(problem.supports.begin(), problem.supports.end(), clamped))
     warn("this run began with a checkpoint of format 1, so its clamped edges go on as clamped_rows");
+  if (format_1_constraints && !problem.contacts.empty())
+    warn("this run began with a checkpoint of format 1, so it feels contact only at 3 x 3 points of each element");
   return input;
 }
 

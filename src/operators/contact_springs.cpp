@@ -138,7 +138,7 @@ class Finder {
 }  // namespace
 
 double find_touches(const physics::Obstacle& obstacle, const ElementShape& shape,
-                    const std::array<double, fixed_springs>& areas, bool exact, std::vector<Touch>& touches) {
+                    const std::array<double, fixed_springs>& areas, Probing probing, std::vector<Touch>& touches) {
   touches.clear();
   const ContactSearch search(obstacle, shape);
   if (const double bound = search.least_gap_bound(); bound >= 0) return bound;
@@ -150,7 +150,8 @@ double find_touches(const physics::Obstacle& obstacle, const ElementShape& shape
 
   Finder finder(search, survey, areas, touches);
   finder.press_fixed_springs();
-  if (exact) finder.deepest(whole.start, everywhere);
+  if (probing == Probing::fixed_only) return finder.least_gap();
+  if (probing == Probing::deepest_point) finder.deepest(whole.start, everywhere);
   if (everywhere[1]) finder.slide_along_sides();
   finder.slide_inside(whole, everywhere);
 

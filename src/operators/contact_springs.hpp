@@ -37,10 +37,13 @@ struct Touch {
   Point slip{};
 };
 
+/// What is looked for in an element. Each includes those before it.
+enum class Probing { fixed_only, all_springs, deepest_point };
+
 /// `areas` are those of the fixed springs. Returns the least gap: a lower bound if nothing touches, and otherwise
-/// that of the deepest spring, unless it is to be `exact`.
+/// that of the deepest point that was looked for.
 double find_touches(const physics::Obstacle& obstacle, const ElementShape& shape,
-                    const std::array<double, fixed_springs>& areas, bool exact, std::vector<Touch>& touches);
+                    const std::array<double, fixed_springs>& areas, Probing probing, std::vector<Touch>& touches);
 
 /// A smooth maximum of the energy of some fixed springs and that of a sliding one, and its two derivatives.
 template <class T>

@@ -97,7 +97,8 @@ double ContactTerm::examine(Element& element, bool exact) {
   const ElementShapes& shapes = shapes_[element.box];
   shape_ = detail.undeformed;
   shapes.displace(element.span, windows_[element.box], input_.data(), offset_, shape_);
-  const double least = find_touches(obstacle_, shape_, detail.areas, exact, touches_);
+  const double least =
+      find_touches(obstacle_, shape_, detail.areas, exact ? Probing::deepest_point : probing_, touches_);
 
   if (obstacle_.friction > 0 && (detail.sticking || !touches_.empty())) {
     committed_shape_ = detail.undeformed;

@@ -45,6 +45,8 @@ class ContactTerm final : public Term {
 
   Penalty& penalty() { return penalty_; }
   Ledger& ledger() { return ledger_; }
+  /// A state that was computed without the sliding springs may lie deep in them.
+  void drop_sliding_springs() { probing_ = Probing::fixed_only; }
   /// The displacement of the obstacle, for the calls that follow.
   void place(const Point& offset) { offset_ = offset; }
 
@@ -102,6 +104,7 @@ class ContactTerm final : public Term {
   physics::Obstacle obstacle_;
   Point axis_;
   space::Test test_;
+  Probing probing_ = Probing::all_springs;
   Penalty penalty_;
   Ledger ledger_;
 

@@ -17,13 +17,28 @@ def graded(*xs):
     return shapes.Patch((2, 1), ([0, 0, 0, 1, 1, 1], [0, 0, 1, 1]), [(x, y) for y in (0, 1) for x in xs])
 
 
+def stalling_strip(near):
+    return shapes.g2([graded(0, near, 1), graded(1, 1.5 - near / 2, 1.5), graded(1.5, 1.5 + near / 2, 2)])
+
+
+CANTILEVER = dict(bc_a_type="clamped", bc_a_where="x == 0", probe_tip=(2, 0.5))
+TIP = -7850 * 10 * 2**4 / 8 / (2e11 * 0.012**2 / 12)
+
+
 @pytest.mark.parametrize("model", ["shell", "plate"])
 @pytest.mark.parametrize("near", [0.1, 1e-2, 1e-4, 0])
 def test_cantilever_whose_parameter_stalls_at_the_joint_and_the_clamp(program, model, near):
-    patches = [graded(0, near, 1), graded(1, 1.5 - near / 2, 1.5), graded(1.5, 1.5 + near / 2, 2)]
-    case = dict(SHEET, **WEIGHT, **LINEAR, model=model, geometry_file=program.write("a.g2", shapes.g2(patches)))
-    result = program("static", **case, elements=(16, 1), bc_a_type="clamped", bc_a_where="x == 0", probe_tip=(2, 0.5))
-    assert result["probes"]["tip"][-1] == pytest.approx(-7850 * 10 * 2**4 / 8 / (2e11 * 0.012**2 / 12), rel=5e-3)
+    case = dict(SHEET, **WEIGHT, **LINEAR, model=model, geometry_file=program.write("a.g2", stalling_strip(near)))
+    result = program("static", **case, **CANTILEVER, elements=(8, 1), degree=4)
+    assert result["probes"]["tip"][-1] == pytest.approx(TIP, rel=5e-3)
+
+
+def test_round_off_in_the_matrix_of_minute_elements_does_not_pass_for_an_answer(program):
+    case = dict(SHEET, **WEIGHT, **CANTILEVER, model="plate", geometry_file=program.write("a.g2", stalling_strip(0)))
+    assert program("static", **case, elements=(32, 1))["probes"]["tip"] == pytest.approx([TIP], rel=3e-3)
+    assert "working precision" in program("static", **case, elements=(64, 1), status=3).error
+    assert "round-off" in program("modes", **case, elements=(32, 1), eps_nev=1).stderr
+    assert "round-off" not in program("modes", **case, elements=(4, 1), eps_nev=1).stderr
 
 
 @pytest.mark.parametrize("quadrature", ["full", "reduced"])
@@ -92,7 +107,8 @@ def test_a_clamp_on_a_curved_edge_holds_the_rotation(program):
 
 
 def test_reactions_balance_where_many_joints_end_on_a_coarse_side(program):
-    bricks = [shapes.box(0, 1, 0, 0.4)] + [shapes.box(a, b, 0.4, 1) for a, b in ((0, 0.335), (0.335, 0.612), (0.612, 1))]
+    spans = [(0, 0.335), (0.335, 0.612), (0.612, 1)]
+    bricks = [shapes.box(0, 1, 0, 0.4)] + [shapes.box(a, b, 0.4, 1) for a, b in spans]
     result = program(
         "static",
         **UNIT_PLATE,

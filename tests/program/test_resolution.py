@@ -110,7 +110,8 @@ def test_a_ball_on_a_support_draws_a_warning(program):
 
 def test_work_of_an_obstacle_across_a_restart_of_runge_kutta(program):
     case = dict(SQUARE, elements=4, thickness=0.01, bc_all="simply_supported", damping=3000)
-    case.update(ball((0.45, 0.5, 0.2), 0.2, displacement=(0, 0, -5), friction=0.3), ts_type="rk", ts_rk_type=4, ts_dt=1e-5)
+    case.update(ball((0.45, 0.5, 0.2), 0.2, displacement=(0, 0, -5), friction=0.3))
+    case.update(ts_type="rk", ts_rk_type=4, ts_dt=1e-5)
     whole = program("run", **case, ts_max_time=2e-3).history
     first = program("run", **case, ts_max_time=1e-3, checkpoint_every=100)
     second = program("run", restart=first.folder, ts_max_time=2e-3, ranks=2).history

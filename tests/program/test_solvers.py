@@ -160,7 +160,8 @@ def test_a_sliver_does_not_hide_the_lowest_modes(program):
         return program("modes", **case, elements=4, eps_nev=7, geometry_tolerance=1e-7, **meshes)["frequencies_hz"][6]
 
     halves = [shapes.box(0, 0.5, 0, 1), shapes.box(0.501, 1, 0, 1), shapes.box(0.5, 0.501, 0, 1)]
-    assert frequency(halves, patch_2_elements=(1, 4)) == pytest.approx(13.468 * np.sqrt(RIGIDITY / 78.5) / (2 * np.pi), rel=1e-3)
+    exact = 13.468 * np.sqrt(RIGIDITY / 78.5) / (2 * np.pi)
+    assert frequency(halves, patch_2_elements=(1, 4)) == pytest.approx(exact, rel=1e-3)
 
 
 def test_a_lasting_imbalance_is_a_failure(program):
