@@ -217,6 +217,24 @@ double Contacts::softness(Vec u, Vec stiffer, double raise, double factor) {
   return grazes ? 0 : std::max(change / pressing, depth / scale);
 }
 
+double Contacts::pressing(Vec u, double factor) {
+  place(factor);
+  double sum = 0;
+  for (Item& item : items_) sum += item.term->totals(petsc::Read(u).data()).pressing;
+  return mpi::sum(model_.space().comm(), sum);
+}
+
+std::optional<std::string> Contacts::jumping(double factor, double next_factor) const {
+  const double earlier = std::max(0.0, 2 * factor - next_factor);
+  for (const Item& item : items_) {
+    const Contact& contact = *item.contact;
+    const double before = norm(contact.offset(factor, true) - contact.offset(earlier, true));
+    const double after = norm(contact.offset(next_factor, true) - contact.offset(factor, true));
+    if (after > 100 * before + 1e-3 * element_size(model_)) return contact.name;
+  }
+  return std::nullopt;
+}
+
 bool Contacts::may_pass_through(Vec u, double factor, Vec next, double next_factor) {
   const petsc::Vector step = petsc::copy_of(next);
   petsc::check(VecAXPY(step, -1, u));

@@ -35,6 +35,10 @@ class Contacts final : public operators::Term {
   /// The share by which the penalty falsifies the forces or the displacement u. `stiffer` is what u would be with
   /// a penalty that is larger by the small share `raise`.
   double softness(Vec u, Vec stiffer, double raise, double factor);
+  /// The sum of the normal forces.
+  double pressing(Vec u, double factor);
+  /// The name of an obstacle whose path jumps between two load factors that are close together.
+  std::optional<std::string> jumping(double factor, double next_factor) const;
   /// Whether an obstacle could get through the surface unnoticed between two states.
   bool may_pass_through(Vec u, double factor, Vec next, double next_factor);
 

@@ -84,9 +84,9 @@ void Equilibrium::stop_steps_at_contact() {
     return petsc::guarded([&] {
       PetscInt iteration = 0;
       check(SNESGetIterationNumber(self.newton_, &iteration));
-      const double share = iteration < 3 ? 1 : self.share_until_contact(q, step);
-      check(VecScale(step, share));
-      *changed = share < 1 ? PETSC_TRUE : PETSC_FALSE;
+      check(VecScale(step, self.share_without_leap(q, step)));
+      if (iteration >= 3) check(VecScale(step, self.share_until_contact(q, step)));
+      *changed = PETSC_TRUE;
     });
   };
   SNESLineSearch search = nullptr;
@@ -95,6 +95,19 @@ void Equilibrium::stop_steps_at_contact() {
 
   // A step from free flight into an obstacle raises the residual from next to nothing.
   check(SNESSetDivergenceTolerance(newton_, 1e100));
+}
+
+/// A structure that has lost its contact for one step would spring back to the far side of a small obstacle.
+double Equilibrium::share_without_leap(Vec q, Vec step) {
+  const petsc::Vector start = displacement(q, trial_factor_);
+  const petsc::Vector motion = displacement(step, 0);
+  const petsc::Vector u = petsc::zero_like(start);
+  double share = 1;
+  for (int halving = 0; halving < 30; ++halving, share /= 2) {
+    check(VecWAXPY(u, -share, motion, start));
+    if (!contacts_->may_pass_through(start, trial_factor_, u, trial_factor_)) break;
+  }
+  return share;
 }
 
 /// Newton's method subtracts the step. All but the contact counts as linear along it.
@@ -223,6 +236,15 @@ TangentSolver::Answer Equilibrium::direction(Vec q, double factor) {
   residual(q, factor, rate);
   residual(q, factor + step, ahead);
   check(VecAXPBY(rate, -1 / step, 1 / step, ahead));
+  // A spring that closes within the difference is not in the tangent, and its force would meet no resistance.
+  if (!model_.problem().contacts.empty() && factor > step) {
+    const petsc::Vector behind = make_coordinates();
+    residual(q, factor, ahead);
+    residual(q, factor - step, behind);
+    check(VecAXPBY(behind, -1 / step, 1 / step, ahead));
+    if (petsc::norm(rate) > 10 * petsc::norm(behind)) check(VecCopy(behind, rate));
+  }
+
   TangentSolver::Answer answer = tangent_solver_->solve(rate);
   if (linear() && answer.x) refine(answer);
   return answer;

@@ -51,6 +51,7 @@ class Equilibrium {
  private:
   void residual(Vec q, double factor, Vec r);
   void refine(TangentSolver::Answer& solution);
+  double share_without_leap(Vec q, Vec step);
   double share_until_contact(Vec q, Vec step);
   void stop_steps_at_contact();
 

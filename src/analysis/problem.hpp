@@ -112,7 +112,7 @@ struct Problem {
   bool remove_outliers = false;
   bool reduced_quadrature = false;
   /// Set for a run that goes on from a checkpoint of format 1, whose state needs the constraints that it began
-  /// with: `clamped` holds two rows, and gaps stay open.
+  /// with: `clamped` holds two rows, gaps stay open, and contact has only its fixed springs.
   bool format_1_constraints = false;
 
   std::vector<Support> supports;

@@ -32,6 +32,7 @@ std::string RunChecks::likely_cause() const {
     return "the petrov_galerkin scheme is unstable on this geometry at any time step; use -mass_type "
            "symmetric_dual";
   if (model_.scheme().replace) return "the partly lumped mass is not symmetric; use -dirichlet project";
+  if (problem.damping * control_.dt() > 1) return "the step is too long for the damping; lower -ts_dt";
   if (!leapfrog_)
     return "this time stepper does not keep the energy of oscillations; use central difference, or -ts_rk_type 4 "
            "with "
@@ -95,8 +96,11 @@ void RunChecks::check(const Energy& energy, const double* u) {
 
   // In the step in which a load sets in, it gives momentum before it has done any work.
   const double limit = runaway * std::max(balance_.supplied(), std::abs(energy.external_work));
-  if (energy.total() > limit &&
-      energy.total() > limit + control_.dt() * control_.dt() * motion_.load_intensity(control_.time(), u))
+  const auto first_kick = [&] {
+    return control_.dt() * control_.dt() * motion_.load_intensity(control_.time(), u);
+  };
+  only_kicked_ = control_.finished() && energy.external_work == 0 && balance_.largest() <= first_kick();
+  if (energy.total() > limit && energy.total() > limit + first_kick())
     fail(fmt::format("the energy has grown to {:.3g}, from the {:.3g} that was put in", energy.total(),
                      limit / runaway));
   if (motion_.structure().material_failed())
@@ -131,7 +135,7 @@ void RunChecks::warn_of_penetration(const Warn& warn) const {
 void RunChecks::conclude(const Warn& warn) const {
   motion_.structure().warn_of_strains(warn);
   if (!model_.problem().contacts.empty()) warn_of_penetration(warn);
-  if (balance_.error() > doubtful_imbalance)
+  if (balance_.error() > doubtful_imbalance && !only_kicked_)
     warn(fmt::format("the energy is out of balance by {:.2g} %; try a shorter step{}", 100 * balance_.error(),
                      model_.scheme().symmetric() ? "" : ", or -mass_type symmetric_dual"));
 }

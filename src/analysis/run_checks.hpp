@@ -36,6 +36,7 @@ class RunChecks {
   const EnergyBalance& balance_;
   bool leapfrog_;
   std::optional<double> unbalanced_since_;  ///< the step
+  bool only_kicked_ = false;  ///< whether the run has ended in the step in which its first load set in
   double strains_noted_at_ = 0;
   double first_ripple_ = 0;
   double largest_contact_energy_ = 0;

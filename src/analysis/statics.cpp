@@ -134,6 +134,36 @@ std::optional<Equilibrium::Failure> Statics::find_equilibrium(State& next) {
   return std::nullopt;
 }
 
+/// On a curved path, the direction can lead off an obstacle. Newton's method would then unload the structure, and
+/// drop it deep into the obstacle or through it. So the guess is moved along the direction until it presses again.
+petsc::Vector Statics::predict(double factor) {
+  const auto guess = [&](double share) {
+    return combination(share * (factor - now_.factor), now_.direction, 1, now_.q);
+  };
+  if (model_.problem().contacts.empty()) return guess(1);
+
+  Contacts& contacts = equations_.contacts();
+  const auto pressing = [&](double share) {
+    return contacts.pressing(equations_.displacement(guess(share), factor), factor);
+  };
+  const double wanted = contacts.pressing(displacement(), now_.factor);
+  if (wanted == 0 || pressing(1) > 0.1 * wanted) return guess(1);
+
+  double loose = 1;
+  double pressed = pressing(0) > wanted ? 0 : 2;
+  if (pressing(pressed) <= wanted) return guess(1);
+  for (int halving = 0; halving < 30; ++halving) {
+    const double middle = (loose + pressed) / 2;
+    const double force = pressing(middle);
+    if (force < wanted)
+      loose = middle;
+    else
+      pressed = middle;
+    if (force >= wanted && force < 1.5 * wanted) break;
+  }
+  return guess(pressed);
+}
+
 /// Newton's method may land on another branch. On this one, a step follows the directions at its two ends.
 bool Statics::strays(const State& next) const {
   const double increment = next.factor - now_.factor;
@@ -155,7 +185,7 @@ bool Statics::strays(const State& next) const {
 }
 
 Statics::Outcome Statics::try_step(double factor) {
-  State next{factor, combination(factor - now_.factor, now_.direction, 1, now_.q), {}};
+  State next{factor, predict(factor), {}};
   if (equations_.linear()) {
     next.direction = petsc::copy_of(now_.direction);
     accept(std::move(next));
@@ -211,7 +241,7 @@ void Statics::accept(State next) {
                     now_.factor));
 }
 
-void Statics::give_up(Outcome outcome) const {
+void Statics::give_up(Outcome outcome) {
   if (outcome == Outcome::solver_failed)
     throw solution_error("beyond load factor {:.6g}, {}; choose other -ksp_* and -pc_* options, or none",
                          now_.factor, trouble_);
@@ -219,6 +249,11 @@ void Statics::give_up(Outcome outcome) const {
     throw solution_error(
         "the structure loses its stability at load factor {:.6g}, at a limit point or a bifurcation (buckling); "
         "follow it further with 'splinedyn run', or give it an imperfection",
+        now_.factor);
+
+  if (const auto name = equations_.contacts().jumping(now_.factor, std::min(1.0, now_.factor + 3 * increment_)))
+    throw solution_error(
+        "-contact_{}_path jumps at load factor {:.4g}, which static cannot follow; give it a ramp", *name,
         now_.factor);
 
   // Towards a limit point the structure gets ever softer.

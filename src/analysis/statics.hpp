@@ -42,11 +42,12 @@ class Statics {
   void start();
   std::optional<Equilibrium::Failure> find_equilibrium(State& next);
   void measure_softness(State& next);
+  petsc::Vector predict(double factor);
   bool strays(const State& next) const;
   Outcome try_step(double factor);
   void accept(State next);
   void follow_path(double goal);
-  [[noreturn]] void give_up(Outcome outcome) const;
+  [[noreturn]] void give_up(Outcome outcome);
   void report(bool with_frame);
   void warn_of_doubts();
 

@@ -13,8 +13,12 @@ constexpr double slack = 1e-6;
 
 /// The automatic step follows an amplitude to this share of its impulse. A step of the user's draws a warning at
 /// the second.
-constexpr double amplitude_accuracy = 2e-3;
+constexpr double amplitude_accuracy = 1e-3;
 constexpr double doubtful_amplitude = 2e-2;
+
+/// The same for the damping times the step. A motion that damping ends is off by a quarter of its square.
+constexpr double damping_accuracy = 0.1;
+constexpr double doubtful_damping = 0.3;
 
 }  // namespace
 
@@ -28,8 +32,13 @@ void StepControl::estimate(StiffnessProbe& probe, double tolerance) {
   response_ = probe.response();
 }
 
+double StepControl::damping_step() const {
+  return motion_.damping() > 0 ? damping_accuracy / motion_.damping() : std::numeric_limits<double>::infinity();
+}
+
 double StepControl::safe_step() const {
-  const double dt = std::min(impact_dt_, rounded_down(settings_.safety * stability_ * critical_, 3));
+  const double stable = rounded_down(settings_.safety * stability_ * critical_, 3);
+  const double dt = std::min({stable, impact_dt_, damping_step()});
   if (!settings_.max_time) return dt;
   const double rest = *settings_.max_time - time_;
   return rest / std::max(1.0, std::ceil(rest / dt - slack));
@@ -68,6 +77,9 @@ double StepControl::horizon() const {
 
 void StepControl::make_timetable() {
   if (horizon() == 0) return;
+  if (settings_.dt && motion_.damping() * dt_ > doubtful_damping)
+    warn_(fmt::format("-ts_dt {:.4g} is too long to follow -damping; leave it out, or take {:.2g} or less", dt_,
+                      damping_step()));
   if (!settings_.dt) {
     timetable_ = Timetable(model_.problem(), horizon(), first_dt_, amplitude_accuracy);
   } else if (const Timetable missed(model_.problem(), horizon(), dt_, doubtful_amplitude); !missed.empty()) {
@@ -110,6 +122,8 @@ double StepControl::remaining_steps() const {
 
 std::string StepControl::reason() const {
   std::string words = std::isfinite(impact_dt_) && !settings_.dt ? ", set by the speed of impact" : "";
+  if (!settings_.dt && damping_step() < std::min(impact_dt_, settings_.safety * stability_ * critical_))
+    words = ", set by the damping";
   if (!timetable_.empty())
     words += fmt::format(", down to {:.3g} where -{} needs it", timetable_.shortest(), timetable_.option());
   return words;

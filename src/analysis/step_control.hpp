@@ -69,6 +69,7 @@ class StepControl {
   void make_timetable();
   void estimate(StiffnessProbe& probe, double tolerance);
   void change_step(double dt);
+  double damping_step() const;
   double safe_step() const;
   bool lacks_margin() const;
   void warn_if_unstable();

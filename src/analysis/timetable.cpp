@@ -6,8 +6,9 @@ namespace {
 /// A step that keeps changing can pump energy into the highest modes. Beyond so many stretches, they become one.
 constexpr std::size_t most_windows = 16;
 
-/// A step covers at most this share of its distance from a stretch.
-constexpr double grading = 0.2;
+/// A step covers at most this share of its distance from a stretch. A kink that it meets there then costs
+/// no more than 0.25 % of the impulse.
+constexpr double grading = 0.1;
 
 std::vector<const Amplitude*> amplitudes_of(const Problem& problem) {
   std::vector<const Amplitude*> all;

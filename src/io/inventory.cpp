@@ -40,10 +40,14 @@ Inventory survey_files(const Path& folder, const std::vector<Path>& inputs) {
     if (inventory.record.drafted.contains(name) && matching_mark(draft, name, marks) && !is_input(draft, inputs))
       inventory.drafts.push_back(draft_of(name));
 
-    if (is_input(folder / name, inputs))
+    if (is_input(folder / name, inputs)) {
       inventory.inputs.push_back(name);
-    else if (const Mark* mark = matching_mark(folder / name, name, marks))
-      inventory.files[name] = *mark;
+    } else if (const Mark* mark = matching_mark(folder / name, name, marks)) {
+      // Only a command that was cut short leaves rows beyond the mark.
+      const bool extended =
+          inventory.record.closed && !mark->columns.empty() && fs::file_size(folder / name) > mark->bytes;
+      if (!extended) inventory.files[name] = *mark;
+    }
   }
   return inventory;
 }

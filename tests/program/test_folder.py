@@ -112,6 +112,7 @@ def test_a_recorded_file_that_the_user_has_changed_stays(program, folder):
     for name, change in [
         ("history.csv", lambda text: "time,force\n0,1\n"),
         ("history.csv", lambda text: text + "# measured\n"),
+        ("history.csv", lambda text: text + text.splitlines(keepends=True)[-1]),
         ("history.csv", lambda text: text.replace("0.0006,", "0.0007,")),
         ("summary.json", lambda text: text.replace('"output_rows": "12"', '"output_rows": "6"')),
         ("fields.pvd", lambda text: '<?xml version="1.0"?>\n<mine/>\n'),

@@ -22,7 +22,7 @@ def test_cut_square(program, cut_square, ranks, mass):
     result = program(
         "modes", **cut_square, degree=4, elements=16, patch_1_elements=(13, 17), eps_nev=6, mass_type=mass, ranks=ranks
     )
-    assert result["eigenvalues"] == pytest.approx(SQUARE_MODES, rel=1e-5)
+    assert result["eigenvalues"] == pytest.approx(SQUARE_MODES, rel=4e-6)
 
 
 @pytest.mark.parametrize("degree", [2, 3, 4])
@@ -110,7 +110,7 @@ def test_sphere_has_its_membrane_frequencies(program):
         a = n * (n + 1) + 1 + 3 * nu
         return (a - np.sqrt(a * a - 4 * (1 - nu * nu) * (n * (n + 1) - 2))) / 2 / (1 - nu * nu)
 
-    assert result["eigenvalues"][6:] == pytest.approx([lower_branch(2)] * 5 + [lower_branch(3)] * 7, rel=1e-3)
+    assert result["eigenvalues"][6:] == pytest.approx([lower_branch(2)] * 5 + [lower_branch(3)] * 7, rel=2e-5)
 
 
 def test_pressure_inflates_a_closed_surface(program):
@@ -164,7 +164,7 @@ def test_whole_cylinder_follows_its_eighth(program, mass):
     ).history
     assert eighth["A_z"][-1] < -15
     for name in ("A_z", "B_x"):
-        assert whole[name] == pytest.approx(eighth[name], abs=0.02 * abs(eighth["A_z"][-1]))
+        assert whole[name] == pytest.approx(eighth[name], abs=1.5e-3 * abs(eighth["A_z"][-1]))
 
 
 @pytest.mark.long
@@ -185,13 +185,13 @@ def test_t_beam_tumbles_with_its_energy_and_its_angle(program):
         **{f"probe_{name}": at for name, at in corners.items()},
     )
     results = [program("run", **case, ranks=ranks) for ranks in (1, 2, 5)]
-    assert results[0]["energy_error"] < 1e-4
+    assert results[0]["energy_error"] < 2e-6
     history = results[0].history
     place = {name: np.array([history[f"{name}_{c}"] for c in "xyz"]).T + at for name, at in corners.items()}
     assert np.linalg.norm(place["T"] - corners["T"], axis=1).max() > 3
     web, flange = place["W"] - place["O"], place["F"] - place["G"]
     cosine = (web * flange).sum(axis=1) / np.linalg.norm(web, axis=1) / np.linalg.norm(flange, axis=1)
-    assert np.abs(cosine).max() < np.radians(0.5)
+    assert np.abs(cosine).max() < np.radians(0.06)
     for other in results[1:]:
         assert other["probes"]["T"] == pytest.approx(results[0]["probes"]["T"], rel=1e-8)
 

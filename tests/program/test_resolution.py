@@ -31,7 +31,7 @@ def impulse(result):
 )
 def test_the_step_follows_a_formula(program, amplitude, expected):
     result = program("run", **FREE, load_p_amplitude=amplitude)
-    assert impulse(result) == pytest.approx(expected, rel=5e-3) and result["steps"] < 5000
+    assert impulse(result) == pytest.approx(expected, rel=5e-3) and result["steps"] < 6000
 
 
 def test_the_step_follows_a_table_on_any_ranks_and_across_a_restart(program):
@@ -98,7 +98,7 @@ def test_a_fast_ball_takes_the_plate_along(program):
 def test_a_penetration_that_spoils_a_run_draws_a_warning(program):
     case = dict(PLATE, thickness=0.01, bc_all="simply_supported", ts_max_time=0.2)
     case.update(ball((0.5, 0.5, 0.2), 0.2, displacement=(0, 0, -0.005)))
-    assert "depend on the penalty" in program("run", **case).stderr
+    assert "depend on the penalty" in program("run", **case, contact_b_stiffness=0.5).stderr
     stiff = program("run", **case, contact_b_stiffness=100)
     assert "penalty" not in stiff.stderr and stiff["largest_penetration"] < 1e-5
 
@@ -117,3 +117,51 @@ def test_work_of_an_obstacle_across_a_restart_of_runge_kutta(program):
     second = program("run", restart=first.folder, ts_max_time=2e-3, ranks=2).history
     for name in ("external_work", "friction_work", "contact_b_x"):
         assert second[name][-1] == pytest.approx(whole[name][-1], rel=1e-8)
+
+
+STRIP = dict(
+    geometry_type="rectangle",
+    geometry_size=(10, 1),
+    elements=(12, 1),
+    material_young=1.2e6,
+    thickness=0.1,
+    bc_west="clamped",
+    probe_a=(7.3, 0.5),
+    output_frames=0,
+)
+
+
+def roller(gap, radius, **more):
+    return ball((7.3, 0.5, radius + gap), radius, **more) | dict(contact_b_type="cylinder", contact_b_axis=(0, 1, 0))
+
+
+@pytest.mark.parametrize("gap", [0.04, 0.2, 0.32])
+def test_first_contact_exactly_at_a_load_step(program, gap):
+    result = program("static", **STRIP, **roller(gap, 1, displacement=(0, 0, -0.4)))
+    assert result.history["contact_b_z"][-1] == pytest.approx(-3 * 100 * (0.4 - gap) / 7.3**3, rel=0.04)
+
+
+def test_static_follows_a_quick_path_and_names_a_jump(program):
+    push = program("static", **STRIP, **roller(0.1, 0.1, path="0,0,-0.3*exp(-((t-0.6)/0.01)^2)")).history["a_z"]
+    assert push[6] == pytest.approx(-0.2, rel=0.01) and abs(push[-1]) < 1e-9
+    jump = program("static", **STRIP, **roller(0.1, 1, path="0,0,-0.4*(t>0.55)"), status=3)
+    assert "contact_b_path jumps at load factor 0.5" in jump.error
+
+
+def test_plastic_springback_does_not_depend_on_the_pace_of_the_path(program):
+    smooth, straight = (
+        program("static", **STRIP, **roller(0.1, 1, path=f"0,0,-0.4*{pace}"), material_yield=60)["probes"]["a"][2]
+        for pace in ("sin(pi*t)^2", "(1-abs(2*t-1))")
+    )
+    assert smooth == pytest.approx(straight, rel=0.01) and smooth < -0.02
+
+
+@pytest.mark.parametrize("damping", [1e4, 1e6])
+def test_the_step_follows_the_damping(program, damping):
+    case = dict(PLATE, initial_velocity=1, damping=damping, ts_max_time=20 / damping, probe_a=(0.5, 0.5))
+    assert program("run", **case)["probes"]["a"] == pytest.approx([1 / damping], rel=3e-3)
+    assert "too long to follow -damping" in program("run", **case, ts_dt=0.5 / damping).stderr
+
+
+def test_a_run_may_end_where_its_load_sets_in(program):
+    assert "balance" not in program("run", **FREE, load_p_amplitude="t >= 0.03").stderr
