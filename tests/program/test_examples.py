@@ -67,9 +67,7 @@ def test_resultants_of_a_cantilever(program, model, options):
         geometry_size=(2, 1),
         material_poisson=0,
         elements=(4, 2),
-        bc_west="symmetry",  # with the pin, a clamp that lets the shell stretch
-        bc_pin_type="simply_supported",
-        bc_pin_side="west",
+        bc_west="clamped",
         static_kinematics="linear",
     )
     last = frames(

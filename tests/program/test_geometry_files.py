@@ -25,16 +25,8 @@ WRITERS = {
     "iges": cad.iges,
     "step": cad.step,
 }
-FORMATS = [
-    pytest.param(
-        name,
-        marks=pytest.mark.skipif(
-            name in ("iges", "step") and os.environ.get("SPLINEDYN_CAD") == "OFF", reason="no Open CASCADE"
-        ),
-    )
-    for name in WRITERS
-]
-needs_cad = pytest.mark.skipif(os.environ.get("SPLINEDYN_CAD") == "OFF", reason="no Open CASCADE")
+needs_cad = pytest.mark.skipif(not cad.AVAILABLE, reason="no Open CASCADE")
+FORMATS = [pytest.param(name, marks=needs_cad if name in ("iges", "step") else ()) for name in WRITERS]
 RING_AND_TAB = shapes.quarter_ring() + [shapes.box(1, 2, -1, 0, flipped=True)]
 
 

@@ -70,7 +70,7 @@ def test_cylinder_shell(program, rows):
         mass_type=row["mass"],
         material_density=1,
         output_frames=0,
-        bc_west="clamped",
+        bc_west="clamped_rows",  # as in the code that made the table
         bc_east="free",
         bc_south="free",
         bc_north="free",

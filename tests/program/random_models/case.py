@@ -123,7 +123,11 @@ class Case:
         for name, obstacle in self.model.obstacles.items():
             prefix = f"contact_{name}"
             self.add(prefix, type=obstacle.type, at=frame.point(obstacle.at), friction=obstacle.friction)
-            self.add(prefix, displacement=frame.length * frame.vector(obstacle.displacement))
+            travel = frame.length * frame.vector(obstacle.displacement)
+            if obstacle.pace:
+                self.add(prefix, path=",".join(f"{number(part)}*({obstacle.pace})" for part in travel))
+            else:
+                self.add(prefix, displacement=travel)
             if obstacle.type != "plane":
                 self.add(prefix, radius=obstacle.radius * frame.length)
             if obstacle.type != "sphere":

@@ -227,6 +227,20 @@ def penetration_is_reported(trial, model, rng):
     require(depth <= reported + 0.01 * travel, "penetration is understated", f"{detail}, not {reported / travel:.3g}")
 
 
+@check(2, ["static"], always=["punches"], never=["plastic", "parallel"])
+def same_at_another_pace(trial, model, rng):
+    for obstacle in model.obstacles.values():
+        obstacle.friction = 0
+    paces = ("sin(pi*t/2)", "t^3", "t*(1+sin(2*pi*t)^2/2)", "abs(sin(5*pi*t/2))")
+    paced = {name: replace(obstacle, pace=pick(rng, paces)) for name, obstacle in model.obstacles.items()}
+    straight, curved = solve(trial, model), solve(trial, replace(model, obstacles=paced))
+
+    ends = [np.array([answer.displacement(name)[-1] for name in model.probes]) for answer in (straight, curved)]
+    travel = max(np.linalg.norm(obstacle.displacement) for obstacle in model.obstacles.values())
+    error = np.abs(ends[1] - ends[0]).max() / max(travel, np.abs(ends[0]).max())
+    require(error <= 0.02 or curved.warned("penetrat"), "an elastic state depends on the path", f"by {error:.3g}")
+
+
 @check(
     2,
     ["static"],

@@ -74,6 +74,7 @@ class Obstacle:
     radius: float = None
     friction: float = 0
     amplitude: Amplitude = None
+    pace: str = None  # the share of the displacement at the load factor t
 
     def clearance(self, points, travel=0):
         """The distance of points from it, negative inside."""
