@@ -1,6 +1,8 @@
 // The equations of statics at one load factor, in the coordinates that the constraints leave free.
 #pragma once
 
+#include <petscsnes.h>
+
 #include <optional>
 
 #include "analysis/contacts.hpp"

@@ -1,6 +1,7 @@
 #include "geometry/overlaps.hpp"
 
 #include <algorithm>
+#include <optional>
 #include <set>
 
 #include "geometry/curve.hpp"
