@@ -93,7 +93,7 @@ void Statics::measure_softness(State& next) {
       equations_.displacement(combination(share, shift.x, 1, next.q), next.factor), share, next.factor);
 }
 
-/// Newton's method copes with a stiff contact only from near its solution, so the penalty is raised in stages.
+/// Where Newton's method fails with a stiff contact, it gets another try with a softer one.
 std::optional<Equilibrium::Failure> Statics::find_equilibrium(State& next) {
   const petsc::Vector guess = petsc::copy_of(next.q);
   std::optional<Equilibrium::Failure> failure = equations_.solve(next.q, next.factor);
@@ -107,7 +107,14 @@ std::optional<Equilibrium::Failure> Statics::find_equilibrium(State& next) {
     check(VecCopy(guess, next.q));
     failure = equations_.solve(next.q, next.factor);
   }
-  if (failure) return failure;
+  return failure;
+}
+
+/// Newton's method copes with a stiff contact only from near its solution, so the penalty is raised in stages.
+void Statics::stiffen_contact(State& next) {
+  if (model_.problem().contacts.empty()) return;
+  Contacts& contacts = equations_.contacts();
+  const petsc::Vector guess = petsc::zero_like(next.q);
 
   // Between the reported steps, it is not raised again to where it has failed.
   const double limit = next.factor == goal_ && !jammed_ ? most_stiffening : ceiling_;
@@ -131,7 +138,6 @@ std::optional<Equilibrium::Failure> Statics::find_equilibrium(State& next) {
     equations_.assemble_tangent(next.q, next.factor);
     break;
   }
-  return std::nullopt;
 }
 
 /// On a curved path, the direction can lead off an obstacle. Newton's method would then unload the structure, and
@@ -201,6 +207,8 @@ Statics::Outcome Statics::try_step(double factor) {
     trouble_ = failure->linear.empty() ? failure->newton : failure->linear;
     return failure->linear.empty() ? Outcome::no_convergence : Outcome::solver_failed;
   }
+  if (leaps()) return Outcome::jumped;
+  stiffen_contact(next);
 
   TangentSolver::Answer answer = equations_.direction(next.q, factor);
   trouble_ = answer.failure;
@@ -212,7 +220,7 @@ Statics::Outcome Statics::try_step(double factor) {
   // Without a proof, an eigenvalue that has crossed zero is found only while it is still near.
   const bool hasty = next.stability == Stability::unproven &&
                      factor - now_.factor > std::max(0.25 * now_.factor, 1e6 * least_increment_);
-  if (hasty || strays(next) || leaps()) return Outcome::jumped;
+  if (hasty || strays(next)) return Outcome::jumped;
   accept(std::move(next));
   return Outcome::accepted;
 }
@@ -278,6 +286,7 @@ void Statics::follow_path(double goal) {
     // The rest is not left as a sliver.
     const double rest = goal - now_.factor;
     const double increment = increment_ > rest / 1.01 ? rest : increment_;
+    const double stiffening = equations_.contacts().stiffening();
     const Outcome outcome = try_step(increment == rest ? goal : now_.factor + increment);
     ++attempts_;
     if (outcome == Outcome::accepted) {
@@ -286,6 +295,8 @@ void Statics::follow_path(double goal) {
       continue;
     }
 
+    // The next try starts from the last equilibrium, which has the penalty from before.
+    equations_.contacts().stiffen(std::min(stiffening, equations_.contacts().stiffening()));
     increment_ = increment / (outcome == Outcome::no_convergence ? 3 : 2);
     solver_failures += outcome == Outcome::solver_failed ? 1 : 0;
     const bool crawling = attempts_ > 5000 + 20L * settings_.steps || solver_failures > 12;

@@ -41,6 +41,7 @@ class Statics {
 
   void start();
   std::optional<Equilibrium::Failure> find_equilibrium(State& next);
+  void stiffen_contact(State& next);
   void measure_softness(State& next);
   petsc::Vector predict(double factor);
   bool strays(const State& next) const;
