@@ -28,6 +28,12 @@ const Mark* matching_mark(const Path& path, const std::string& name, const std::
   return found == marks.rend() ? nullptr : &*found;
 }
 
+bool has_added_rows(const Path& path, const Mark& mark) {
+  if (mark.columns.empty()) return false;
+  const std::string rest = read_part(path, mark.bytes);
+  return !rest.empty() && rest.find('\0') == std::string::npos;
+}
+
 Inventory survey_files(const Path& folder, const std::vector<Path>& inputs) {
   Inventory inventory;
   inventory.folder = folder;
@@ -44,9 +50,7 @@ Inventory survey_files(const Path& folder, const std::vector<Path>& inputs) {
       inventory.inputs.push_back(name);
     } else if (const Mark* mark = matching_mark(folder / name, name, marks)) {
       // Only a command that was cut short leaves rows beyond the mark.
-      const bool extended =
-          inventory.record.closed && !mark->columns.empty() && fs::file_size(folder / name) > mark->bytes;
-      if (!extended) inventory.files[name] = *mark;
+      if (!inventory.record.closed || !has_added_rows(folder / name, *mark)) inventory.files[name] = *mark;
     }
   }
   return inventory;

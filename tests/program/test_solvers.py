@@ -135,9 +135,9 @@ def test_a_film_bulges_as_a_membrane(program):
     assert program("static", **film)["probes"]["a"][2] == pytest.approx(0.36 * (500 / 62500) ** (1 / 3), rel=0.02)
 
 
-def test_round_off_is_reported(program):
+def test_round_off_is_removed_or_reported(program):
     beam = dict(UNIT_BEAM, bc_west="clamped", load_q_type="area", load_q_force=1, output_frames=0)
-    assert "round-off" in program("static", **beam, elements=3000).stderr
+    assert program("static", **beam, elements=3000, probe_tip=1)["probes"]["tip"] == pytest.approx([1 / 8], rel=1e-7)
     assert "working precision" in program("static", **beam, elements=100000, status=3).error
 
 
