@@ -12,6 +12,7 @@ constexpr double grading = 0.1;
 
 std::vector<const Amplitude*> amplitudes_of(const Problem& problem) {
   std::vector<const Amplitude*> all;
+  all.reserve(problem.loads.size() + problem.supports.size());
   for (const Load& load : problem.loads) all.push_back(&load.amplitude);
   for (const Support& support : problem.supports) all.push_back(&support.amplitude);
   for (const Contact& contact : problem.contacts) {

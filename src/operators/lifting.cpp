@@ -16,7 +16,8 @@ double depth_of(const space::PatchSpace& patch, Side side, double t, double shar
   static const spline::Rule rule = spline::gauss(3);
   double sum = 0;
   for (const spline::Node& node : rule)
-    sum += node.weight * space::line_spacing(patch.geometry().jet(inside_of(patch, side, t, share * node.at)), side);
+    sum +=
+        node.weight * space::line_spacing(patch.geometry().jet(inside_of(patch, side, t, share * node.at)), side);
   return sum * share * patch.side_span(side);
 }
 
@@ -141,6 +142,7 @@ void Lifting::collect(double* couples) {
 
 SparseMatrix Lifting::matrix(int angles) const {
   std::vector<Eigen::Triplet<double>> entries;
+  entries.reserve(std::max(shares_.size(), points_.size()));
   for (const Share& share : shares_) entries.emplace_back(share.line, share.angle, share.factor);
   SparseMatrix kinks(std::ssize(kinks_), angles);
   kinks.setFromTriplets(entries.begin(), entries.end());
