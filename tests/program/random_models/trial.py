@@ -12,8 +12,9 @@ from harness import Program, Result, stop
 from .answer import Answer
 from .case import Case
 
-# Seconds. These models take less than one.
+# Seconds. These models take less than one, but ranks that wait for each other on busy cores take far longer.
 PATIENCE = float(os.environ.get("SPLINEDYN_PATIENCE", 120))
+PARALLEL_PATIENCE = 8 * PATIENCE
 
 # Bad input that the manual foretells, by the words of its message.
 REFUSALS = (
@@ -63,11 +64,12 @@ class Trial:
         process, output = self.program.start(model.command, case, **options)
         with open(self.program.folder / "commands.sh", "a") as log:
             print(shlex.join(process.args), file=log)
+        patience = PATIENCE if model.ranks == 1 else PARALLEL_PATIENCE
         try:
-            stdout, stderr = process.communicate(timeout=PATIENCE)
+            stdout, stderr = process.communicate(timeout=patience)
         except subprocess.TimeoutExpired:
             stop(process)
-            raise Finding(f"{model.command} hangs", f"no end after {PATIENCE} s") from None
+            raise Finding(f"{model.command} hangs", f"no end after {patience} s") from None
         return Result(subprocess.CompletedProcess(process.args, process.returncode, stdout, stderr), output)
 
     def run(self, model, may_fail=None, **options):
