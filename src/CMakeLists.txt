@@ -23,6 +23,14 @@ target_include_directories(splinedyn SYSTEM PUBLIC "$<BUILD_INTERFACE:${XSIMD_IN
 target_link_libraries(splinedyn PRIVATE $<BUILD_INTERFACE:splinedyn_internals> ${SPLINEDYN_YAML} PkgConfig::MUPARSER pugixml::pugixml
                       ${CMAKE_DL_LIBS})
 
+# With CMAKE_UNITY_BUILD, each layer is one unit. That builds and lints several times faster from nothing.
+set_target_properties(splinedyn PROPERTIES UNITY_BUILD_MODE GROUP)
+foreach(source ${sources})
+  cmake_path(GET source PARENT_PATH layer)
+  cmake_path(GET layer FILENAME layer)
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${layer})
+endforeach()
+
 # Open CASCADE takes longer to load than a small analysis to run, so one rank loads it when a file needs it.
 if(SPLINEDYN_OPENCASCADE)
   file(GLOB cad_sources CONFIGURE_DEPENDS geometry/cad/*.cpp)

@@ -53,12 +53,6 @@ double element_size(const Discretization& model) {
                   1.0 / problem.surface.dimension);
 }
 
-double largest_entry(Vec vector) {
-  double largest = 0;
-  petsc::check(VecNorm(vector, NORM_INFINITY, &largest));
-  return largest;
-}
-
 /// The part of a motion that can change the gap.
 double closing(const physics::Obstacle& obstacle, const Point& motion) {
   return obstacle.shape == Shape::plane ? std::abs(dot(motion, obstacle.direction))
@@ -106,7 +100,7 @@ Contacts::Contacts(const Discretization& model, Structure& structure, operators:
     items_.push_back({&contact, std::make_unique<operators::ContactTerm>(model.space(), contact.obstacle,
                                                                          problem.scalar_axis(), model.test())});
 
-  if (problem.format_1_constraints)
+  if (problem.began_in_format_1)
     for (Item& item : items_) item.term->drop_sliding_springs();
 
   const double allowed =
@@ -116,8 +110,8 @@ Contacts::Contacts(const Discretization& model, Structure& structure, operators:
   // The digits that are kept must not depend on the units.
   const Section& section = problem.patches[0].section;
   const double unit = section.young / section.density / std::pow(element_size(model), 2);
-  rate_ = problem.format_1_constraints ? rounded_down(allowed / spring_, 2)
-                                       : unit * rounded_down(allowed / spring_ / unit, 2);
+  rate_ = problem.began_in_format_1 ? rounded_down(allowed / spring_, 2)
+                                    : unit * rounded_down(allowed / spring_ / unit, 2);
 
   // Statics raises the penalty as it needs. It must not start from that of a sliver or a pole, which would be
   // rigid.
@@ -212,7 +206,7 @@ double Contacts::softness(Vec u, Vec stiffer, double raise, double factor) {
   }
 
   // A sheet that lies on a floor has no displacement but its penetration.
-  const double scale = std::max(largest_entry(u), 1e-3 * model_.problem().least_thickness());
+  const double scale = std::max(petsc::largest_entry(u), 1e-3 * model_.problem().least_thickness());
   const bool grazes = depth < 1e-5 * scale;
   return grazes ? 0 : std::max(change / pressing, depth / scale);
 }
@@ -238,7 +232,8 @@ std::optional<std::string> Contacts::jumping(double factor, double next_factor) 
 bool Contacts::may_pass_through(Vec u, double factor, Vec next, double next_factor) {
   const petsc::Vector step = petsc::copy_of(next);
   petsc::check(VecAXPY(step, -1, u));
-  const double motion = items_.empty() ? 0 : operators::largest_motion(model_.space()) * largest_entry(step);
+  const double motion =
+      items_.empty() ? 0 : operators::largest_motion(model_.space()) * petsc::largest_entry(step);
 
   place(factor);
   for (Item& item : items_) {
@@ -305,8 +300,8 @@ void Contacts::require_no_passage(double time) const {
           time, item.contact->name, depth);
     if (stride > 2 * radius)
       throw solution_error(
-          "by time {:.6g} the obstacle {} may have passed through the surface: they have moved by up to "
-          "{:.3g} in one step; lower -ts_dt",
+          "by time {:.6g} the obstacle {} may have passed through the surface: they have moved by up to {:.3g} in "
+          "one step; lower -ts_dt",
           time, item.contact->name, stride);
   }
 }

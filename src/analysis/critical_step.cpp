@@ -44,8 +44,7 @@ StiffnessProbe::StiffnessProbe(const Discretization& model, Structure& structure
 }
 
 void StiffnessProbe::multiply(Vec x, Vec f) {
-  double largest = 0;
-  check(VecNorm(x, NORM_INFINITY, &largest));
+  const double largest = petsc::largest_entry(x);
   const double length =
       std::min(model_.problem().surface.size / std::sqrt(model_.elements()), model_.problem().least_thickness());
   const double step = largest > 0 ? 1e-6 * length / largest : 1;

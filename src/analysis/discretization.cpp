@@ -68,17 +68,33 @@ operators::MassScheme choose_scheme(const Problem& problem, const space::Space& 
   return scheme;
 }
 
+/// Whether the two parameter lines through an end of an edge have all but one direction, or one has no length.
+bool ends_in_singular_corner(const geometry::Piece& piece, const geometry::Edge& edge) {
+  for (const double t : {edge.from, edge.to}) {
+    const Jet<Point> x = piece.patch.jet(geometry::on_side(edge.side, t));
+    const bool at_pole = (t == 0 || t == 1) && piece.collapsed[2 * geometry::along(edge.side) + (t == 0 ? 0 : 1)];
+    if (at_pole || !(norm(cross(x.u, x.v)) > 0.01 * norm(x.u) * norm(x.v))) return true;
+  }
+  return false;
+}
+
 /// The boundary terms need the second derivatives on the edges and in the corners.
 void check_weak_supports(const Problem& problem, const space::Space& space,
                          const std::vector<std::vector<int>>& edges) {
-  for (const operators::WeakEdge& weak : weak_edges(problem, edges))
+  if (problem.surface.dimension == 1) return;
+  for (const operators::WeakEdge& weak : weak_edges(problem, edges)) {
+    const geometry::Piece& piece = problem.surface.pieces[weak.edge.piece];
+    const auto refusal = [&](const char* flaw, geometry::Side side) {
+      return option_error("dirichlet",
+                          "penalty and nitsche give wrong results on patch {}, {} its {} side; use project",
+                          piece.source, flaw, geometry::side_names[static_cast<int>(side)]);
+    };
     for (const geometry::Side side : geometry::sides)
-      if (problem.surface.dimension == 2 && space::stalls_at(space.patch(weak.edge.piece), side, 0.5))
-        throw option_error("dirichlet",
-                           "penalty and nitsche give wrong results on patch {}, whose parameter all but stands "
-                           "still at its {} side; use project",
-                           problem.surface.pieces[weak.edge.piece].source,
-                           geometry::side_names[static_cast<int>(side)]);
+      if (space::stalls_at(space.patch(weak.edge.piece), side, 0.5))
+        throw refusal("whose parameter all but stands still at", side);
+    if (ends_in_singular_corner(piece, weak.edge))
+      throw refusal("which has a pole or a singular corner on", weak.edge.side);
+  }
 }
 
 void warn_of_gaps(const Problem& problem, bool closed, const Warn& warn) {
@@ -135,7 +151,7 @@ Discretization::Discretization(MPI_Comm comm, const Problem& problem, Purpose pu
   make_space(comm, mesh);
   check_memory(*this, purpose, warn);
   check_weak_supports(problem, *space_, edges_);
-  if (problem.surface.largest_gap > 1e-9 * problem.surface.size && !problem.format_1_constraints) {
+  if (problem.surface.largest_gap > 1e-9 * problem.surface.size && !problem.began_in_format_1) {
     if (holds_geometry(problem, *space_)) {
       closed_ = space::close_gaps(*space_, problem.surface);
       make_space(comm, mesh);

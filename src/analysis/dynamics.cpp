@@ -26,6 +26,7 @@ Dynamics::Dynamics(const Discretization& model, const DynamicsSettings& settings
       state_(motion_.make_state()),
       control_(model, motion_, settings.steps, relative_stability(stepper_), hooks_.observer.warn),
       velocity_(motion_.size()),
+      total_mass_(model.total_mass()),
       leapfrog_(is_central_difference(stepper_)),
       adaptive_(is_adaptive(stepper_)),
       checks_(model, motion_, control_, balance_, leapfrog_) {
@@ -58,7 +59,7 @@ void Dynamics::start() {
   StateView<double>(petsc::Write(state_)).external_work -=
       energy.external_work / mpi::size_of(model_.space().comm());
   energy.external_work = 0;
-  balance_.start(energy, model_.total_mass() * round_off * round_off / (critical * critical));
+  balance_.start(energy, total_mass_ * round_off * round_off / (critical * critical));
   checks_.start(petsc::Read(state_).data());
 }
 
@@ -71,7 +72,7 @@ Checkpoint Dynamics::describe(int format, const StateView<double>& x) {
   Checkpoint checkpoint{format,
                         {{"external_work", mpi::sum(comm, x.external_work)},
                          {"damping_work", mpi::sum(comm, x.damping_work)},
-                         {"format_1_constraints", model_.problem().format_1_constraints ? 1 : 0}},
+                         {"format_1_constraints", model_.problem().began_in_format_1 ? 1 : 0}},
                         {{"displacement", x.u}, {"momentum", x.q}},
                         {}};
   if (operators::SurfaceTerm& material = motion_.structure().material(); material.shape().history > 0)
@@ -219,15 +220,25 @@ Energy Dynamics::measure(Record& contact_forces) {
   motion_.velocity(x.q, velocity_.data());
   const operators::Energies material = motion_.structure().energies(petsc::Read(u).data(), time);
   const operators::Energies contact = motion_.contacts().energies(petsc::Read(u).data(), time);
-  std::array sums{material.stored,    material.dissipated, contact.stored,
-                  contact.dissipated, x.external_work,     x.damping_work};
+  std::array sums{material.stored,
+                  material.dissipated,
+                  contact.stored,
+                  contact.dissipated,
+                  x.external_work,
+                  x.damping_work,
+                  dot_product(x.q, x.q, motion_.size())};
   mpi::sum(model_.space().comm(), sums);
+
+  // The momentum holds the reactions too. Where the supports take all of a load, their round-off is all that
+  // moves.
+  const double noise = 1e-12 * sums[6] * model_.space().size() / total_mass_;
   const double prescribed = motion_.prescribed_kinetic_energy(time);
   return {motion_.kinetic_energy(x.q, velocity_.data()) + prescribed,
           {sums[0], sums[1]},
           {sums[2], sums[3]},
           sums[4] + prescribed + motion_.contacts().record_forces(contact_forces),
-          sums[5]};
+          sums[5],
+          noise};
 }
 
 void Dynamics::guard(const Energy& energy) {
@@ -255,9 +266,8 @@ void Dynamics::write_row() {
 }
 
 void Dynamics::write_frame() {
-  const petsc::Vector u = displacement();
-
   if (settings_.frames == 0) return;
+  const petsc::Vector u = displacement();
   motion_.velocity(StateView<const double>(petsc::Read(state_)).q, velocity_.data());
   const petsc::Vector v = motion_.total_velocity(control_.time(), velocity_.data());
   hooks_.observer.frame(

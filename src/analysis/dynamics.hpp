@@ -71,6 +71,7 @@ class Dynamics {
   StepControl control_;
   EnergyBalance balance_;
   std::vector<double> velocity_;
+  double total_mass_;
   bool leapfrog_;
   bool adaptive_;
   RunChecks checks_;

@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "analysis/dense_eigensolver.hpp"
 #include "analysis/spectral_transform.hpp"
 
 namespace splinedyn::analysis {
@@ -9,62 +10,6 @@ namespace {
 
 using petsc::check;
 using petsc::has_type;
-
-std::vector<Eigenpair> converged_pairs(EPS solver) {
-  Mat matrix = nullptr;
-  PetscInt count = 0;
-  check(EPSGetOperators(solver, &matrix, nullptr));
-  check(EPSGetConverged(solver, &count));
-  std::vector<Eigenpair> pairs(count);
-  for (PetscInt k = 0; k < count; ++k) {
-    double real = 0;
-    double imaginary = 0;
-    check(EPSGetEigenvalue(solver, k, &real, &imaginary));
-    pairs[k].value = {real, imaginary};
-    check(MatCreateVecs(matrix, pairs[k].real.out(), imaginary != 0 ? pairs[k].imaginary.out() : nullptr));
-    check(EPSGetEigenvector(solver, k, pairs[k].real, pairs[k].imaginary));
-  }
-  return pairs;
-}
-
-void sort_ascending(std::vector<Eigenpair>& pairs) {
-  std::stable_sort(pairs.begin(), pairs.end(),
-                   [](const Eigenpair& a, const Eigenpair& b) { return a.value.real() < b.value.real(); });
-}
-
-/// All eigenpairs by LAPACK. The second matrix may be null.
-std::vector<Eigenpair> dense_pairs(MPI_Comm comm, Mat a, Mat b, bool symmetric) {
-  petsc::EigenSolver solver;
-  PetscInt size = 0;
-  check(MatGetSize(a, &size, nullptr));
-  check(EPSCreate(comm, solver.out()));
-  check(EPSSetOperators(solver, a, b));
-  check(EPSSetProblemType(solver, symmetric ? EPS_GHEP : (b != nullptr ? EPS_GNHEP : EPS_NHEP)));
-  check(EPSSetType(solver, EPSLAPACK));
-  check(EPSSetDimensions(solver, size, PETSC_DEFAULT, PETSC_DEFAULT));
-  check(EPSSetPurify(solver, PETSC_FALSE));
-  ST transform = nullptr;
-  KSP linear = nullptr;
-  PC pc = nullptr;
-  check(EPSGetST(solver, &transform));
-  check(STGetKSP(transform, &linear));
-  check(KSPGetPC(linear, &pc));
-  check(PCSetType(pc, PCNONE));  // LAPACK works on the matrices themselves
-  check(EPSSolve(solver));
-  std::vector<Eigenpair> pairs = converged_pairs(solver);
-  if (std::ssize(pairs) < size) throw solution_error("LAPACK did not find the whole spectrum");
-  return pairs;
-}
-
-std::vector<Eigenpair> dense_pairs(const Pencil& pencil) {
-  petsc::Matrix dense;
-  if (pencil.symmetric()) {
-    if (!pencil.assembled()) check(MatComputeOperator(pencil.mass(), MATAIJ, dense.out()));
-    return dense_pairs(pencil.comm(), pencil.stiffness(), pencil.assembled() ? pencil.mass() : dense, true);
-  }
-  check(MatComputeOperator(pencil.standard_form(), MATAIJ, dense.out()));
-  return dense_pairs(pencil.comm(), dense, nullptr, false);
-}
 
 /// An orthonormal basis of the eigenvectors that have been found.
 class Subspace {
@@ -166,6 +111,46 @@ std::vector<Eigenpair> nearest_pairs(EPS solver, const Pencil& pencil, int count
   return found.ritz_pairs(pencil);
 }
 
+/// The number of modes below a limit, lowered until it parts no repeated eigenvalue and no complex pair.
+int count_below(const std::vector<Eigenpair>& pairs, double limit) {
+  const auto value = [&](int k) { return pairs[k].value.real(); };
+  int count = 0;
+  while (count + 1 < std::ssize(pairs) && value(count) < limit) ++count;
+  while (count > 0 && value(count) - value(count - 1) < 1e-3 * std::max(value(count), 1e-6 * limit)) --count;
+  return count;
+}
+
+/// Options that ask for other modes, or for another solver, have no say here.
+std::vector<Eigenpair> lowest_pairs(const Pencil& pencil, int count) {
+  const petsc::EigenSolver solver =
+      make_eigensolver(pencil.comm(), count, pencil.shift(), pencil.symmetric(), !pencil.assembled());
+  ST transform = nullptr;
+  check(EPSGetST(solver, &transform));
+  check(STSetType(transform, STSINVERT));
+  check(EPSSetType(solver, EPSKRYLOVSCHUR));
+  check(EPSSetTarget(solver, pencil.shift()));
+  check(EPSSetWhichEigenpairs(solver, EPS_TARGET_MAGNITUDE));
+  set_pencil(solver, pencil);
+  std::vector<Eigenpair> lowest = nearest_pairs(solver, pencil, count, pencil.shift());
+  lowest.resize(std::min<std::size_t>(count, lowest.size()));
+  return lowest;
+}
+
+/// A dense solver has the round-off of the largest eigenvalue in every one, so the low ones are found again.
+std::vector<Eigenpair> low_pairs_again(const Pencil& pencil, const std::vector<Eigenpair>& all) {
+  const double top = std::abs(all.back().value);
+  const double low = 1e-6 * top;
+  if (all.front().value.real() >= low) return {};
+  if (const int count = count_below(all, low); count > 0 && fits_krylov_space(pencil, count))
+    return lowest_pairs(pencil, count);
+
+  // With this shift, the two dense solutions are equally accurate at `low`.
+  std::vector<Eigenpair> lowest = inverted_dense_pairs(pencil, std::min(pencil.shift(), -low * low / top));
+  lowest.resize(count_below(lowest, low));
+
+  return lowest;
+}
+
 }  // namespace
 
 std::vector<Eigenpair> some_eigenpairs(const Pencil& pencil, int count, const Warn& warn) {
@@ -183,6 +168,7 @@ std::vector<Eigenpair> some_eigenpairs(const Pencil& pencil, int count, const Wa
     if (!deflates)
       warn("with these -eps_* options, nothing checks that no mode is missing, such as a copy of a repeated one");
     pairs = deflates ? nearest_pairs(solver, pencil, count, target) : solve(solver, pencil, 0);
+
   } else {
     require_room_for_spectrum(pencil.comm(), pencil.size());
     pairs = all_eigenpairs(pencil);
@@ -205,67 +191,16 @@ void require_room_for_spectrum(MPI_Comm comm, double size) {
   if (bytes > available || size * size > std::numeric_limits<int>::max() / 4.0)
     throw option_error("modes_all",
                        "the whole spectrum of {:.0f} unknowns needs dense matrices, about {:.3g} GB of memory on "
-                       "each rank, and there are "
-                       "{:.3g} GB; ask for the lowest modes with -eps_nev",
+                       "each rank, and there are {:.3g} GB; ask for the lowest modes with -eps_nev",
                        size, bytes / 1e9, available / 1e9);
 }
 
 std::vector<Eigenpair> all_eigenpairs(const Pencil& pencil) {
   std::vector<Eigenpair> pairs = dense_pairs(pencil);
-  for (Eigenpair& pair : pairs) pair.dense = true;
-  sort_ascending(pairs);
-  // A dense solver has the round-off of the largest eigenvalue in every one, so the low ones are found again.
-  const double low = 1e-6 * std::abs(pairs.back().value);
-  int count = static_cast<int>(
-      std::count_if(pairs.begin(), pairs.end(), [&](const Eigenpair& pair) { return pair.value.real() < low; }));
-  while (count > 0 && !fits_krylov_space(pencil, count)) --count;
-  // The cut must not part a repeated eigenvalue or a complex pair.
-  while (count > 0 && pairs[count].value.real() - pairs[count - 1].value.real() <
-                          1e-3 * std::max(pairs[count].value.real(), 1e-6 * low))
-    --count;
-  if (count == 0) return pairs;
-  const petsc::EigenSolver solver =
-      make_eigensolver(pencil.comm(), count, pencil.shift(), pencil.symmetric(), !pencil.assembled());
-  // Options that ask for other modes, or for another solver, have no say here.
-  ST transform = nullptr;
-  check(EPSGetST(solver, &transform));
-  check(STSetType(transform, STSINVERT));
-  check(EPSSetType(solver, EPSKRYLOVSCHUR));
-  check(EPSSetTarget(solver, pencil.shift()));
-  check(EPSSetWhichEigenpairs(solver, EPS_TARGET_MAGNITUDE));
-  set_pencil(solver, pencil);
-  std::vector<Eigenpair> lowest = nearest_pairs(solver, pencil, count, pencil.shift());
-  sort_ascending(lowest);
-  lowest.resize(count);
+
+  std::vector<Eigenpair> lowest = low_pairs_again(pencil, pairs);
   std::move(lowest.begin(), lowest.end(), pairs.begin());
   return pairs;
-}
-
-double residual_of(const Pencil& pencil, const Eigenpair& pair) {
-  const auto times = [](Mat matrix, Vec x, Vec like) {
-    petsc::Vector y = petsc::zero_like(like);
-    if (x != nullptr) check(MatMult(matrix, x, y));
-    return y;
-  };
-  const std::array k{times(pencil.stiffness(), pair.real, pair.real),
-                     times(pencil.stiffness(), pair.imaginary, pair.real)};
-  const std::array m{times(pencil.mass(), pair.real, pair.real), times(pencil.mass(), pair.imaginary, pair.real)};
-  check(VecAXPBYPCZ(k[0], -pair.value.real(), pair.value.imag(), 1, m[0], m[1]));
-  check(VecAXPBYPCZ(k[1], -pair.value.imag(), -pair.value.real(), 1, m[0], m[1]));
-  constexpr double round_off_share = 1e-7;
-  const double floor = round_off_share * (pair.dense ? pencil.scale() : pencil.typical_scale());
-  const double scale = (std::abs(pair.value) + floor) * std::hypot(petsc::norm(m[0]), petsc::norm(m[1]));
-
-  // The rows of a sliver have far more round-off than the others, so each row gets a floor of its own.
-  const petsc::Vector scales = petsc::zero_like(pair.real);
-  double largest = 0;
-  check(VecNorm(pair.real, NORM_INFINITY, &largest));
-  check(MatGetDiagonal(pencil.stiffness(), scales));
-  check(VecAbs(scales));
-  check(VecScale(scales, round_off_share * largest * std::sqrt(pencil.size())));
-  check(VecShift(scales, scale));
-  for (const petsc::Vector& part : k) check(VecPointwiseDivide(part, part, scales));
-  return std::hypot(petsc::norm(k[0]), petsc::norm(k[1]));
 }
 
 }  // namespace splinedyn::analysis

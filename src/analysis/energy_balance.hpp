@@ -16,6 +16,7 @@ struct Energy {
   operators::Energies contact;
   double external_work = 0;
   double damping_work = 0;
+  double noise = 0;  ///< below which all of these are round-off
 
   /// All that the structure holds or has lost.
   double total() const {
@@ -44,17 +45,22 @@ class EnergyBalance {
 
   void add(const Energy& energy) {
     worst_ = std::max(worst_, std::abs(imbalance(energy)));
-    largest_ = std::max({largest_, energy.total(), std::abs(energy.external_work)});
-    supplied_ = std::max(supplied_, std::abs(initial_) + std::abs(energy.external_work));
+    largest_ = scale(energy);
+    supplied_ = supplied(energy);
   }
 
   /// The largest imbalance over the largest energy.
   double error() const { return largest_ > 0 ? worst_ / largest_ : 0; }
 
-  /// The most energy that the structure has been given.
-  double supplied() const { return supplied_; }
-
   double largest() const { return largest_; }
+
+  /// The largest energy, and the most that the structure has been given, if this state counts too.
+  double scale(const Energy& now) const {
+    return std::max({largest_, std::abs(now.total()), std::abs(now.external_work), now.noise});
+  }
+  double supplied(const Energy& now) const {
+    return std::max({supplied_, std::abs(initial_) + std::abs(now.external_work), now.noise});
+  }
 
   void describe(Checkpoint& checkpoint) const {
     for (const auto& [name, member] : saved()) checkpoint.scalars[name] = this->*member;

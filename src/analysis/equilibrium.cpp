@@ -1,6 +1,7 @@
 #include "analysis/equilibrium.hpp"
 
 #include "analysis/supports.hpp"
+#include "core/bisection.hpp"
 
 namespace splinedyn::analysis {
 namespace {
@@ -134,18 +135,7 @@ double Equilibrium::share_until_contact(Vec q, Vec step) {
   };
   if (!(stiffness > 0 && unbalanced(1) > 0.3 * stiffness)) return 1;
 
-  double low = 0;
-  double high = 1;
-  for (int halving = 0; halving < 30; ++halving) {
-    const double middle = (low + high) / 2;
-    const double value = unbalanced(middle);
-    if (value < 0)
-      low = middle;
-    else
-      high = middle;
-    if (value >= 0 && value < 0.1 * stiffness) break;
-  }
-  return high;
+  return bisect(unbalanced, 0, 1, 0.1 * stiffness);
 }
 
 petsc::Vector Equilibrium::displacement(Vec q, double factor) const {
@@ -231,20 +221,21 @@ std::optional<Equilibrium::Failure> Equilibrium::solve(Vec q, double factor) {
 TangentSolver::Answer Equilibrium::direction(Vec q, double factor) {
   // The difference is exact for loads. For a moving support it must be short, unless the structure is linear.
   const double step = linear() ? 1 : 1e-9;
-  const petsc::Vector rate = make_coordinates();
-  const petsc::Vector ahead = make_coordinates();
-  residual(q, factor, rate);
-  residual(q, factor + step, ahead);
-  check(VecAXPBY(rate, -1 / step, 1 / step, ahead));
+  const petsc::Vector here = make_coordinates();
+  residual(q, factor, here);
+  const auto difference = [&](double change) {
+    petsc::Vector there = make_coordinates();
+    residual(q, factor + change, there);
+    check(VecAXPBY(there, 1 / change, -1 / change, here));
+    return there;
+  };
+  petsc::Vector rate = difference(step);
+
   // A spring that closes within the difference is not in the tangent, and its force would meet no resistance.
   if (!model_.problem().contacts.empty() && factor > step) {
-    const petsc::Vector behind = make_coordinates();
-    residual(q, factor, ahead);
-    residual(q, factor - step, behind);
-    check(VecAXPBY(behind, -1 / step, 1 / step, ahead));
-    if (petsc::norm(rate) > 10 * petsc::norm(behind)) check(VecCopy(behind, rate));
+    petsc::Vector behind = difference(-step);
+    if (petsc::norm(rate) > 10 * petsc::norm(behind)) rate = std::move(behind);
   }
-
   TangentSolver::Answer answer = tangent_solver_->solve(rate);
   if (linear() && answer.x) refine(answer);
   return answer;

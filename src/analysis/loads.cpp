@@ -45,8 +45,7 @@ std::vector<double> pressure_signs(const geometry::Surface& surface, const Load&
     const Point normal = facing.signs[facing.stray] * unit(cross(x.u, x.v));
     warn(
         fmt::format("the pressure -{0} also acts on patch {1}, which branches off the others, along ({2:.2f}, "
-                    "{3:.2f}, {4:.2f}); "
-                    "-{0}_patch chooses the patches",
+                    "{3:.2f}, {4:.2f}); -{0}_patch chooses the patches",
                     load.option, piece.source, normal.x + 0.0, normal.y + 0.0, normal.z + 0.0));
   }
   return facing.signs;

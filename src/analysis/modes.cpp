@@ -22,8 +22,7 @@ petsc::Vector shape_of(const Discretization& model, const space::Reduction& redu
   petsc::Vector shape = model.space().make_vector();
   reduction.expand(
       pair.imaginary && petsc::norm(pair.imaginary) > petsc::norm(pair.real) ? pair.imaginary : pair.real, shape);
-  double largest = 0;
-  check(VecNorm(shape, NORM_INFINITY, &largest));
+  const double largest = petsc::largest_entry(shape);
   check(VecScale(shape, (petsc::dot(shape, model.space().noise()) < 0 ? -1 : 1) / largest));
   return shape;
 }
@@ -41,16 +40,24 @@ void warn_of_growth(const Spectrum& spectrum, double scale, const Warn& warn) {
   if (complex > 0)
     warn(
         fmt::format("{} eigenvalues are complex, with imaginary parts that make a run grow at a rate of up to "
-                    "{:.4g} at any time step; "
-                    "-mass_type symmetric_dual has a real spectrum",
+                    "{:.4g} at any time step; -mass_type symmetric_dual has a real spectrum",
                     complex, growth));
   if (negative > 0)
     warn(fmt::format("{} eigenvalues are negative beyond round-off, so the discrete model is unstable", negative));
 }
 
+/// The energy of a built-in model cannot be negative.
+void require_positive(const Discretization& model, const Pencil& pencil, const Eigenpair& lowest) {
+  if (model.problem().kind == Kind::custom || !pencil.symmetric() || lowest.value.real() >= pencil.shift()) return;
+  throw solution_error("the stiffness is negative, with an eigenvalue of {:.3g}: {}", lowest.value.real(),
+                       model.problem().weak()
+                           ? "the weak supports fail on this geometry; use -dirichlet project"
+                           : "round-off spoils elements that are far too small or thin beside the structure");
+}
+
 /// Only a rigid motion may have an eigenvalue that is lost in round-off.
-void warn_of_zeros(const Discretization& model, const Pencil& pencil, const std::vector<Eigenpair>& pairs,
-                   const Warn& warn) {
+void check_first_elastic_mode(const Discretization& model, const Pencil& pencil,
+                              const std::vector<Eigenpair>& pairs, const Warn& warn) {
   if (model.problem().kind == Kind::custom) return;
   const std::vector<int> parts = rigid_motions(model.problem(), model.supported_edges());
   const int rigid = std::accumulate(parts.begin(), parts.end(), 0);
@@ -59,11 +66,17 @@ void warn_of_zeros(const Discretization& model, const Pencil& pencil, const std:
   const Eigenpair& first = pairs[rigid];
   const double noise = pencil.round_off(first.real);
   const double error = pencil.matrix_error(first.real);
+  // In a mechanism, the matrix and the forces of the elements agree on an eigenvalue of next to nothing.
+  if (error > 0.01 * std::max(std::abs(first.value), model.eigenvalue_scale()))
+    throw solution_error(
+        "round-off of about {:.1g} spoils the eigenvalue of mode {}, {:.3g}: the structure has elements that are "
+        "far too small or thin beside its size; use a coarser mesh",
+        error, rigid + 1, first.value.real());
   if (std::abs(first.value) < std::max(100 * noise, 1e4 * error))
-    warn(fmt::format(
-        "mode {} is no rigid motion, but round-off of about {:.1g} blurs its eigenvalue of {:.3g}: the structure "
-        "is a mechanism, or has elements that are far too small or thin beside its size",
-        rigid + 1, std::max(noise, error), first.value.real()));
+    warn(
+        fmt::format("mode {} is no rigid motion, but round-off of about {:.1g} blurs its eigenvalue of {:.3g}: "
+                    "the structure is a mechanism, or has elements that are far too small or thin beside its size",
+                    rigid + 1, std::max(noise, error), first.value.real()));
 }
 
 }  // namespace
@@ -99,16 +112,16 @@ Spectrum compute_modes(const Discretization& model, const ModesSettings& setting
 
   for (const Eigenpair& pair : pairs) {
     spectrum.eigenvalues.push_back(pair.value);
-    spectrum.residuals.push_back(residual_of(pencil, pair));
-    if (!(spectrum.residuals.back() <= largest_residual))
+    const double residual = spectrum.residuals.emplace_back(residual_of(pencil, pair));
+    if (!(residual <= largest_residual))
       throw solution_error(
           "mode {} has a residual of {:.2g}, so the eigensolver has not found it; tighten -eps_tol and any "
-          "-st_ksp_* options, or move "
-          "-eps_target off zero",
-          spectrum.residuals.size(), spectrum.residuals.back());
+          "-st_ksp_* options, or move -eps_target off zero",
+          spectrum.residuals.size(), residual);
   }
+  require_positive(model, pencil, pairs.front());
   warn_of_growth(spectrum, pencil.scale(), observer.warn);
-  warn_of_zeros(model, pencil, pairs, observer.warn);
+  check_first_elastic_mode(model, pencil, pairs, observer.warn);
   compare_with_exact(
       model, [&](std::size_t k) { return shape_of(model, reduction, pairs[k]); }, spectrum);
   for (int k = 0; k < std::min<int>(settings.shapes, static_cast<int>(pairs.size())); ++k) {

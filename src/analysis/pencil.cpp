@@ -1,8 +1,20 @@
 #include "analysis/pencil.hpp"
 
 namespace splinedyn::analysis {
+namespace {
 
 using petsc::check;
+
+/// Where constraints make large entries cancel, round-off leaves the two triangles unlike. A symmetric solver
+/// would read only one of them.
+void symmetrize(Mat matrix) {
+  petsc::Matrix transposed;
+  check(MatTranspose(matrix, MAT_INITIAL_MATRIX, transposed.out()));
+  check(MatAXPY(matrix, 1, transposed, UNKNOWN_NONZERO_PATTERN));
+  check(MatScale(matrix, 0.5));
+}
+
+}  // namespace
 
 Pencil::Pencil(const Discretization& model, const space::Reduction& reduction)
     : model_(model),
@@ -22,6 +34,7 @@ Pencil::Pencil(const Discretization& model, const space::Reduction& reduction)
     scheme_.apply_inverse(full_in_, full_out_);
     reduction_.select(full_out_, q);
   });
+  if (symmetric()) symmetrize(stiffness_);
   const PetscBool is_symmetric = symmetric() ? PETSC_TRUE : PETSC_FALSE;
   for (Mat matrix : std::initializer_list<Mat>{stiffness_, near_mass_, mass_})
     check(MatSetOption(matrix, MAT_SYMMETRIC, is_symmetric));

@@ -113,7 +113,7 @@ struct Problem {
   bool reduced_quadrature = false;
   /// Set for a run that goes on from a checkpoint of format 1, whose state needs the constraints that it began
   /// with: `clamped` holds two rows, gaps stay open, and contact has only its fixed springs.
-  bool format_1_constraints = false;
+  bool began_in_format_1 = false;
 
   std::vector<Support> supports;
   std::vector<Load> loads;

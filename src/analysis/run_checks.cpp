@@ -35,8 +35,7 @@ std::string RunChecks::likely_cause() const {
   if (problem.damping * control_.dt() > 1) return "the step is too long for the damping; lower -ts_dt";
   if (!leapfrog_)
     return "this time stepper does not keep the energy of oscillations; use central difference, or -ts_rk_type 4 "
-           "with "
-           "a lower -ts_dt";
+           "with a lower -ts_dt";
   if (const std::optional<std::string> fold = motion_.structure().fold()) return *fold;
   if (!problem.contacts.empty() && motion_.contacts().largest_penetration() > 0)
     return "the step is too long for the impacts; lower -ts_safety, or set a shorter -ts_dt";
@@ -53,23 +52,28 @@ void RunChecks::fail(const std::string& symptom) const {
 }
 
 void RunChecks::check_signs(const Energy& energy, double scale) const {
-  const double noise = -1e-6 * scale;
+  const double noise = -std::max(1e-6 * scale, energy.noise);
+  const auto fail_on = [&](const char* kind, const char* cause) {
+    throw solution_error("the {} energy is negative at time {:.6g}, so {}", kind, control_.time(), cause);
+  };
+  constexpr const char* round_off =
+      "round-off spoils elements that are far too small or thin beside the structure";
+
   if (energy.kinetic < noise)
-    throw solution_error(
-        "the kinetic energy is negative at time {:.6g}, so the inverse mass is wrong; check any -ksp_* "
-        "options, or choose another -mass_type",
-        control_.time());
+    fail_on("kinetic", model_.scheme().needs_solver()
+                           ? "the inverse mass is wrong; check any -ksp_* options, or choose another -mass_type"
+                           : round_off);
   // The energy of a law of the user's own may have any sign.
   if (energy.material.stored < noise && model_.problem().kind != Kind::custom)
-    throw solution_error(
-        "the strain energy is negative at time {:.6g}, so the weak supports are unstable; raise "
-        "-dirichlet_penalty, or use -dirichlet project",
-        control_.time());
+    fail_on("strain", model_.problem().weak()
+                          ? "the weak supports are unstable; raise -dirichlet_penalty, or use -dirichlet project"
+                          : round_off);
 }
 
 void RunChecks::check_balance(const Energy& energy, double scale, const double* u) {
   const double imbalance = balance_.imbalance(energy);
-  const double allowed = fatal_imbalance * scale;
+  // Runge-Kutta's stages miss the start of a touch, whose springs then hold energy that no work has paid for.
+  const double allowed = fatal_imbalance * scale + (leapfrog_ ? 0 : energy.contact.stored);
   if (std::abs(imbalance) <= allowed || std::abs(imbalance) <= allowed + std::max(ripple(u), first_ripple_))
     return unbalanced_since_.reset();
 
@@ -89,13 +93,12 @@ void RunChecks::check(const Energy& energy, const double* u) {
     strains_noted_at_ = control_.steps();
   }
 
-  double largest = 0;
-  petsc::check(VecNorm(displacement, NORM_INFINITY, &largest));
+  const double largest = petsc::largest_entry(displacement);
   largest_displacement_ = std::max(largest_displacement_, largest);
   largest_contact_energy_ = std::max(largest_contact_energy_, energy.contact.stored);
 
   // In the step in which a load sets in, it gives momentum before it has done any work.
-  const double limit = runaway * std::max(balance_.supplied(), std::abs(energy.external_work));
+  const double limit = runaway * balance_.supplied(energy);
   const auto first_kick = [&] {
     return control_.dt() * control_.dt() * motion_.load_intensity(control_.time(), u);
   };
@@ -110,7 +113,7 @@ void RunChecks::check(const Energy& energy, const double* u) {
         control_.time());
 
   motion_.contacts().require_no_passage(control_.time());
-  const double scale = std::max({balance_.largest(), std::abs(energy.total()), std::abs(energy.external_work)});
+  const double scale = balance_.scale(energy);
   check_signs(energy, scale);
   check_balance(energy, scale, u);
   if (const std::optional<std::string> fold = motion_.structure().fold())

@@ -6,21 +6,10 @@ namespace splinedyn::analysis {
 namespace {
 
 using petsc::check;
+using petsc::combination;
 
 /// A limit is located to this share of the load that has been reached.
 constexpr double limit_accuracy = 1e-4;
-
-/// The penalty of contact is raised until it falsifies the forces and the displacement by no more than this.
-constexpr double contact_accuracy = 2e-3;
-constexpr double stiffening_stage = 4;
-constexpr double jamming_stiffening = 256;
-constexpr double most_stiffening = 16384;
-
-petsc::Vector combination(double a, Vec x, double b, Vec y) {
-  petsc::Vector sum = petsc::copy_of(y);
-  check(VecAXPBY(sum, a, b, x));
-  return sum;
-}
 
 void warn_of_amplitudes(const Problem& problem, const Warn& warn) {
   for (const Load& load : problem.loads)
@@ -46,8 +35,8 @@ Statics::Statics(const Discretization& model, const StaticsSettings& settings, O
       settings_(settings),
       observer_(std::move(observer)),
       equations_(model, settings.linear, observer_.warn),
-      driving_(model.space().make_vector()),
-      ceiling_(most_stiffening) {
+      contact_(model.problem(), equations_),
+      driving_(model.space().make_vector()) {
   warn_of_amplitudes(model.problem(), observer_.warn);
   now_.q = equations_.make_coordinates();
 }
@@ -61,12 +50,11 @@ void Statics::start() {
   if (!answer.x || answer.noise > 0.01 || equations_.stability() == Stability::unstable)
     throw solution_error(
         "the stiffness of the unloaded structure is singular to working precision: it is unsupported or a "
-        "mechanism, "
-        "or it has elements that are far too small or thin beside its size");
+        "mechanism, or it has elements that are far too small or thin beside its size");
   if (answer.noise > 1e-5)
     observer_.warn(
-        fmt::format("round-off leaves an error of about {:.1g} of the solution; a coarser mesh, or one "
-                    "without slivers, has less",
+        fmt::format("round-off leaves an error of about {:.1g} of the solution; a coarser mesh, or one without "
+                    "slivers, has less",
                     answer.noise));
   now_.direction = std::move(answer.x);
 
@@ -74,100 +62,10 @@ void Statics::start() {
   checked_ = kind == Kind::custom || (kind == Kind::shell && !settings_.linear);
 
   // A thin film leaves its linear range at a minute share of the load, so that is measured in the displacement.
-  double speed = 0;
-  check(VecNorm(now_.direction, NORM_INFINITY, &speed));
+  const double speed = petsc::largest_entry(now_.direction);
   const double size = model_.problem().surface.size;
   least_increment_ = 1e-9 * std::min(1.0, size / speed);
   if (checked_) increment_ = std::min(1.0, size / speed);
-}
-
-void Statics::measure_softness(State& next) {
-  const TangentSolver::Answer shift = equations_.penalty_direction(next.q, next.factor);
-  next.give = shift.x ? petsc::norm(shift.x) : 0;
-  next.softness = 0;
-  if (next.give == 0) return;
-
-  constexpr double share = 1e-4;
-  next.softness = equations_.contacts().softness(
-      equations_.displacement(next.q, next.factor),
-      equations_.displacement(combination(share, shift.x, 1, next.q), next.factor), share, next.factor);
-}
-
-/// Where Newton's method fails with a stiff contact, it gets another try with a softer one.
-std::optional<Equilibrium::Failure> Statics::find_equilibrium(State& next) {
-  const petsc::Vector guess = petsc::copy_of(next.q);
-  std::optional<Equilibrium::Failure> failure = equations_.solve(next.q, next.factor);
-  if (model_.problem().contacts.empty()) return failure;
-
-  Contacts& contacts = equations_.contacts();
-  const double stiffening = contacts.stiffening();
-  if (failure && failure->linear.empty() && stiffening > 1) {
-    contacts.stiffen(std::max(1.0, stiffening / (stiffening_stage * stiffening_stage)));
-    ceiling_ = std::min(ceiling_, contacts.stiffening());
-    check(VecCopy(guess, next.q));
-    failure = equations_.solve(next.q, next.factor);
-  }
-  return failure;
-}
-
-/// Newton's method copes with a stiff contact only from near its solution, so the penalty is raised in stages.
-void Statics::stiffen_contact(State& next) {
-  if (model_.problem().contacts.empty()) return;
-  Contacts& contacts = equations_.contacts();
-  const petsc::Vector guess = petsc::zero_like(next.q);
-
-  // Between the reported steps, it is not raised again to where it has failed.
-  const double limit = next.factor == goal_ && !jammed_ ? most_stiffening : ceiling_;
-  for (measure_softness(next); next.softness > contact_accuracy && contacts.stiffening() < limit;
-       measure_softness(next)) {
-    const double before = contacts.stiffening();
-    // An obstacle that presses on a support, or on another, has no finite force to converge to.
-    jammed_ = before >= jamming_stiffening && next.softness > 0.3;
-    if (jammed_) {
-      ceiling_ = stiffening_stage;
-      break;
-    }
-
-    check(VecCopy(next.q, guess));
-    contacts.stiffen(before * stiffening_stage);
-    if (!equations_.solve(next.q, next.factor)) continue;
-
-    ceiling_ = before;
-    contacts.stiffen(before);
-    check(VecCopy(guess, next.q));
-    equations_.assemble_tangent(next.q, next.factor);
-    break;
-  }
-}
-
-/// On a curved path, the direction can lead off an obstacle. Newton's method would then unload the structure, and
-/// drop it deep into the obstacle or through it. So the guess is moved along the direction until it presses again.
-petsc::Vector Statics::predict(double factor) {
-  const auto guess = [&](double share) {
-    return combination(share * (factor - now_.factor), now_.direction, 1, now_.q);
-  };
-  if (model_.problem().contacts.empty()) return guess(1);
-
-  Contacts& contacts = equations_.contacts();
-  const auto pressing = [&](double share) {
-    return contacts.pressing(equations_.displacement(guess(share), factor), factor);
-  };
-  const double wanted = contacts.pressing(displacement(), now_.factor);
-  if (wanted == 0 || pressing(1) > 0.1 * wanted) return guess(1);
-
-  double loose = 1;
-  double pressed = pressing(0) > wanted ? 0 : 2;
-  if (pressing(pressed) <= wanted) return guess(1);
-  for (int halving = 0; halving < 30; ++halving) {
-    const double middle = (loose + pressed) / 2;
-    const double force = pressing(middle);
-    if (force < wanted)
-      loose = middle;
-    else
-      pressed = middle;
-    if (force >= wanted && force < 1.5 * wanted) break;
-  }
-  return guess(pressed);
 }
 
 /// Newton's method may land on another branch. On this one, a step follows the directions at its two ends.
@@ -175,8 +73,8 @@ bool Statics::strays(const State& next) const {
   const double increment = next.factor - now_.factor;
   const petsc::Vector step = combination(1, next.q, -1, now_.q);
   const double length = petsc::norm(step);
-  const double noise =
-      1e-6 * petsc::norm(next.q) + 1e-12 * model_.problem().surface.size + 2 * (now_.give + next.give);
+  const double noise = 1e-6 * petsc::norm(next.q) + 1e-12 * model_.problem().surface.size +
+                       2 * (now_.give.distance + next.give.distance);
 
   const petsc::Vector expected = combination(increment / 2, now_.direction, increment / 2, next.direction);
   const double miss = petsc::norm(combination(1, step, -1, expected));
@@ -191,7 +89,7 @@ bool Statics::strays(const State& next) const {
 }
 
 Statics::Outcome Statics::try_step(double factor) {
-  State next{factor, predict(factor), {}};
+  State next{factor, contact_.predict(now_.q, now_.direction, now_.factor, factor), {}};
   if (equations_.linear()) {
     next.direction = petsc::copy_of(now_.direction);
     accept(std::move(next));
@@ -203,12 +101,12 @@ Statics::Outcome Statics::try_step(double factor) {
                                                   equations_.displacement(next.q, factor), factor);
   };
   if (leaps()) return Outcome::jumped;
-  if (const auto failure = find_equilibrium(next)) {
+  if (const auto failure = contact_.solve(next.q, factor)) {
     trouble_ = failure->linear.empty() ? failure->newton : failure->linear;
     return failure->linear.empty() ? Outcome::no_convergence : Outcome::solver_failed;
   }
   if (leaps()) return Outcome::jumped;
-  stiffen_contact(next);
+  next.give = contact_.stiffen(next.q, factor, factor == goal_);
 
   TangentSolver::Answer answer = equations_.direction(next.q, factor);
   trouble_ = answer.failure;
@@ -244,8 +142,8 @@ void Statics::accept(State next) {
     observer_.warn("stability is not checked with an iterative solver, so buckling would go unseen");
   else
     observer_.warn(
-        fmt::format("from load factor {:.4g} on, stability is checked only in part: a follower load or "
-                    "friction makes the tangent unsymmetric, and a flutter would go unseen",
+        fmt::format("from load factor {:.4g} on, stability is checked only in part: a follower load or friction "
+                    "makes the tangent unsymmetric, and a flutter would go unseen",
                     now_.factor));
 }
 
@@ -273,8 +171,7 @@ void Statics::give_up(Outcome outcome) {
         now_.factor);
   throw solution_error(
       "the nonlinear solver fails beyond load factor {:.6g} ({}), though the structure has not grown soft; check "
-      "any "
-      "-snes_* options, or follow it further with 'splinedyn run'",
+      "any -snes_* options, or follow it further with 'splinedyn run'",
       now_.factor, trouble_.empty() ? "it leaves the path" : trouble_);
 }
 
@@ -326,7 +223,7 @@ void Statics::report(bool with_frame) {
   row.insert(row.end(), contact_forces.begin(), contact_forces.end());
   observer_.row(row);
 
-  softness_ = std::max(softness_, now_.softness);
+  softness_ = std::max(softness_, now_.give.share);
   structure.note_strains(u);
   if (with_frame && settings_.frames > 0)
     observer_.frame({now_.factor, {{"displacement", u}}, &structure.material()});
@@ -336,8 +233,8 @@ void Statics::warn_of_doubts() {
   equations_.structure().warn_of_strains(observer_.warn);
   if (softness_ > 10 * contact_accuracy)
     observer_.warn(
-        fmt::format("a penetration of up to {:.3g} falsifies the contact by about {:.2g} %; an obstacle "
-                    "may be pressing on a support, or the mesh is too coarse for it",
+        fmt::format("a penetration of up to {:.3g} falsifies the contact by about {:.2g} %; an obstacle may be "
+                    "pressing on a support, or the mesh is too coarse for it",
                     largest_penetration(), 100 * std::min(softness_, 1.0)));
 }
 

@@ -1,8 +1,8 @@
 // Equilibrium under a load that grows in steps.
 #pragma once
 
-#include "analysis/equilibrium.hpp"
 #include "analysis/observer.hpp"
+#include "analysis/static_contact.hpp"
 
 namespace splinedyn::analysis {
 
@@ -32,18 +32,13 @@ class Statics {
     double factor = 0;
     petsc::Vector q;
     petsc::Vector direction;  ///< the change of q with the factor
-    double give = 0;          ///< how far q is from that of rigid contact
-    double softness = 0;      ///< the share by which the penalty falsifies the contact
+    StaticContact::Give give{};
     Stability stability = Stability::stable;
   };
 
   enum class Outcome { accepted, no_convergence, solver_failed, unstable, jumped };
 
   void start();
-  std::optional<Equilibrium::Failure> find_equilibrium(State& next);
-  void stiffen_contact(State& next);
-  void measure_softness(State& next);
-  petsc::Vector predict(double factor);
   bool strays(const State& next) const;
   Outcome try_step(double factor);
   void accept(State next);
@@ -56,11 +51,10 @@ class Statics {
   StaticsSettings settings_;
   Observer observer_;
   Equilibrium equations_;
+  StaticContact contact_;
   State now_;
   petsc::Vector supplied_;  ///< what the supports have to supply at the last equilibrium
   petsc::Vector driving_;   ///< the loads and the reactions at the last equilibrium
-  double ceiling_;          ///< of the stiffening of contact
-  bool jammed_ = false;     ///< whether a stiffer contact has proved to be of no use
   double goal_ = 0;         ///< the next load factor to be reported
   double increment_ = 1;
   double least_increment_ = 0;

@@ -107,16 +107,16 @@ void Structure::note_strains(Vec u) {
 void Structure::warn_of_strains(const Warn& warn) const {
   if (largest_strain_ > small_strains)
     warn(fmt::format(
-        "the strain has reached {:.0f} % near ({:.4g}, {:.4g}, {:.4g}), beyond the {:.0f} % that the "
-        "small-strain plasticity model is meant for",
+        "the strain has reached {:.0f} % near ({:.4g}, {:.4g}, {:.4g}), beyond the {:.0f} % that the small-strain "
+        "plasticity model is meant for",
         std::ceil(100 * largest_strain_), strained_at_.x, strained_at_.y, strained_at_.z, 100 * small_strains));
 }
 
 std::optional<std::string> Structure::fold() const {
   if (largest_strain_ < folding_strain) return std::nullopt;
   return fmt::format(
-      "the shell has folded near ({:.4g}, {:.4g}, {:.4g}), with a strain of {:.0f} %, which neither the "
-      "mesh nor the small-strain plasticity model can follow",
+      "the shell has folded near ({:.4g}, {:.4g}, {:.4g}), with a strain of {:.0f} %, which neither the mesh nor "
+      "the small-strain plasticity model can follow",
       strained_at_.x, strained_at_.y, strained_at_.z, 100 * largest_strain_);
 }
 

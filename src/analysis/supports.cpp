@@ -116,7 +116,7 @@ space::Constraints make_constraints(const Problem& problem, const std::vector<st
     for (const int e : problem.weak() ? std::vector<int>{} : edges[s]) {
       const Edge& edge = problem.surface.outer_edges[e];
       const bool stretches =
-          support.type == Support::Type::clamped && problem.kind == Kind::shell && !problem.format_1_constraints;
+          support.type == Support::Type::clamped && problem.kind == Kind::shell && !problem.began_in_format_1;
       if (stretches) builder.hold_rotation(edge, s);
       for (const Hold& hold : holds_of(problem, support, edges[s], edge)) {
         if (hold.value && hold.slope && !stretches)
@@ -130,14 +130,14 @@ space::Constraints make_constraints(const Problem& problem, const std::vector<st
   }
   for (const VanishingDerivative& d : derivatives) builder.fix_derivative(d.piece, d.side, d.order, axes[0]);
   builder.hold_together(problem.surface);
-  for (int piece = 0; piece < std::ssize(space.patches()) && !problem.format_1_constraints; ++piece)
+  for (int piece = 0; piece < std::ssize(space.patches()) && !problem.began_in_format_1; ++piece)
     for (const geometry::Side side : geometry::sides)
       if (space.patch(piece).geometry().stands_still_at(side)) builder.tie_doubled_row(piece, side);
 
   // The angle between plates is linear, so it is held here, at no cost in the time step.
   if (problem.kind == Kind::plate)
     for (const geometry::Interface& joint : problem.surface.interfaces) builder.glue_slope(joint);
-  return builder.finish(!problem.format_1_constraints);
+  return builder.finish(!problem.began_in_format_1);
 }
 
 std::vector<operators::WeakEdge> weak_edges(const Problem& problem, const std::vector<std::vector<int>>& edges) {

@@ -29,8 +29,7 @@ class TangentSolver {
   /// Repeats the solver on the true residual until that is small, whatever its options are.
   Answer solve(Vec b);
   /// After a factorization has failed, PETSc would attempt no other. This makes it, and returns whether the cause
-  /// was a
-  /// work space that is now larger. Throws if memory has run out.
+  /// was a work space that is now larger. Throws if memory has run out.
   bool revive();
   /// After a solve.
   Stability stability();

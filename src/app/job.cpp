@@ -14,14 +14,14 @@ std::string counted(double count, const std::string& one, const std::string& man
   return fmt::format("{:.0f} {}", count, count == 1 ? one : many);
 }
 
-Case continued(Case input, bool format_1_constraints, const Warn& warn) {
+Case continued(Case input, bool began_in_format_1, const Warn& warn) {
   analysis::Problem& problem = input.problem;
-  problem.format_1_constraints = format_1_constraints;
+  problem.began_in_format_1 = began_in_format_1;
   const auto clamped = [](const analysis::Support& s) { return s.type == analysis::Support::Type::clamped; };
-  if (format_1_constraints && problem.kind == analysis::Kind::shell &&
+  if (began_in_format_1 && problem.kind == analysis::Kind::shell &&
       std::any_of(problem.supports.begin(), problem.supports.end(), clamped))
     warn("this run began with a checkpoint of format 1, so its clamped edges go on as clamped_rows");
-  if (format_1_constraints && !problem.contacts.empty())
+  if (began_in_format_1 && !problem.contacts.empty())
     warn("this run began with a checkpoint of format 1, so it feels contact only at 3 x 3 points of each element");
   return input;
 }
@@ -68,11 +68,11 @@ Json options_in_force(const Options& options) {
 
 std::string json_text(const Json& json) { return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n'; }
 
-Job::Job(const Context& context, const std::string& command, analysis::Purpose purpose, bool format_1_constraints)
+Job::Job(const Context& context, const std::string& command, analysis::Purpose purpose, bool began_in_format_1)
     : context_(context),
       warn_([&console = context.console](const std::string& text) { console.warn(text); }),
-      case_(continued(read_case(context.comm, context.options, purpose, context.models, warn_),
-                      format_1_constraints, warn_)),
+      case_(continued(read_case(context.comm, context.options, purpose, context.models, warn_), began_in_format_1,
+                      warn_)),
       model_(context.comm, case_.problem, purpose, warn_),
       folder_(context.comm, folder_of(context.options, command)),
       overwrite_(context.options.flag("overwrite")) {

@@ -25,7 +25,7 @@ class Job {
  public:
   /// Reads and checks the case, and prints it in a few lines. It does not touch the results yet.
   Job(const Context& context, const std::string& command, analysis::Purpose purpose,
-      bool format_1_constraints = false);
+      bool began_in_format_1 = false);
 
   const Context& context() const { return context_; }
   const Case& input() const { return case_; }

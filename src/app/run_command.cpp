@@ -84,7 +84,7 @@ Json run_command(const Context& context) {
   }
 
   Job job(context, "run", analysis::Purpose::dynamics,
-          !source.empty() && io::has_format_1_constraints(context.comm, source / io::checkpoint_name));
+          !source.empty() && io::began_in_format_1(context.comm, source / io::checkpoint_name));
   Console& console = context.console;
   const space::Space& space = job.model().space();
   const io::Fingerprint fingerprint = fingerprint_of(job);

@@ -14,7 +14,7 @@ constexpr std::string_view yes_no = "[true|false]";
 constexpr std::string_view conditions = "free|simply_supported|clamped|clamped_rows|symmetry|fix_xyz";
 
 // clang-format off
-constexpr OptionSpec options[] = {
+constexpr OptionSpec option_table[] = {
     {"Model", "", "", ""},
     {"model", "bar|beam|plate|shell", "", "By default a bar on a line, and a shell on a surface."},
     {"thickness", "number", "", "Of the section."},
@@ -170,11 +170,11 @@ Template template_of(std::string_view pattern) {
 
 }  // namespace
 
-std::span<const OptionSpec> schema() { return options; }
+std::span<const OptionSpec> schema() { return option_table; }
 
 std::optional<Match> match_option(std::string_view key) {
   const std::string lowered = text::lower(key);
-  for (const OptionSpec& spec : options) {
+  for (const OptionSpec& spec : option_table) {
     if (spec.value.empty()) continue;
     const Template parts = template_of(spec.pattern);
     if (lowered == spec.pattern) return Match{&spec, ""};
@@ -195,7 +195,7 @@ std::vector<std::string> likely_options(std::string_view key) {
       "eps_type",  "eps_target", "eps_max_it", "eps_monitor", "st_type",       "snes_monitor", "snes_max_it",
       "snes_rtol", "ksp_type",   "ksp_rtol",   "ksp_monitor", "pc_type",       "log_view",     "options_file"};
   const std::vector<std::string_view> words = text::split(key, "_");
-  for (const OptionSpec& spec : options) {
+  for (const OptionSpec& spec : option_table) {
     const Template parts = template_of(spec.pattern);
     if (spec.value.empty()) continue;
     if (parts.placeholder.empty()) candidates.emplace_back(spec.pattern);
@@ -225,7 +225,7 @@ std::string help_text() {
       "-options_file);\n"
       "'splinedyn COMMAND -help petsc' lists them.\n",
       version);
-  for (const OptionSpec& spec : options) {
+  for (const OptionSpec& spec : option_table) {
     if (spec.value.empty()) {
       help += fmt::format("\n{}:\n", spec.pattern);
       continue;

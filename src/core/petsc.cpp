@@ -97,13 +97,13 @@ void require_mumps_memory(int status) {
   constexpr std::array no_work_space{-8, -9, -11, -14, -15, -17, -20};
   if (std::count(no_memory.begin(), no_memory.end(), status) > 0)
     throw solution_error(
-        "the direct solver is out of memory (MUMPS status {}); use fewer elements or more nodes, or "
-        "raise any limit in mat_mumps_icntl_23",
+        "the direct solver is out of memory (MUMPS status {}); use fewer elements or more nodes, or raise any "
+        "limit in mat_mumps_icntl_23",
         status);
   if (std::count(no_work_space.begin(), no_work_space.end(), status) > 0)
     throw solution_error(
-        "the direct solver is out of memory in its work space (MUMPS status {}); raise "
-        "mat_mumps_icntl_14, and any limit in mat_mumps_icntl_23",
+        "the direct solver is out of memory in its work space (MUMPS status {}); raise mat_mumps_icntl_14, and "
+        "any limit in mat_mumps_icntl_23",
         status);
 }
 
@@ -156,6 +156,12 @@ Vector copy_of(Vec vector) {
   return copy;
 }
 
+Vector combination(double a, Vec x, double b, Vec y) {
+  Vector sum = copy_of(y);
+  check(VecAXPBY(sum, a, b, x));
+  return sum;
+}
+
 double dot(Vec a, Vec b) {
   double product = 0;
   check(VecDot(a, b, &product));
@@ -166,6 +172,12 @@ double norm(Vec vector) {
   double length = 0;
   check(VecNorm(vector, NORM_2, &length));
   return length;
+}
+
+double largest_entry(Vec vector) {
+  double largest = 0;
+  check(VecNorm(vector, NORM_INFINITY, &largest));
+  return largest;
 }
 
 void assign(Vec vector, const double* entries) {

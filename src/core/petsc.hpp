@@ -122,8 +122,10 @@ using Write = Entries<double>;
 Vector make_vector(MPI_Comm comm, PetscInt local_size);
 Vector zero_like(Vec vector);
 Vector copy_of(Vec vector);
+Vector combination(double a, Vec x, double b, Vec y);  ///< a x + b y
 double dot(Vec a, Vec b);
 double norm(Vec vector);
+double largest_entry(Vec vector);  ///< in absolute value
 
 /// These two work on the entries of this rank, and do not communicate.
 void assign(Vec vector, const double* entries);

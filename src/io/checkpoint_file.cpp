@@ -198,7 +198,7 @@ void write_checkpoint(const Path& path, const space::Space& space, const Fingerp
   seal(space.comm(), path);
 }
 
-bool has_format_1_constraints(MPI_Comm comm, const Path& path) {
+bool began_in_format_1(MPI_Comm comm, const Path& path) {
   Archive archive(comm, path, false);
   double marked = 1;
   if (archive.has("run/format_1_constraints")) archive.transfer_shared("run/format_1_constraints", 1, &marked);

@@ -18,7 +18,7 @@ void write_checkpoint(const Path& path, const space::Space& space, const Fingerp
                       analysis::Checkpoint& checkpoint);
 
 /// Whether the run began under format 1, and so has the constraints of that. Collective.
-bool has_format_1_constraints(MPI_Comm comm, const Path& path);
+bool began_in_format_1(MPI_Comm comm, const Path& path);
 
 /// The seal must have been checked. Throws if the file is of another model. Collective.
 void read_checkpoint(const Path& path, const space::Space& space, const Fingerprint& model,

@@ -5,17 +5,17 @@
 namespace splinedyn::operators {
 namespace {
 
-constexpr int n = ElementShape::lattice_side;
+constexpr int side_points = ElementShape::lattice_side;
 
 /// The gaps on the lattice of an element. They show which searches are worth their cost.
 class Survey {
  public:
   Survey(const physics::Obstacle& obstacle, const ElementShape& shape) : positions_(shape.lattice()) {
-    for (int k = 0; k < n * n; ++k) gaps_[k] = obstacle.gap(positions_[k]).first;
+    for (int k = 0; k < side_points * side_points; ++k) gaps_[k] = obstacle.gap(positions_[k]).first;
   }
 
   /// A place on the lattice is twice that of a spring.
-  static int index_of(int spring) { return 2 * (spring % 3) + 2 * n * (spring / 3); }
+  static int index_of(int spring) { return 2 * (spring % 3) + 2 * side_points * (spring / 3); }
   double gap(int spring) const { return gaps_[index_of(spring)]; }
   const Point& position(int spring) const { return positions_[index_of(spring)]; }
 
@@ -35,9 +35,9 @@ class Survey {
     std::array<double, 2> dip{};
     for (int j = -up; j <= up; ++j) {
       for (int i = -across; i <= across; ++i) {
-        const double* g = &gaps_[middle + n * j + i];
+        const double* g = &gaps_[middle + side_points * j + i];
         if (std::abs(i) < across) dip[0] = std::max(dip[0], (g[-1] - 2 * g[0] + g[1]) / 2);
-        if (std::abs(j) < up) dip[1] = std::max(dip[1], (g[-n] - 2 * g[0] + g[n]) / 2);
+        if (std::abs(j) < up) dip[1] = std::max(dip[1], (g[-side_points] - 2 * g[0] + g[side_points]) / 2);
       }
     }
 
@@ -46,10 +46,10 @@ class Survey {
     Prospect best{std::numeric_limits<double>::infinity(), 0, {}};
     for (int j = -up; j <= up; ++j) {
       for (int i = -across; i <= across; ++i) {
-        const int k = middle + n * j + i;
-        const int row = k / n;
+        const int k = middle + side_points * j + i;
+        const int row = k / side_points;
         const double gap = gaps_[k] - dip[0] - dip[1];
-        if (gap < best.least_gap) best = {gap, best.merit, {(k % n) / 2.0 - 1, row / 2.0 - 1}};
+        if (gap < best.least_gap) best = {gap, best.merit, {(k % side_points) / 2.0 - 1, row / 2.0 - 1}};
         if (gap < 0) best.merit = std::max(best.merit, bubble[std::abs(i)] * bubble[std::abs(j)] * gap * gap);
       }
     }
@@ -57,8 +57,8 @@ class Survey {
   }
 
  private:
-  std::array<Point, std::size_t{n} * n> positions_;
-  std::array<double, std::size_t{n} * n> gaps_{};
+  std::array<Point, std::size_t{side_points} * side_points> positions_;
+  std::array<double, std::size_t{side_points} * side_points> gaps_{};
 };
 
 /// Gathers the touches of one element.

@@ -7,7 +7,7 @@
 namespace splinedyn::operators {
 namespace {
 
-constexpr Orders values{0, 0};
+constexpr Orders values_only{0, 0};
 
 spline::Rule fine_rule(int degree) { return spline::gauss(degree + 3); }
 
@@ -39,7 +39,7 @@ void with_field(const space::Space& space, const SurfaceField& field, const Swee
 }  // namespace
 
 petsc::Vector integrate(const space::Space& space, space::Test test, const SurfaceField& field) {
-  const Kernel kernel(space, full_rule, test, values, values);
+  const Kernel kernel(space, full_rule, test, values_only, values_only);
   petsc::Vector f = space.make_vector();
   with_field(
       space, field, [&](const Visitor& visit) { kernel.integrate(petsc::Write(f).data(), visit); },
@@ -61,7 +61,7 @@ petsc::Vector project(const space::Space& space, const space::Constraints& const
 }
 
 std::array<double, 2> l2_distance(const space::Space& space, Vec u, const SurfaceField& field) {
-  const Kernel kernel(space, fine_rule, space::Test::galerkin, values, values);
+  const Kernel kernel(space, fine_rule, space::Test::galerkin, values_only, values_only);
   std::array<double, 2> squares{};
   with_field(
       space, field, [&](const Visitor& visit) { kernel.evaluate(petsc::Read(u).data(), visit); },

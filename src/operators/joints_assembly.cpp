@@ -111,10 +111,10 @@ void Joints::add_tangent(const Buffer<Lifting::Stiffness>& stiffness, double sca
   const SparseMatrix lifting = lifting_.matrix(angles);
   const SparseMatrix gathering = lifting.transpose();
   const SparseMatrix by_angle = angle_derivatives(&Tap::trial, columns);
-  const SparseMatrix springs = SparseMatrix(gathering * moment_derivatives(points, stiffness) * lifting) +
-                               matrix_of(angles, angles, penalties);
-  const SparseMatrix couples =
-      SparseMatrix(gathering * matrix_of(std::ssize(points), columns, trial)) + SparseMatrix(springs * by_angle);
+  const SparseMatrix resistance = SparseMatrix(gathering * moment_derivatives(points, stiffness) * lifting) +
+                                  matrix_of(angles, angles, penalties);
+  const SparseMatrix couples = SparseMatrix(gathering * matrix_of(std::ssize(points), columns, trial)) +
+                               SparseMatrix(resistance * by_angle);
   const SparseMatrix on_elements = (gathering * matrix_of(std::ssize(points), columns, tested)).transpose();
   const SparseMatrix on_hinges = angle_derivatives(&Tap::test, columns).transpose();
   const SparseMatrix tangent = SparseMatrix(on_elements * by_angle) + SparseMatrix(on_hinges * couples);

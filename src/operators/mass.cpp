@@ -143,16 +143,21 @@ void Mass::prove(Vec f, Vec a, double floor) {
     check(VecAYPX(residual, -1, f));
     inverse_->apply(residual, correction);
     const double miss = size_of(correction, scratch);
-    if (miss <= 1e-9 * size || petsc::norm(correction) <= 100 * floor) return;
+    if (miss <= 1e-9 * size) return;
 
+    const double length = petsc::norm(correction);
     if (!(miss < 0.9 * std::exchange(last_miss, miss))) {
-      if (miss <= 1e-6 * size) return;
+      if (miss <= 1e-6 * size || length <= 100 * floor) return;
       throw solution_error(
-          "the solver of the mass matrix has not converged, and leaves an error of {:.2g}; check any "
-          "-ksp_* options, or choose a lumped -mass_type",
+          "the solver of the mass matrix has not converged, and leaves an error of {:.2g}; check any -ksp_* "
+          "options, or choose a lumped -mass_type",
           miss / size);
     }
+
+    // The floor is only a bound on the round-off, and far too high beside a pole or at a high degree.
     suspect_ = true;
+    check(KSPSetTolerances(solver_, petsc::unchanged, std::min(floor, 0.01 * length), petsc::unchanged,
+                           petsc::unchanged));
     check(VecSet(correction, 0.0));
     solve(solver_, residual, correction);
     check(VecAXPY(a, 1, correction));
@@ -200,8 +205,8 @@ void Mass::apply(Vec v, Vec q) {
   const KSPConvergedReason reason = solve(solver_, v, q);
   if (reason < 0 && std::isfinite(petsc::norm(v)))
     throw solution_error(
-        "the solver that finds a lumped dual mass from its inverse has failed ({}); lower -degree, or "
-        "use -mass_type consistent",
+        "the solver that finds a lumped dual mass from its inverse has failed ({}); lower -degree, or use "
+        "-mass_type consistent",
         KSPConvergedReasons[reason]);
 }
 

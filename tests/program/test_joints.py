@@ -37,8 +37,20 @@ def test_round_off_in_the_matrix_of_minute_elements_does_not_pass_for_an_answer(
     case = dict(SHEET, **WEIGHT, **CANTILEVER, model="plate", geometry_file=program.write("a.g2", stalling_strip(0)))
     assert program("static", **case, elements=(32, 1))["probes"]["tip"] == pytest.approx([TIP], rel=3e-3)
     assert "working precision" in program("static", **case, elements=(64, 1), status=3).error
-    assert "round-off" in program("modes", **case, elements=(32, 1), eps_nev=1).stderr
+    assert "round-off" in program("modes", **case, elements=(32, 1), eps_nev=1, status=3).error
+    assert "round-off" in program("modes", **case, elements=(16, 1), eps_nev=1).stderr
     assert "round-off" not in program("modes", **case, elements=(4, 1), eps_nev=1).stderr
+
+
+def test_free_shell_with_a_doubled_row_has_its_modes(program):
+    def eigenvalues(patch):
+        geometry = program.write("a.g2", shapes.g2([patch]))
+        return program("modes", **SHEET, geometry_file=geometry, degree=4, elements=12, eps_nev=7)["eigenvalues"]
+
+    a, b, c, d = (0, 0), (1, 0.3), (1.1, 0.9), (0.3, 1)
+    values = eigenvalues(shapes.Patch((2, 1), ([0, 0, 0, 1, 1, 1], [0, 0, 1, 1]), [a, a, b, d, d, c]))
+    assert np.abs(values[:6]).max() < 1e-3 * values[6]
+    assert values[6] == pytest.approx(eigenvalues(shapes.quad(a, b, c, d))[6], rel=1e-3)
 
 
 @pytest.mark.parametrize("quadrature", ["full", "reduced"])

@@ -154,6 +154,18 @@ def test_modes_at_a_high_degree(program, degree, mass):
     assert result["frequencies_hz"][0] == pytest.approx(np.pi * np.sqrt(RIGIDITY / 78.5), rel=1e-8)
 
 
+def test_consistent_mass_of_a_high_degree_is_solved_beside_a_pole(program):
+    # A support that jumps leaves the field of the least norm, which a reordering cannot change.
+    case = dict(SQUARE, geometry_type=None, model="plate", degree=12, elements=2, mass_type="consistent")
+    case.update(bc_a_type="clamped", bc_a_where="x == 0", bc_a_displacement=1, bc_a_amplitude=1, probe_a=(0.7, 0.45))
+    values = []
+    for turns in range(4):
+        triangle = shapes.quad((0, 0), (1, 0.4), (1, 0.4), (0, 0.8), turns=turns)
+        geometry = program.write("a.g2", shapes.g2([triangle]))
+        values += program("run", **case, geometry_file=geometry, ts_max_steps=0)["probes"]["a"]
+    assert np.ptp(values) < 1e-6
+
+
 def test_a_sliver_does_not_hide_the_lowest_modes(program):
     def frequency(patches, **meshes):
         case = dict(STEEL, geometry_file=program.write("a.g2", shapes.g2(patches)), thickness=0.01, output_frames=0)
@@ -162,6 +174,37 @@ def test_a_sliver_does_not_hide_the_lowest_modes(program):
     halves = [shapes.box(0, 0.5, 0, 1), shapes.box(0.501, 1, 0, 1), shapes.box(0.5, 0.501, 0, 1)]
     exact = 13.468 * np.sqrt(RIGIDITY / 78.5) / (2 * np.pi)
     assert frequency(halves, patch_2_elements=(1, 4)) == pytest.approx(exact, rel=1e-3)
+
+
+def test_a_whole_spectrum_keeps_its_low_modes_beside_a_stiff_element(program):
+    # The largest eigenvalue is 1e17 times the lowest, and the model is too small for a Krylov space.
+    patches = [shapes.box(0, 1, 0, 1), shapes.box(1, 1.0001, 0, 1)]
+    case = dict(STEEL, model="plate", material_poisson=0, thickness=0.01, output_frames=0, geometry_tolerance=1e-7)
+    case.update(geometry_file=program.write("a.g2", shapes.g2(patches)), bc_a_type="clamped", bc_a_where="x > 1.00009")
+    result = program("modes", **case, degree=(5, 2), elements=(2, 1), modes_all=True)
+    exact = 1.8751040687**4 * 2e11 * 0.01**2 / 12 / 7850 / 1.0001**4
+    assert result["eigenvalues"][0] == pytest.approx(exact, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        dict(geometry_type="disc"),
+        dict(geometry_type="annulus", geometry_radii=(0, 1), geometry_angle=60),
+        dict(geometry_type="quadrilateral", geometry_corners=(0, 0, 1, 0, 0.5001, 0.5001, 0, 1)),
+    ],
+    ids=lambda shape: shape["geometry_type"],
+)
+def test_weak_supports_are_refused_at_a_singular_corner(program, shape):
+    case = dict(STEEL, **shape, model="plate", thickness=0.01, bc_all="clamped", dirichlet="nitsche", elements=4)
+    assert "singular corner" in program("modes", **case, status=2).error
+
+
+def test_a_load_that_the_supports_take_whole_moves_nothing(program):
+    load = dict(load_f_type="point", load_f_at=(0.3, 0, 0), load_f_force=1000)
+    case = dict(SQUARE, **load, model="plate", bc_all="clamped", mass_type="symmetric_dual")
+    result = program("run", **case, ts_max_steps=300)
+    assert abs(result["probes"]["a"][0]) < 1e-12 * 1000 / RIGIDITY and result["warnings"] == []
 
 
 def test_a_lasting_imbalance_is_a_failure(program):

@@ -10,7 +10,7 @@ using petsc::check;
 /// A patch of a sphere about (1, 0, 0), and obstacles that dip into it between the fixed springs, or over many.
 const std::string dome = "-geometry_type sphere -geometry_angle 60 -geometry_latitudes -25,35 -elements 3 ";
 const std::string beam = "-model beam -geometry_type line -elements 3 ";
-const std::string sheet = "-geometry_type rectangle -elements 3 -model plate ";
+const std::string square_plate = "-geometry_type rectangle -elements 3 -model plate ";
 const std::vector<std::string> obstacles{
     dome + "-contact_a_type sphere -contact_a_at 0.93,0.57,0.16 -contact_a_radius 0.11",
     dome +
@@ -19,7 +19,7 @@ const std::vector<std::string> obstacles{
     dome + "-contact_a_type plane -contact_a_at 0.85,0.52,0.04 -contact_a_normal -0.85,-0.52,-0.04",
     dome + "-contact_a_type plane -contact_a_at 0.8,0.5,0 -contact_a_normal -0.85,-0.52,-0.04 -space bspline",
     dome + "-contact_a_type sphere -contact_a_at 0.93,0.57,0.16 -contact_a_radius 0.11 -mass_type petrov_galerkin",
-    sheet + "-contact_a_type sphere -contact_a_at 0.41,0.27,0.045 -contact_a_radius 0.05",
+    square_plate + "-contact_a_type sphere -contact_a_at 0.41,0.27,0.045 -contact_a_radius 0.05",
     beam + "-contact_a_type sphere -contact_a_at 0.41,0,0.045 -contact_a_radius 0.05"};
 
 struct Pressed {

@@ -120,7 +120,9 @@ TEST_CASE("the force is the gradient of the energy, and the tangent that of the 
   const auto [options, shape] =
       GENERATE(table<std::string, int>({{"-model bar -geometry_type line -degree 1", 0},
                                         {"-model beam -geometry_type line -dirichlet nitsche -bc_all clamped", 0},
-                                        {"-model plate -geometry_type disc -dirichlet nitsche -bc_all clamped", 0},
+                                        {"-model plate -geometry_type annulus -geometry_radii 1,2 -geometry_angle "
+                                         "70 -dirichlet nitsche -bc_all clamped",
+                                         0},
                                         {"-geometry_type disc", 1},
                                         {"-geometry_type disc -quadrature reduced -degree 4", 1},
                                         {"-geometry_type disc -mass_type petrov_galerkin", 1},

@@ -14,16 +14,17 @@ TEST_CASE("the boxes tile the spans and the coefficients of every patch", "[seri
             {random.integer(1, 6), random.integer(0, 6)},
             random(1, 3)};
   const int ranks = random.integer(1, 70);
-  const std::vector<Box> boxes = partition(grids, ranks);
-  CHECK(std::is_sorted(boxes.begin(), boxes.end(), [](const Box& a, const Box& b) { return a.rank < b.rank; }));
+  const std::vector<space::Box> boxes = partition(grids, ranks);
+  CHECK(std::is_sorted(boxes.begin(), boxes.end(),
+                       [](const space::Box& a, const space::Box& b) { return a.rank < b.rank; }));
   CHECK(boxes.back().rank < ranks);
   for (int p = 0; p < std::ssize(grids); ++p) {
     std::array<std::size_t, 2> covered{};
     bool apart = true;
-    for (const Box& box : boxes) {
+    for (const space::Box& box : boxes) {
       if (box.patch != p) continue;
       covered = {covered[0] + box.spans.area(), covered[1] + box.owned.area()};
-      for (const Box& other : boxes)
+      for (const space::Box& other : boxes)
         apart = apart && (&other == &box || other.patch != p ||
                           (other.rank != box.rank && intersection(box.owned, other.owned).empty()));
     }

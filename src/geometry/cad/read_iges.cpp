@@ -81,7 +81,7 @@ bool is_part_of(const Interface_Graph& graph, const Entity& entity, const Test& 
 
 /// The blank status counts for what stands alone or in a group. The parts of a face or of a shell are often
 /// blanked only so that they are not drawn twice.
-Inventory inventory_of(const Interface_Graph& graph) {
+Inventory iges_inventory(const Interface_Graph& graph) {
   Inventory inventory;
   EntitySet shown_roots;
   for (int number = 1; number <= graph.Size(); ++number) {
@@ -120,7 +120,7 @@ GeometryFile read_iges(std::string_view content, const std::string& name) {
                     global.Scale()));
 
   const std::vector<Face> faces =
-      account_for_faces(reader, inventory_of(reader.WS()->Graph()), name, file.warnings);
+      account_for_faces(reader, iges_inventory(reader.WS()->Graph()), name, file.warnings);
   file.nets = nets_of_faces(faces, 1 / global.UnitValue(), name);
   return file;
 }

@@ -111,7 +111,7 @@ bool is_face(const Interface_Graph& graph, const Entity& entity) {
   return false;
 }
 
-Inventory inventory_of(const Interface_Graph& graph) {
+Inventory step_inventory(const Interface_Graph& graph) {
   Inventory inventory;
   EntitySet invisibilities;
   EntitySet placements;
@@ -158,7 +158,7 @@ GeometryFile read_step(std::string_view content, const std::string& name) {
         fmt::format("{}: its parts have different units; all lengths are converted to {}", name, unit.name));
 
   const std::vector<Face> faces =
-      account_for_faces(reader, inventory_of(reader.WS()->Graph()), name, file.warnings);
+      account_for_faces(reader, step_inventory(reader.WS()->Graph()), name, file.warnings);
   file.nets = nets_of_faces(faces, 1 / unit.millimetres, name);
   return file;
 }

@@ -1,0 +1,20 @@
+// A search for where a function turns from negative to positive.
+#pragma once
+
+namespace splinedyn {
+
+/// Halves the interval from `below`, where f is negative, to `above`, where it is not. Returns a point at which f
+/// lies between 0 and `tolerance`, or else the end of a minute interval at which it is not negative.
+template <class Function>
+double bisect(const Function& f, double below, double above, double tolerance) {
+  constexpr int most_halvings = 30;
+  for (int halving = 0; halving < most_halvings; ++halving) {
+    const double middle = (below + above) / 2;
+    const double value = f(middle);
+    (value < 0 ? below : above) = middle;
+    if (value >= 0 && value < tolerance) break;
+  }
+  return above;
+}
+
+}  // namespace splinedyn
