@@ -15,6 +15,8 @@ target_link_libraries(splinedyn_unit_tests PRIVATE splinedyn splinedyn_internals
 target_compile_definitions(splinedyn_unit_tests PRIVATE SPLINEDYN_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 target_compile_options(splinedyn_unit_tests PRIVATE -O1)  # they take longer to compile than to run
 
+set_source_files_properties(unit/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
 set(environment
     "SPLINEDYN=$<TARGET_FILE:splinedyn_program>" "MPIEXEC=${MPIEXEC_EXECUTABLE}"
     "SPLINEDYN_CAD=$<IF:$<BOOL:${SPLINEDYN_OPENCASCADE}>,ON,OFF>" "SPLINEDYN_GEOMETRY_DIR=${SPLINEDYN_GEOMETRY_DIR}")
@@ -39,4 +41,4 @@ foreach(path ${program_tests})
 endforeach()
 
 get_property(tests DIRECTORY PROPERTY TESTS)
-set_tests_properties(${tests} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 3000)
+set_tests_properties(${tests} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 3000 RESOURCE_GROUPS cpus:1)

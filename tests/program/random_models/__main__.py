@@ -4,6 +4,8 @@ import argparse
 import collections
 import concurrent.futures
 import functools
+import itertools
+import multiprocessing
 import os
 import pathlib
 import time
@@ -39,6 +41,18 @@ def print_counts(verdicts):
     print("\n{} models: {passed} passed, {refused} refused, {finding} findings".format(len(verdicts), **counts))
 
 
+def take_processor(free):
+    """Keeps a worker and its ranks on one processor. tests/isolate has the reason."""
+    os.sched_setaffinity(0, {free.get()})
+
+
+def workers(count):
+    free = multiprocessing.SimpleQueue()
+    for processor in itertools.islice(itertools.cycle(sorted(os.sched_getaffinity(0))), count):
+        free.put(processor)
+    return concurrent.futures.ProcessPoolExecutor(count, initializer=take_processor, initargs=(free,))
+
+
 def main():
     arguments = parse_arguments()
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.count)
@@ -48,7 +62,7 @@ def main():
     start = time.monotonic()
 
     verdicts = []
-    with concurrent.futures.ProcessPoolExecutor(arguments.jobs) as pool:
+    with workers(arguments.jobs) as pool:
         for verdict in pool.map(functools.partial(examine, parent=arguments.output.resolve(), keep=replay), seeds):
             verdicts.append(verdict)
             if verdict.outcome == "finding" or replay:

@@ -88,15 +88,21 @@ def calibrate(trial, model, rng, automatic_step=False):
         model.yield_stress = rng.uniform(0.7, 2) * np.sqrt(2 * energy / model.volume)
 
 
+def least_energy(model):
+    """Below it, the supports have taken all of a load, and only round-off moves."""
+    return 1e-12 * model.typical_force * model.thickness
+
+
 def solve(trial, model, **options):
     """Runs a model, and checks what costs no further run."""
     answer = trial.run(model, **options)
     if answer.history and not answer.warned("^caution"):
         energies = answer.energies()
         largest = max(np.abs(values).max() for values in energies.values())
+        noise = max(CONVERGED * largest, least_energy(model))
         for name in ("kinetic_energy", "strain_energy") if model.command == "run" else ("strain_energy",):
             least = energies[name].min()
-            require(least >= -CONVERGED * largest, f"negative {name}", f"{least:.3g} beside {largest:.3g}")
+            require(least >= -noise, f"negative {name}", f"{least:.3g} beside {largest:.3g}")
     return answer
 
 
@@ -186,6 +192,8 @@ def energy_is_conserved(trial, model, rng):
     first = solve(trial, model)
     if first.warned("^caution"):
         raise Refusal("a Petrov-Galerkin mass conserves no energy after its caution")
+    if 0 < np.abs(first.energy("kinetic_energy")).max() < least_energy(model):
+        raise Refusal("the supports take all of the load")
 
     def imbalance(factor):
         answer = first if factor == 1 else solve(trial, replace(model, step=first.time("dt") / factor))
