@@ -192,6 +192,22 @@ double Discretization::elements() const {
   return count;
 }
 
+double Discretization::longest_element() const {
+  double longest = 0;
+  for (const space::PatchSpace& patch : space_->patches()) {
+    for (int d = 0; d < problem_.surface.dimension; ++d) {
+      // Each element of the geometry is cut into equal parts.
+      const std::vector<double> lengths = patch.geometry().element_lengths(d);
+      const std::vector<double> breaks = patch.geometry().basis(d).breaks();
+      for (std::size_t e = 0; e < lengths.size(); ++e) {
+        const double part = patch.basis(d).span_length(patch.basis(d).span_of((breaks[e] + breaks[e + 1]) / 2));
+        longest = std::max(longest, lengths[e] * part / (breaks[e + 1] - breaks[e]));
+      }
+    }
+  }
+  return longest;
+}
+
 spline::Rule Discretization::force_rule(int degree) const {
   if (!problem_.reduced_quadrature) return operators::full_rule(degree);
   // A strain adds splines to their derivatives. With fewer points than such sums have coefficients, as across a

@@ -37,6 +37,7 @@ class Discretization {
   const std::vector<std::vector<int>>& supported_edges() const { return edges_; }
 
   double elements() const;
+  double longest_element() const;
   double quadrature_points() const;
 
   /// The quadrature of the internal force on a span.

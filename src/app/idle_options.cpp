@@ -73,6 +73,7 @@ class Review {
   }
 
   void dynamics() {
+    name({"ts_exact_final_time"}, Written::anywhere, "no effect, since a run always ends at ts_max_time exactly");
     if (options_.has("ts_dt"))
       name({"ts_safety"}, Written::anywhere, "no effect beside ts_dt, which fixes the step");
     if (const std::string adapt = value_of("ts_adapt_type"); adapt.empty() || adapt == "none")
@@ -208,8 +209,9 @@ void warn_of_idle_options(const Options& options, const Case& input, Purpose pur
 
 void warn_of_swept_options(const Options& options, const Warn& warn) {
   for (const std::string& name : options.names("sweep_"))
-    if (options.has(name) && options.setting(name).origin.empty())
-      warn(fmt::format("{}: no effect, since sweep_{} gives its values", options.setting(name).label(), name));
+    for (const std::string& key : {name, alternative_to(text::lower(name))})
+      if (options.has(key) && options.setting(key).origin.empty())
+        warn(fmt::format("{}: no effect beside sweep_{}", options.setting(key).label(), name));
 }
 
 }  // namespace splinedyn::app

@@ -92,6 +92,7 @@ Job::Job(const Context& context, const std::string& command, analysis::Purpose p
               {"model", case_.model},
               {"dofs", model_.space().size()},
               {"elements", static_cast<long>(model_.elements())},
+              {"longest_element", model_.longest_element()},
               {"patches", surface.sources},
               {"mass_type", mass}};
   Console& console = context.console;

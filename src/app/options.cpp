@@ -17,14 +17,6 @@ constexpr std::array<std::array<std::string_view, 2>, 4> alternatives{{{"geometr
                                                                        {"_amplitude", "_amplitude_file"},
                                                                        {"_hardening_table", "_hardening_file"}}};
 
-std::string alternative_to(const std::string& key) {
-  for (const auto& pair : alternatives)
-    for (int k = 0; k < 2; ++k)
-      if (key.ends_with(pair[k]) && !key.starts_with("sweep_"))
-        return key.substr(0, key.size() - pair[k].size()).append(pair[1 - k]);
-  return "";
-}
-
 std::string source_of(const Setting& setting) { return setting.origin.substr(0, setting.origin.rfind(':')); }
 
 double parse_number(const Setting& setting, std::string_view item, Range range) {
@@ -37,6 +29,14 @@ double parse_number(const Setting& setting, std::string_view item, Range range) 
 }
 
 }  // namespace
+
+std::string alternative_to(const std::string& key) {
+  for (const auto& pair : alternatives)
+    for (int k = 0; k < 2; ++k)
+      if (key.ends_with(pair[k]) && !key.starts_with("sweep_"))
+        return key.substr(0, key.size() - pair[k].size()).append(pair[1 - k]);
+  return "";
+}
 
 void mark_blank_switch(Setting& setting) {
   const std::optional<Match> match = match_option(setting.key);

@@ -74,6 +74,9 @@ inline constexpr std::string_view blank_switch = "null";
 /// For a setting that was written with a value.
 void mark_blank_switch(Setting& setting);
 
+/// The option that says the same as `key` in another way, or nothing. Both are in lower case.
+std::string alternative_to(const std::string& key);
+
 /// The items of a list: between the commas outside parentheses.
 std::vector<std::string> list_items(std::string_view list);
 

@@ -7,6 +7,7 @@
 #include "analysis/spectral_transform.hpp"
 #include "app/command_line.hpp"
 #include "app/schema.hpp"
+#include "app/viewers.hpp"
 #include "core/text.hpp"
 
 namespace splinedyn::app {
@@ -19,13 +20,9 @@ constexpr std::size_t most_options = 400;
 
 bool is_ours(const Setting& setting) { return match_option(setting.key).has_value(); }
 
-/// The value of such an option is a viewer, so PETSc would take `true` for the name of a file.
-bool takes_viewer(const std::string& key) {
-  return key.ends_with("_view") || key.ends_with("_monitor") || key.ends_with("_converged_reason");
-}
-
 void put(const Setting& setting) {
   const std::string name = "-" + setting.key;
+  // PETSc would take `true` for the name of a file.
   if (takes_viewer(text::lower(setting.key))) {
     const std::string word = text::lower(setting.value);
     if (word == "true" || word == "yes" || word == "on")
@@ -141,6 +138,9 @@ std::set<std::string> unused_options() {
 }  // namespace
 
 void hand_to_petsc(const Options& options) {
+  // A binary viewer would write a second file, which nobody has named.
+  check(PetscOptionsSetValue(nullptr, "-viewer_binary_skip_info", nullptr));
+
   std::size_t count = 0;
   for (const Setting& setting : options.all()) {
     if (is_ours(setting)) continue;
@@ -149,6 +149,7 @@ void hand_to_petsc(const Options& options) {
     if (key.size() > 100 || key.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") != std::string::npos ||
         key[0] < 'a' || ++count > most_options)
       refuse_unknown(setting);
+    if (key == "ts_time_span") throw setting.error("-output_rows and -output_frames choose the times of results");
     if (key == "ts_init_time") throw setting.error("a run starts at time 0, or where its checkpoint was written");
     if (value == "nan" || value == "-nan" || value == "inf" || value == "-inf")
       throw setting.error("{}", text::not_a_number(setting.value));
@@ -170,6 +171,7 @@ std::vector<Setting> unknown_options(const Options& options) {
 }
 
 void check_petsc_options(MPI_Comm comm, const Options& options) {
+  check_viewers(comm, options);
   try {
     make_solvers(comm, "");
   } catch (const Error& error) {

@@ -10,6 +10,7 @@
 #include "app/job.hpp"
 #include "app/petsc_options.hpp"
 #include "app/schema.hpp"
+#include "app/viewers.hpp"
 #include "io/folder.hpp"
 
 namespace splinedyn {
@@ -122,7 +123,10 @@ int main(int argc, char** argv, const std::vector<Model>& models) {
   }
   MPI_Comm_free(&failures);
   PetscBool started = PETSC_FALSE;
-  if (PetscInitialized(&started) == petsc::success && started == PETSC_TRUE) std::ignore = SlepcFinalize();
+  if (PetscInitialized(&started) == petsc::success && started == PETSC_TRUE) {
+    if (failure) drop_unsound_viewers(MPI_COMM_WORLD, options);
+    std::ignore = SlepcFinalize();
+  }
   MPI_Finalize();
   return status;
 }

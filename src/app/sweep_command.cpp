@@ -5,6 +5,7 @@
 #include "app/petsc_options.hpp"
 #include "app/schema.hpp"
 #include "app/sweep_table.hpp"
+#include "app/viewers.hpp"
 #include "core/text.hpp"
 #include "io/folder.hpp"
 
@@ -130,6 +131,7 @@ Json sweep_command(const Context& context) {
   const std::string& command = commands[options.choice("sweep_command", commands)];
   if (options.has("restart"))
     throw option_error("restart", "a sweep cannot be continued; continue one of its runs");
+  refuse_shared_viewers(options);
   const std::vector<SweptOption> swept = swept_options(options);
   std::size_t runs = 1;
   for (const SweptOption& option : swept) runs *= option.values.size();

@@ -1,7 +1,10 @@
 #include "app/sweep_table.hpp"
 
+#include <cmath>
 #include <map>
+#include <set>
 
+#include "core/bisection.hpp"
 #include "core/text.hpp"
 #include "io/csv.hpp"
 
@@ -9,6 +12,11 @@ namespace splinedyn::app {
 namespace {
 
 constexpr std::size_t most_modes = 20;
+
+/// The results that have no rate of convergence.
+constexpr std::array plain_results{"dofs",         "area",       "mass",        "steps",
+                                   "time",         "dt",         "critical_dt", "seconds_per_step",
+                                   "energy_error", "load_factor"};
 
 /// Named numbers of one run.
 using Results = analysis::Record;
@@ -19,18 +27,26 @@ std::optional<double> find(const Results& results, const std::string& name) {
   return std::nullopt;
 }
 
-Results results_of(const Json& summary) {
+bool is_error(const std::string& name) {
+  return name == "relative_l2_error" || name.starts_with("eigenvalue_error_") || name.starts_with("mode_error_");
+}
+
+/// `taken` are the headings of the other columns. A probe that has one of them gets `probe_` before its name.
+Results results_of(const Json& summary, const std::set<std::string>& taken) {
   Results results;
   const auto add = [&](const std::string& name, const Json& value) {
     if (value.is_number()) results.emplace_back(name, value.get<double>());
   };
-  for (const char* key : {"dofs", "area", "mass", "steps", "time", "dt", "critical_dt", "seconds_per_step",
-                          "energy_error", "load_factor", "relative_l2_error"})
-    add(key, summary.value(key, Json()));
+  for (const char* key : plain_results) add(key, summary.value(key, Json()));
+  add("relative_l2_error", summary.value("relative_l2_error", Json()));
   const Json probes = summary.value("probes", Json::object());
-  for (const auto& [name, values] : probes.items())
-    for (std::size_t c = 0; c < values.size(); ++c)
-      add(values.size() == 1 ? name : name + "_" + "xyz"[c], values[c]);
+  for (const auto& [name, values] : probes.items()) {
+    for (std::size_t c = 0; c < values.size(); ++c) {
+      const std::string column = values.size() == 1 ? name : name + "_" + "xyz"[c];
+      const bool clashes = taken.contains(column) || column.starts_with("rate_") || is_error(column);
+      add(clashes ? "probe_" + column : column, values[c]);
+    }
+  }
   const Json eigenvalues = summary.value("eigenvalues", Json::array());
   for (std::size_t k = 0; k < std::min(most_modes, eigenvalues.size()); ++k) {
     add(fmt::format("eigenvalue_{}", k + 1), eigenvalues[k]);
@@ -44,15 +60,9 @@ Results results_of(const Json& summary) {
   return results;
 }
 
-bool is_error(const std::string& name) {
-  return name == "relative_l2_error" || name.starts_with("eigenvalue_error_") || name.starts_with("mode_error_");
-}
-
 bool converges(const std::string& name) {
-  constexpr std::array plain{"dofs",         "area",       "mass",        "steps",
-                             "time",         "dt",         "critical_dt", "seconds_per_step",
-                             "energy_error", "load_factor"};
-  return std::find(plain.begin(), plain.end(), name) == plain.end() && !name.starts_with("eigenvalue_imag_");
+  return std::count(plain_results.begin(), plain_results.end(), name) == 0 &&
+         !name.starts_with("eigenvalue_imag_");
 }
 
 /// The option that refines the mesh, or else the one that refines the step.
@@ -75,25 +85,49 @@ double refinement(const SweptOption& option, std::size_t coarse, std::size_t fin
   return text::lower(option.setting.key) == "elements" ? most : -most;
 }
 
+/// The order p at which three results change, the second and the third of which are finer than the one before by
+/// the factors exp(first) and exp(second).
+double order_of_changes(const std::array<double, 3>& values, double first, double second) {
+  const double round_off = 1e-11 * std::abs(values[2]);
+  const double earlier = std::abs(values[0] - values[1]);
+  const double later = std::abs(values[1] - values[2]);
+  if (!(earlier > round_off && later > round_off && first * second > 0)) return std::nan("");
+
+  // With an error of h^p, the changes have the ratio (exp(p first) - 1) / (1 - exp(-p second)).
+  const double sign = first > 0 ? 1 : -1;
+  const auto excess = [&](double p) { return std::expm1(p * first) / -std::expm1(-p * second) - earlier / later; };
+  return bisect(excess, -50 * sign, 51 * sign, 0);
+}
+
 /// An error gives its rate from two runs. Any other result gives one from three, by its differences.
-void add_rates(const std::vector<SweptOption>& swept, std::vector<Results>& runs) {
+void add_rates(const std::vector<SweptOption>& swept, const std::vector<Json>& summaries,
+               std::vector<Results>& runs) {
   const std::optional<std::size_t> option = refining_option(swept);
   if (!option) return;
   std::size_t stride = 1;
   for (std::size_t k = *option + 1; k < swept.size(); ++k) stride *= swept[k].values.size();
+
+  // A mesh has whole elements, so it only comes near the size that is asked for.
+  const auto refinement_of = [&](std::size_t run) {
+    const std::size_t level = positions_of(swept, run)[*option];
+    if (text::lower(swept[*option].setting.key) != "element_size")
+      return refinement(swept[*option], level - 1, level);
+    return std::log(summaries[run - stride].value("longest_element", std::nan("")) /
+                    summaries[run].value("longest_element", std::nan("")));
+  };
+
   for (std::size_t run = 0; run < runs.size(); ++run) {
     const std::size_t level = positions_of(swept, run)[*option];
-    const double step = level > 0 ? refinement(swept[*option], level - 1, level) : 0;
-    const bool even = level > 1 && std::abs(refinement(swept[*option], level - 2, level - 1) - step) < 1e-6;
     for (const auto& [name, value] : level > 0 ? runs[run] : Results{}) {
-      const double before = find(runs[run - stride], name).value_or(std::nan(""));
-      double ratio = std::nan("");
+      const auto earlier = [&, &name = name](std::size_t back) {
+        return find(runs[run - back * stride], name).value_or(std::nan(""));
+      };
+      double rate = std::nan("");
       if (is_error(name))
-        ratio = before / value;
-      else if (even && converges(name))
-        ratio = (find(runs[run - 2 * stride], name).value_or(std::nan("")) - before) / (before - value);
-      if (const double rate = std::log(std::abs(ratio)) / step; std::isfinite(rate))
-        runs[run].emplace_back("rate_" + name, rate);
+        rate = std::log(std::abs(earlier(1) / value)) / refinement_of(run);
+      else if (level > 1 && converges(name))
+        rate = order_of_changes({earlier(2), earlier(1), value}, refinement_of(run - stride), refinement_of(run));
+      if (std::isfinite(rate)) runs[run].emplace_back("rate_" + name, rate);
     }
   }
 }
@@ -126,9 +160,15 @@ std::vector<std::size_t> positions_of(const std::vector<SweptOption>& swept, std
 }
 
 SweepTable tabulate(const std::vector<SweptOption>& swept, const std::vector<Json>& summaries) {
-  std::vector<Results> runs(summaries.size());
-  std::transform(summaries.begin(), summaries.end(), runs.begin(), results_of);
-  add_rates(swept, runs);
+  std::set<std::string> taken{"run", "status", "message"};
+  taken.insert(plain_results.begin(), plain_results.end());
+  for (const SweptOption& option : swept) taken.insert(option.setting.key);
+
+  std::vector<Results> runs;
+  runs.reserve(summaries.size());
+  for (const Json& summary : summaries) runs.push_back(results_of(summary, taken));
+  add_rates(swept, summaries, runs);
+
   std::vector<std::string> names;
   for (const Results& run : runs)
     for (const auto& [name, value] : run)

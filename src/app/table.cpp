@@ -9,7 +9,7 @@
 namespace splinedyn::app {
 namespace {
 
-/// The cells of a row that are not empty. A comma parts them only if nothing else does.
+/// The cells of a row, without empty ones at its ends. A comma parts them only if nothing else does.
 std::vector<std::string_view> cells_of(std::string_view line) {
   std::vector<std::string_view> cells = text::words(line);
   const auto loose_comma = [](std::string_view cell) { return cell.starts_with(',') || cell.ends_with(','); };
@@ -23,6 +23,7 @@ std::vector<std::string_view> cells_of(std::string_view line) {
       cell = text::trim(cell.substr(1, cell.size() - 2));
   }
   while (!cells.empty() && cells.back().empty()) cells.pop_back();
+  while (!cells.empty() && cells.front().empty()) cells.erase(cells.begin());
   return cells;
 }
 
@@ -34,6 +35,11 @@ bool is_title(std::string_view line, const std::vector<std::string_view>& cells)
   const auto ends_in_number = [](const std::vector<std::string_view>& parts) {
     return parts.size() == 2 && text::to_number(parts[1]);
   };
+  const auto is_word = [](std::string_view cell) {
+    return cell.size() > 1 &&
+           std::all_of(cell.begin(), cell.end(), [](unsigned char c) { return std::isalpha(c); });
+  };
+  if (cells.size() > 2 && std::count_if(cells.begin(), cells.end(), is_word) > 1) return true;
   return !numeric && !ends_in_number(cells) && !ends_in_number(text::split(line, ",;\t"));
 }
 
@@ -45,6 +51,21 @@ std::string_view without_comment(std::string_view line) {
   return word == "#N/A" || (word.size() > 3 && (word.ends_with('!') || word.ends_with('?')))
              ? line
              : line.substr(0, mark);
+}
+
+/// The number of the last line that is clearly a title and has no row of data above it, or 0. Lines above it are
+/// titles too, however much they look like data with a slip.
+int last_heading(const std::vector<std::string_view>& lines) {
+  int heading = 0;
+  for (int number = 1; number <= std::ssize(lines); ++number) {
+    const std::string_view line = without_comment(lines[number - 1]);
+    const std::vector<std::string_view> cells = cells_of(line);
+    if (cells.empty()) continue;
+    if (std::all_of(cells.begin(), cells.end(), [](std::string_view cell) { return text::to_number(cell); }))
+      break;
+    if (is_title(line, cells)) heading = number;
+  }
+  return heading;
 }
 
 /// A comma within a number is likely only where a row is longer than the one above it.
@@ -81,15 +102,18 @@ Table parse_table(std::string_view content, const std::string& name) {
   Table table;
   int number = 0;
   std::size_t columns_above = 0;
-  for (const std::string_view whole_line : text::split(content, "\n")) {
+  const std::vector<std::string_view> lines = text::split(content, "\n");
+  const int heading = last_heading(lines);
+  for (const std::string_view whole_line : lines) {
     ++number;
     const std::string_view line = without_comment(whole_line);
     const std::vector<std::string_view> cells = cells_of(line);
     if (cells.empty()) continue;
     const std::string place = fmt::format("{}:{}", name, number);
 
-    if (table.rows.empty() && is_title(line, cells)) {
-      if (cells.size() == 2 && (text::lower(cells[1]) == "t" || text::lower(cells[1]).starts_with("time")))
+    if (number <= heading) {
+      if (number == heading && cells.size() == 2 &&
+          (text::lower(cells[1]) == "t" || text::lower(cells[1]).starts_with("time")))
         throw input_error("{}: the time must be the first column", place);
       columns_above = cells.size();
       continue;

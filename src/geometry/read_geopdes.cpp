@@ -52,12 +52,21 @@ GeometryFile read_geopdes(std::string_view content, const std::string& name) {
   if (!tokens.at_line_end()) tokens.skip_line();
   GeometryFile file{"GeoPDEs", {}, {}};
   for (int p = 0; p < patches; ++p) file.nets.push_back(read_patch(tokens, coordinates));
-  if (text::lower(tokens.peek()) == "patch" || text::to_number(tokens.peek()))
-    throw input_error("{}: there is more data than the {} patches that the header announces", tokens.where(),
-                      patches);
+  const auto surplus = [&] {
+    return input_error("{}: there is more data than the {} patches that the header announces", tokens.where(),
+                       patches);
+  };
+  if (text::lower(tokens.peek()) == "patch" || text::to_number(tokens.peek())) throw surplus();
   for (int line = 0; line < 4 * interfaces; ++line, tokens.skip_line())
     if (tokens.done())
       throw input_error("{}: the data ends within the interfaces; is the file cut off?", tokens.where());
+
+  // The lists of subdomains and boundaries count from 1.
+  for (; !tokens.done(); tokens.skip_line()) {
+    const std::vector<std::string_view> line = tokens.peek_line();
+    const bool like_knots = line.size() >= 4 && text::to_number(line[0]) == 0.0 && text::to_number(line[1]) == 0.0;
+    if (text::lower(line[0]) == "patch" || like_knots) throw surplus();
+  }
   return file;
 }
 

@@ -78,6 +78,9 @@ class Reader {
     const xml_node root = text::lower(document_.document_element().name()) == "geometry"
                               ? document_.root()
                               : document_.document_element();
+    for (const xml_node top : document_.children())
+      if (root != document_.root() && top.type() == pugi::node_element && top != root)
+        throw input_error("{}: a second document begins here; put all patches into one", where(top));
     for (const char* trimmed : {"trimsurface", "planardomain", "solid"})
       for (const xml_node node : children(root, trimmed))
         throw input_error("{}: this is a trimmed surface or a solid, which cannot be analysed", where(node));
@@ -90,6 +93,7 @@ class Reader {
     if (groups.empty()) std::erase_if(chosen, is_curve);
     warn_of_the_rest(all, chosen, groups.empty() ? "a curve" : "not in the MultiPatch");
 
+    warn_of_the_rest(nested_geometries(root), {}, "inside another element");
     for (const xml_node geometry : chosen) file_.nets.push_back(net_of(geometry));
     return std::move(file_);
   }
@@ -98,6 +102,15 @@ class Reader {
   static bool is_curve(xml_node geometry) {
     const std::string type = attribute(geometry, "type");
     return type == "bspline" || type == "nurbs" || type == "tensorbspline1" || type == "tensornurbs1";
+  }
+
+  static std::vector<xml_node> nested_geometries(xml_node root) {
+    std::vector<xml_node> found;
+    root.find_node([&](xml_node node) {
+      if (node.parent() != root && text::lower(node.name()) == "geometry") found.push_back(node);
+      return false;
+    });
+    return found;
   }
 
   void warn_of_the_rest(std::vector<xml_node> rest, const std::vector<xml_node>& chosen, std::string_view reason) {
@@ -252,6 +265,9 @@ class Reader {
       throw input_error("{}: the type {} is not one of the surfaces TensorBSpline2 and TensorNurbs2", net.origin,
                         text::quoted(type));
     const bool rational = type == "tensornurbs2";
+    const auto is_weights = [](xml_node node) { return text::lower(node.name()) == "weights"; };
+    if (const xml_node weights = geometry.find_node(is_weights); weights && !rational)
+      throw input_error("{}: a TensorBSpline2 has no weights; make it a TensorNurbs2", where(weights));
     const xml_node basis = only_child(geometry, "basis");
     read_knots(rational ? only_child(basis, "basis") : basis, net);
 

@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import re
 
 import numpy as np
 
@@ -12,14 +13,20 @@ def real(value):
     return f"{float(value):.16E}"
 
 
-def iges(patches, unit="MM", loop=None, hidden=(), grouped=False, senses=None):
+def iges(patches, unit="MM", loop=None, hidden=(), grouped=False, senses=None, matrices=(), copies=(), part=None):
     """With `loop`, a polygon in the parameters trims each surface. `hidden` are patches, or "group" for the group
-    that `grouped` puts all but the first into. With `senses`, they are the faces of a shell."""
+    that `grouped` puts all but the first into. With `senses`, they are the faces of a shell. `matrices` of 3 x 4
+    act on each surface in turn. `copies` of all are each a translation, a scale and whether it is hidden. `part` is
+    the range of parameters that a surface states."""
     entities = []
 
-    def add(kind, values, dependent, blank=False, form=0):
-        entities.append((kind, values, f"{blank:02}{dependent:02}0000", form))
+    def add(kind, values, dependent, blank=False, form=0, matrix=0):
+        entities.append((kind, values, f"{blank:02}{dependent:02}0000", form, matrix))
         return 2 * len(entities) - 1
+
+    chain = 0
+    for matrix in reversed(matrices):
+        chain = add(124, [real(x) for x in np.ravel(matrix)], False, matrix=chain)
 
     def face_of(surface, p):
         corners = p.points[[0, p.size[0] - 1, -1, -p.size[0]]]
@@ -32,10 +39,10 @@ def iges(patches, unit="MM", loop=None, hidden=(), grouped=False, senses=None):
 
     faces = []
     for number, p in enumerate(patches):
-        ranges = [real(knots[k]) for knots in p.knots for k in (0, -1)]
+        ranges = [real(x) for x in part or (knots[k] for knots in p.knots for k in (0, -1))]
         numbers = [real(x) for x in itertools.chain(*p.knots, p.weights, p.points.ravel())]
         values = [p.size[0] - 1, p.size[1] - 1, *p.degree, 0, 0, 0, 0, 0, *numbers, *ranges]
-        face = add(128, values, bool(loop or senses), blank=bool(loop) or number in hidden)
+        face = add(128, values, bool(loop or senses), blank=bool(loop) or number in hidden, matrix=chain)
         if loop:
             lines = [add(110, [real(x) for x in (*a, 0, *b, 0)], True) for a, b in zip(loop, loop[1:] + loop[:1])]
             border = add(142, [0, face, add(102, [len(lines), *lines], True), 0, 1], True)
@@ -45,6 +52,9 @@ def iges(patches, unit="MM", loop=None, hidden=(), grouped=False, senses=None):
         add(402, [len(faces) - 1, *faces[1:]], False, blank="group" in hidden, form=7)
     if senses:
         add(514, [len(faces), *itertools.chain(*zip(faces, map(int, senses)))], False, form=2)
+    figure = copies and add(308, [0, "1Ha", len(faces), *faces], False)
+    for translation, scale, blank in copies:
+        add(408, [figure, *map(real, (*translation, scale))], False, blank=blank)
     flag = {"INCH": 1, "MM": 2, "M": 6}[unit]
     sections = {
         "S": ["A test surface"],
@@ -55,12 +65,12 @@ def iges(patches, unit="MM", loop=None, hidden=(), grouped=False, senses=None):
             f"{flag},{len(unit)}H{unit},1,0.01,15H20240101.000000,1E-09,10.,,,11,0;",
         ],
     }
-    for number, (kind, values, status, form) in enumerate(entities):
+    for number, (kind, values, status, form, matrix) in enumerate(entities):
         first = len(sections["P"]) + 1
         fields = [f"{value}," for value in (kind, *values[:-1])] + [f"{values[-1]};"]
         sections["P"] += [f"{''.join(fields[k:k + 2]):64} {2 * number + 1:07}" for k in range(0, len(fields), 2)]
         sections["D"] += [
-            "".join(f"{x:8}" for x in (kind, first, 0, 0, 0, 0, 0, 0)) + status,
+            "".join(f"{x:8}" for x in (kind, first, 0, 0, 0, 0, matrix, 0)) + status,
             "".join(f"{x:8}" for x in (kind, 0, 0, len(sections["P"]) + 1 - first, form)),
         ]
     sections["T"] = ["".join(f"{name}{len(sections[name]):7}" for name in "SGDP")]
@@ -147,3 +157,29 @@ def step(patches, unit="MM", hidden=(), senses=None, extra=()):
         "ISO-10303-21;\nHEADER;\nFILE_DESCRIPTION((''),'2;1');\nFILE_NAME('','',(''),(''),'','','');\n"
         "FILE_SCHEMA(('AUTOMOTIVE_DESIGN'));\nENDSEC;\nDATA;\n" + "".join(records) + "ENDSEC;\nEND-ISO-10303-21;\n"
     )
+
+
+def step_trimmed(basis, bounds, senses=".T.,.T.", unit="MM", degrees=False):
+    """A rectangle of the parameters of `basis`. That may use the z axis #2, #5 and #7, a vector #6 of length 3 along
+    it, the unit circle #8 about it, and a line #10 along that vector through (2, 0, 0)."""
+    records = [
+        "#1=CARTESIAN_POINT('',(0.,0.,0.))",
+        "#2=DIRECTION('',(0.,0.,1.))",
+        "#3=DIRECTION('',(1.,0.,0.))",
+        "#4=CARTESIAN_POINT('',(2.,0.,0.))",
+        "#5=AXIS2_PLACEMENT_3D('',#1,#2,#3)",
+        "#6=VECTOR('',#2,3.)",
+        "#7=AXIS1_PLACEMENT('',#1,#2)",
+        "#8=CIRCLE('',#5,1.)",
+        "#10=LINE('',#4,#6)",
+        f"#11={basis}",
+        f"#12=RECTANGULAR_TRIMMED_SURFACE('',#11,{','.join(map(real, bounds))},{senses})",
+        "#13=(NAMED_UNIT(*) PLANE_ANGLE_UNIT() SI_UNIT($,.RADIAN.))",
+        f"#14=PLANE_ANGLE_MEASURE_WITH_UNIT(PLANE_ANGLE_MEASURE({real(np.pi / 180)}),#13)",
+        "#15=DIMENSIONAL_EXPONENTS(0.,0.,0.,0.,0.,0.,0.)",
+    ]
+    text = re.sub(r"#(\d+)", r"#\g<1>00", step([], unit=unit))
+    text = text.replace("GEOMETRIC_SET('',())", "GEOMETRIC_SET('',(#12))")
+    if degrees:
+        text = text.replace(records[11][4:], "(CONVERSION_BASED_UNIT('DEGREE',#14) NAMED_UNIT(#15) PLANE_ANGLE_UNIT())")
+    return text.replace("DATA;\n", "DATA;\n" + ";\n".join(records) + ";\n")

@@ -190,6 +190,54 @@ def test_reversed_face_keeps_the_names_of_its_sides(program, writer):
     assert len(plain) == 4 and plain == reversed_
 
 
+PLATE = [shapes.box(0, 2, 0, 1)]
+WHOLE = [(0, 0), (1, 0), (1, 1), (0, 1)]
+SHIFT = [[1, 0, 0, 5], [0, 1, 0, 0], [0, 0, 1, 0]]
+TURN = [[0, -1, 0, 1], [1, 0, 0, 0], [0, 0, 1, 0]]
+STRETCH = [[2, 0, 0, 0], [0, 1, 0, 3], [0, 0, 1, 0]]
+
+
+@needs_cad
+@pytest.mark.parametrize(
+    "text, area, corner",
+    [
+        (cad.iges(PLATE, matrices=[[[0.707, -0.707, 0, 5], [0.707, 0.707, 0, 0], [0, 0, 1, 0]]]), 1.999396, (5, 0, 0)),
+        (cad.iges(PLATE, matrices=[STRETCH], unit="INCH"), 4, (4, 4, 0)),
+        (cad.iges(PLATE, matrices=[SHIFT, TURN]), 2, (0, 7, 0)),
+        (cad.iges(PLATE, matrices=[SHIFT, TURN], loop=WHOLE, unit="M"), 2, (0, 7, 0)),
+        (cad.iges(PLATE, copies=[((0, 0, 0), 1, False), ((0, 0, 4), 3, False)]), 20, (6, 3, 4)),
+        (cad.iges(PLATE, copies=[((0, 0, 0), 1, True), ((0, 0, 4), 1, False)]), 2, (2, 1, 4)),
+        (cad.iges(PLATE, part=(0, 0.5, 0.25, 1)), 0.75, (1, 0.25, 0)),
+        (cad.iges(PLATE, part=(0, 0, 1, 1)), 2, (2, 1, 0)),
+    ],
+    ids=["rounded", "stretched", "chain", "chain in a face", "scaled", "hidden copy", "part", "no part"],
+)
+def test_iges_places_its_surfaces(program, text, area, corner):
+    result = describe(program, text)
+    assert result["area"] == pytest.approx(area, rel=1e-12) and corner in corners_of(result)
+
+
+@needs_cad
+@pytest.mark.parametrize(
+    "basis, bounds, options, area",
+    [
+        ("SURFACE_OF_LINEAR_EXTRUSION('',#8,#6)", (0, 1, 0, 2), dict(unit="M"), 6),
+        ("SURFACE_OF_LINEAR_EXTRUSION('',#8,#6)", (0, 90, 0, 2), dict(degrees=True), 3 * np.pi),
+        ("SURFACE_OF_REVOLUTION('',#10,#7)", (0, 1, 0, 1), dict(unit="M"), 6),
+        ("CYLINDRICAL_SURFACE('',#5,1.)", (90, 0, 0, 2), dict(degrees=True, senses=".F.,.T."), np.pi),
+        ("CYLINDRICAL_SURFACE('',#5,1.)", (90, 0, 0, 2), dict(degrees=True), 3 * np.pi),
+    ],
+)
+def test_bounds_of_a_step_surface(program, basis, bounds, options, area):
+    assert describe(program, cad.step_trimmed(basis, bounds, **options))["area"] == pytest.approx(area, rel=1e-7)
+
+
+@pytest.mark.parametrize("name", [param for param in FORMATS if param.values != ("g2",)])
+def test_two_files_in_one_are_refused(program, name):
+    text = WRITERS[name](PLATE) + ("BOUNDARY 1\n1\n1 1\n" if name.startswith("geopdes") else "")
+    assert "part.dat:" in describe(program, text + text, status=2).error
+
+
 def gismo_square(coefs, attributes="", knots='<KnotVector degree="1">0 0 1 1</KnotVector>', after=""):
     axes = "".join(f'<Basis type="BSplineBasis">{axis}</Basis>' for axis in (knots, knots))
     return (
@@ -220,6 +268,14 @@ def test_spellings_of_gismo(program, text):
     result = describe(program, text)
     assert corners_of(result) >= {(0, 0, 0), (2, 0, 0), (0, 1, 0), (2, 1, 0)}
     assert result["area"] == pytest.approx(2, rel=1e-12)
+
+
+def test_stray_parts_of_gismo_are_named(program):
+    square = gismo_square("0 0 2 0 0 1 2 1")
+    nested = square.replace("</xml>", f"<Part>{square[5:-6]}</Part></xml>")
+    assert "inside another element" in describe(program, nested).stderr
+    weighted = gismo_square("0 0 2 0 0 1 2 1", after="<weights>1 2 1 2</weights>")
+    assert "no weights" in describe(program, weighted, status=2).error
 
 
 def test_what_is_no_patch_is_left_out_with_a_warning(program):

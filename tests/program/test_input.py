@@ -185,6 +185,41 @@ def test_bad_table(program, table, words):
     assert "a.csv" in message and all(word in message for word in words), message
 
 
+@pytest.mark.parametrize(
+    "start, indent",
+    [("2024 test\nt,a\n", ""), ("Rate,1000\nt,a\n", ""), ("50 Hz test\n", ""), ("1/3/24,10:15\nt,a\n", ""), ("", ",")],
+)
+def test_titles_with_numbers_and_empty_columns(program, start, indent):
+    table = program.write("a.csv", start + "".join(f"{indent}{row}\n" for row in ("0,0", "1,3")))
+    pulled = dict(UNIT_BEAM, bc_west="clamped", bc_west_displacement=1, probe_root=0, elements=2, ts_max_time=0.5)
+    assert program("run", **pulled, bc_west_amplitude_file=table)["probes"]["root"][0] == pytest.approx(1.5)
+
+
+@pytest.mark.parametrize(
+    "options, words",
+    [
+        (dict(stiffness_view="binary:no/K.dat"), "cannot write"),
+        (dict(log_view=":no/log.txt"), "cannot write"),
+        (dict(stiffness_view="matrix:K.dat"), "no type"),
+        (dict(mass_view="ascii:M.m:matlab"), "no format"),
+        (dict(mass_view="ascii:K.m", stiffness_view="ascii:K.m"), "also the file"),
+        (dict(mass_view="ascii:case.yaml"), "is an input"),
+    ],
+)
+def test_bad_viewer_is_found_at_once(program, options, words):
+    case = program.write("case.yaml", "elements: 4")
+    result = program("modes", case, **UNIT_BEAM, **options, ranks=2, status=2)
+    assert words in result.error and not result.folder.exists() and case.read_text() == "elements: 4"
+
+
+def test_viewers_write_only_the_files_that_are_named(program):
+    notes = program.write("K.dat.info", "notes")
+    result = program("modes", **UNIT_BEAM, stiffness_view="binary:K.dat", log_view=":new/log.txt", output="new")
+    assert notes.read_text() == "notes" and (program.folder / result.folder / "log.txt").stat().st_size > 0
+    sweep = dict(sweep_command="modes", sweep_elements=(4, 8), stiffness_view="binary:K.dat")
+    assert "each run" in program("sweep", **UNIT_BEAM, **sweep, status=2).error
+
+
 def test_order_of_the_sources_of_options(program):
     extra = program.write(
         "extra.txt", "# a comment\n-degree 4 -elements 3\n-load_pinch_amplitude '-t'\n".replace("'", '"')
@@ -349,6 +384,23 @@ def test_sweep_keeps_the_runs_that_work(program):
     ]
     assert "degree" in rows[0]["message"] and float(rows[3]["rate_eigenvalue_error_1"]) == pytest.approx(4, abs=0.2)
     assert "did you mean" in program("sweep", sweep_command="modes", **UNIT_SQUARE, sweep_degre=(2, 3), status=2).error
+
+
+@pytest.mark.parametrize(
+    "options, rate",
+    [
+        (dict(degree=2, sweep_elements=(4, 6, 16)), 2),
+        (dict(degree=2, sweep_elements=(16, 6, 4)), 2),
+        (dict(degree=2, sweep_element_size=(0.3, 0.18, 0.075)), 2),
+        (dict(degree=3, sweep_elements=(2, 4, 8)), None),
+    ],
+)
+def test_rates_on_any_meshes(program, options, rate):
+    """The middle of a quadratic beam is off by 1 / (96 n^2) on an even number n of elements. A cubic one is exact."""
+    loaded = dict(UNIT_BEAM, bc_all="simply_supported", load_q_type="area", load_q_force=1, probe_dofs=0.5)
+    last = program("sweep", sweep_command="static", **loaded, **options).rows("sweep.csv")[-1]
+    assert float(last["probe_dofs"]) == pytest.approx(5 / 384, rel=0.06)
+    assert float(last["rate_probe_dofs"]) == pytest.approx(rate, rel=1e-6) if rate else "rate_probe_dofs" not in last
 
 
 def test_sweep_over_vectors_and_petsc_options_on_spare_ranks(program):

@@ -24,15 +24,6 @@ std::string label_of(const Interface_InterfaceModel& model, int number) {
   return model.StringLabel(model.Value(number))->ToCString();
 }
 
-std::string list_of(const Interface_InterfaceModel& model, const EntitySet& entities) {
-  constexpr std::size_t shown = 5;
-  std::vector<std::string> labels;
-  for (const int number : entities)
-    if (labels.size() < shown) labels.push_back(label_of(model, number));
-  if (entities.size() > shown) labels.push_back(fmt::format("and {} more", entities.size() - shown));
-  return (entities.size() == 1 ? "entity " : "entities ") + text::join(labels, ", ");
-}
-
 void require_sound(const Interface_InterfaceModel& model, int number, const Handle(Interface_Check) & check,
                    const std::string& name) {
   if (check.IsNull()) return;
@@ -107,7 +98,24 @@ EntitySet unreached_faces(XSControl_Reader& reader, const Inventory& inventory, 
   return unreached;
 }
 
+std::set<const TopoDS_TShape*> faces_of_solids(const TopoDS_Shape& shape) {
+  std::set<const TopoDS_TShape*> faces;
+  for (TopExp_Explorer solid(shape, TopAbs_SOLID); solid.More(); solid.Next())
+    for (TopExp_Explorer face(solid.Current(), TopAbs_FACE); face.More(); face.Next())
+      faces.insert(face.Current().TShape().get());
+  return faces;
+}
+
 }  // namespace
+
+std::string list_of(const Interface_InterfaceModel& model, const EntitySet& entities) {
+  constexpr std::size_t shown = 5;
+  std::vector<std::string> labels;
+  for (const int number : entities)
+    if (labels.size() < shown) labels.push_back(label_of(model, number));
+  if (entities.size() > shown) labels.push_back(fmt::format("and {} more", entities.size() - shown));
+  return (entities.size() == 1 ? "entity " : "entities ") + text::join(labels, ", ");
+}
 
 EntitySet with_parts(const Interface_Graph& graph, EntitySet entities,
                      const std::function<bool(const Entity&)>& enters) {
@@ -123,10 +131,11 @@ EntitySet with_parts(const Interface_Graph& graph, EntitySet entities,
   return entities;
 }
 
-std::vector<Face> account_for_faces(XSControl_Reader& reader, Inventory inventory, const std::string& name,
+std::vector<Face> account_for_faces(XSControl_Reader& reader, const std::vector<Instance>& instances,
+                                    Inventory inventory, const std::string& name,
                                     std::vector<std::string>& warnings) {
   const Interface_InterfaceModel& model = *reader.Model();
-  if (!inventory.faces.empty() && inventory.hidden == inventory.faces) {
+  if (inventory.all_hidden()) {
     warnings.push_back(name + ": every surface is marked as hidden, so all of them are read");
     inventory.hidden.clear();
   }
@@ -137,16 +146,22 @@ std::vector<Face> account_for_faces(XSControl_Reader& reader, Inventory inventor
     warnings.push_back(
         fmt::format("{}: surfaces that belong to no part are left out: {}", name, list_of(model, unreached)));
 
-  const TopoDS_Shape shape = reader.OneShape();
   std::vector<Face> faces;
   EntitySet left_out;
-  for (TopExp_Explorer face(shape, TopAbs_FACE); face.More(); face.Next()) {
-    const int number = sources.number_of(face.Current());
-    if (inventory.hidden.contains(number))
-      left_out.insert(number);
-    else
-      faces.push_back({TopoDS::Face(face.Current()), number > 0 ? "entity " + label_of(model, number) : "it"});
+  for (const auto& [shape, setting] : instances) {
+    const std::set<const TopoDS_TShape*> of_solids = faces_of_solids(shape);
+    for (TopExp_Explorer face(shape, TopAbs_FACE); face.More(); face.Next()) {
+      const int number = sources.number_of(face.Current());
+      if (inventory.hidden.contains(number)) {
+        left_out.insert(number);
+        continue;
+      }
+      faces.push_back({TopoDS::Face(face.Current()), setting,
+                       number > 0 ? "entity " + label_of(model, number) : "it",
+                       of_solids.contains(face.Current().TShape().get())});
+    }
   }
+
   for (const int number : inventory.hidden)
     if (!sources.converted(number)) left_out.insert(number);
 
@@ -156,11 +171,6 @@ std::vector<Face> account_for_faces(XSControl_Reader& reader, Inventory inventor
   if (!left_out.empty())
     warnings.push_back(fmt::format("{}: hidden surfaces are left out: {}", name, list_of(model, left_out)));
 
-  std::set<const TopoDS_TShape*> of_solids;
-  for (TopExp_Explorer solid(shape, TopAbs_SOLID); solid.More(); solid.Next())
-    for (TopExp_Explorer face(solid.Current(), TopAbs_FACE); face.More(); face.Next())
-      of_solids.insert(face.Current().TShape().get());
-  for (Face& face : faces) face.of_solid = of_solids.contains(face.shape.TShape().get());
   return faces;
 }
 

@@ -20,8 +20,6 @@
 namespace splinedyn::geometry {
 namespace {
 
-using Range = std::array<double, 4>;  ///< u from, u to, v from, v to
-
 Point point_of(const gp_Pnt& x) { return {x.X(), x.Y(), x.Z()}; }
 
 Range range_of(const TopoDS_Face& face, const Geom_Surface& surface) {
@@ -101,18 +99,34 @@ bool is_reversed(const TopoDS_Face& face, const Geom_Surface& surface, const Net
   return against_surface != (of_net.Dot(along_u.Crossed(along_v)) < 0);
 }
 
+Range overlap(const Range& a, const Range& b) {
+  return {std::max(a[0], b[0]), std::min(a[1], b[1]), std::max(a[2], b[2]), std::min(a[3], b[3])};
+}
+
+void scale_and_place(double scale, const gp_GTrsf& placement, Net& net) {
+  for (Homogeneous& point : net.points) {
+    gp_XYZ weighted = gp_XYZ(point[0], point[1], point[2]) * scale;
+    weighted.Multiply(placement.VectorialPart());
+    weighted += placement.TranslationPart() * point[3];
+    point = {weighted.X(), weighted.Y(), weighted.Z(), point[3]};
+  }
+}
+
 }  // namespace
 
 std::vector<Net> nets_of_faces(const std::vector<Face>& faces, double scale, const std::string& name) {
   std::vector<Net> nets;
-  for (const auto& [face, entity, of_solid] : faces) {
+  for (const auto& [face, setting, entity, of_solid] : faces) {
     const std::string origin = fmt::format("{}: face {}", name, nets.size());
     const Handle(Geom_Surface) surface = BRep_Tool::Surface(face);
     if (surface.IsNull()) throw input_error("{} has no surface", origin);
 
     const Range range = range_of(face, *surface);
     const bool filled = fills(face, *surface, range);
-    std::optional<Net> net = filled ? net_of(surface, range) : turned_rectangle(face);
+    const Range meant = overlap(range, setting.range.value_or(range));
+    if (meant[0] >= meant[1] || meant[2] >= meant[3]) continue;  // a surface with a kink has several faces
+
+    std::optional<Net> net = filled ? net_of(surface, meant) : turned_rectangle(face);
     if (!net)
       throw input_error(
           "{} is trimmed: {} has a hole, or a border that is no parameter line. Split it into untrimmed "
@@ -121,8 +135,7 @@ std::vector<Net> nets_of_faces(const std::vector<Face>& faces, double scale, con
 
     net->origin = origin;
     net->reversed = is_reversed(face, *surface, *net, !filled);
-    for (Homogeneous& point : net->points)
-      for (int c = 0; c < 3; ++c) point[c] *= scale;
+    scale_and_place(scale, setting.placement, *net);
     nets.push_back(std::move(*net));
   }
 

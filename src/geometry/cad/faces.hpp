@@ -2,6 +2,9 @@
 #pragma once
 
 #include <TopoDS_Face.hxx>
+#include <array>
+#include <gp_GTrsf.hxx>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -9,8 +12,17 @@
 
 namespace splinedyn::geometry {
 
+using Range = std::array<double, 4>;  ///< u from, u to, v from, v to
+
+/// What a file says of a shape beyond what Open CASCADE has made of it.
+struct Setting {
+  gp_GTrsf placement{};          ///< any affine map, in the unit of the file
+  std::optional<Range> range{};  ///< the part of the surface that is meant
+};
+
 struct Face {
   TopoDS_Face shape;
+  Setting setting;
   std::string entity;  ///< for messages, as in "entity #12"
   bool of_solid = false;
 };

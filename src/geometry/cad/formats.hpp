@@ -10,7 +10,7 @@ namespace splinedyn::geometry {
 GeometryFile read_iges(std::string_view content, const std::string& name);
 GeometryFile read_step(std::string_view content, const std::string& name);
 
-/// Gives the text to the reader, and has it convert all that it can. Lengths are then in millimetres.
-void transfer(XSControl_Reader& reader, std::string_view content, const std::string& name, const char* format);
+/// Has the reader parse the text. The shapes that it makes later are in millimetres.
+void load(XSControl_Reader& reader, std::string_view content, const std::string& name, const char* format);
 
 }  // namespace splinedyn::geometry

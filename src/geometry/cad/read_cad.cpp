@@ -30,11 +30,10 @@ class MemoryFile {
 
 }  // namespace
 
-void transfer(XSControl_Reader& reader, std::string_view content, const std::string& name, const char* format) {
+void load(XSControl_Reader& reader, std::string_view content, const std::string& name, const char* format) {
   Message::DefaultMessenger()->ChangePrinters().Clear();
   if (reader.ReadFile(MemoryFile(content).path().c_str()) != IFSelect_RetDone)
     throw input_error("{}: this {} file is damaged", name, format);
-  reader.TransferRoots();
 }
 
 void splinedyn_read_cad(bool step, std::string_view text, const std::string& name, GeometryFile& file) {

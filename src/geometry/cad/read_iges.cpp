@@ -11,6 +11,7 @@
 #include "core/text.hpp"
 #include "geometry/cad/entities.hpp"
 #include "geometry/cad/formats.hpp"
+#include "geometry/cad/iges_instances.hpp"
 
 namespace splinedyn::geometry {
 namespace {
@@ -56,11 +57,6 @@ bool has_type(const Entity& entity, std::initializer_list<int> types) {
   return !as_iges(entity).IsNull() && std::count(types.begin(), types.end(), as_iges(entity)->TypeNumber()) > 0;
 }
 
-bool is_surface(const Entity& entity) {
-  const bool bounded_plane = has_type(entity, {108}) && as_iges(entity)->FormNumber() != 0;
-  return bounded_plane || has_type(entity, {114, 118, 120, 122, 128, 140, 143, 144, 190, 192, 194, 196, 198, 510});
-}
-
 /// Groups, subfigures and their instances.
 bool is_group(const Entity& entity) {
   const std::set<int> group_forms{1, 7, 14, 15};
@@ -86,7 +82,7 @@ Inventory iges_inventory(const Interface_Graph& graph) {
   EntitySet shown_roots;
   for (int number = 1; number <= graph.Size(); ++number) {
     const Entity& entity = graph.Entity(number);
-    const bool is_face = is_surface(entity) && !is_part_of(graph, entity, is_surface);
+    const bool is_face = is_iges_surface(entity) && !is_part_of(graph, entity, is_iges_surface);
     if (is_face) inventory.faces.insert(number);
     if (has_type(entity, {186, 514})) inventory.holders.insert(number);
 
@@ -96,7 +92,7 @@ Inventory iges_inventory(const Interface_Graph& graph) {
 
   const EntitySet shown = with_parts(graph, shown_roots, [](const Entity& entity) {
     if (has_type(entity, {308, 510, 514})) return true;
-    return (is_holder(entity) || is_surface(entity)) && as_iges(entity)->BlankStatus() == 0;
+    return (is_holder(entity) || is_iges_surface(entity)) && as_iges(entity)->BlankStatus() == 0;
   });
   for (const int number : inventory.faces)
     if (!shown.contains(number)) inventory.hidden.insert(number);
@@ -108,7 +104,7 @@ Inventory iges_inventory(const Interface_Graph& graph) {
 
 GeometryFile read_iges(std::string_view content, const std::string& name) {
   IGESControl_Reader reader;
-  transfer(reader, checked_records(content, name), name, "IGES");
+  load(reader, checked_records(content, name), name, "IGES");
 
   const IGESData_GlobalSection& global = reader.IGESModel()->GlobalSection();
   GeometryFile file;
@@ -119,8 +115,9 @@ GeometryFile read_iges(std::string_view content, const std::string& name) {
         fmt::format("{}: the model is drawn at {} times its size, and is read as drawn; see -geometry_scale", name,
                     global.Scale()));
 
-  const std::vector<Face> faces =
-      account_for_faces(reader, iges_inventory(reader.WS()->Graph()), name, file.warnings);
+  const Inventory inventory = iges_inventory(reader.WS()->Graph());
+  const std::vector<Instance> instances = iges_instances(reader, inventory.all_hidden(), name, file.warnings);
+  const std::vector<Face> faces = account_for_faces(reader, instances, inventory, name, file.warnings);
   file.nets = nets_of_faces(faces, 1 / global.UnitValue(), name);
   return file;
 }

@@ -13,12 +13,14 @@
 #include <cmath>
 #if OCC_VERSION_HEX >= 0x070800
 #include <StepData_Factors.hxx>
+#include <map>
 #endif
 
 #include "core/error.hpp"
 #include "core/text.hpp"
 #include "geometry/cad/entities.hpp"
 #include "geometry/cad/formats.hpp"
+#include "geometry/cad/step_trimming.hpp"
 
 namespace splinedyn::geometry {
 namespace {
@@ -46,15 +48,26 @@ Handle(StepRepr_GlobalUnitAssignedContext) units_of(const Handle(StepRepr_Repres
   return {};
 }
 
-/// The factor with which Open CASCADE has converted the lengths.
-double millimetres_of(const Handle(StepRepr_GlobalUnitAssignedContext) & units) {
+/// The factors with which Open CASCADE converts lengths and angles.
+StepFactors factors_of(const Handle(StepRepr_GlobalUnitAssignedContext) & units) {
   STEPConstruct_UnitContext factors;
 #if OCC_VERSION_HEX >= 0x070800
   factors.ComputeFactors(units, StepData_Factors());
 #else
   factors.ComputeFactors(units);
 #endif
-  return factors.LengthFactor();
+  return {factors.LengthFactor(), factors.PlaneAngleFactor()};
+}
+
+/// Those of each representation of a shape, by its number.
+std::map<int, StepFactors> shape_factors(const Interface_Graph& graph) {
+  std::map<int, StepFactors> factors;
+  for (int number = 1; number <= graph.Size(); ++number) {
+    if (!graph.Entity(number)->IsKind("StepShape_ShapeRepresentation")) continue;
+    const auto units = units_of(Handle(StepRepr_Representation)::DownCast(graph.Entity(number))->ContextOfItems());
+    if (!units.IsNull()) factors[number] = factors_of(units);
+  }
+  return factors;
 }
 
 /// The different units of length that the shapes have, that of the whole product first.
@@ -64,12 +77,8 @@ std::vector<Unit> length_units(STEPControl_Reader& reader) {
     return std::find_if(found.begin(), found.end(), [&](const Unit& unit) { return unit.name == name; });
   };
 
-  const Interface_Graph& graph = reader.WS()->Graph();
-  for (int number = 1; number <= graph.Size(); ++number) {
-    if (!graph.Entity(number)->IsKind("StepShape_ShapeRepresentation")) continue;
-    const auto units = units_of(Handle(StepRepr_Representation)::DownCast(graph.Entity(number))->ContextOfItems());
-    if (units.IsNull()) continue;
-    const Unit unit = unit_of_size(millimetres_of(units));
+  for (const auto& [shape, factors] : shape_factors(reader.WS()->Graph())) {
+    const Unit unit = unit_of_size(factors.length);
     if (position_of(unit.name) == found.end()) found.push_back(unit);
   }
   if (found.size() < 2) return found;
@@ -140,14 +149,26 @@ Inventory step_inventory(const Interface_Graph& graph) {
   return inventory;
 }
 
+void require_one_whole_file(std::string_view content, const std::string& name) {
+  const std::string lowered = text::lower(content);
+  const auto line_at = [&](std::size_t at) { return std::ranges::count(content.substr(0, at), '\n') + 1; };
+  constexpr std::string_view closing = "end-iso-10303-21";
+
+  const std::size_t end = lowered.find(closing);
+  if (end == std::string::npos)
+    throw input_error("{}:{}: the closing line of STEP is missing; is the file cut off?", name, line_at(end));
+  if (const std::size_t next = lowered.find("iso-10303-21", end + closing.size()); next != std::string::npos)
+    throw input_error("{}:{}: a second STEP file begins here; export both parts as one", name, line_at(next));
+}
+
 }  // namespace
 
 GeometryFile read_step(std::string_view content, const std::string& name) {
-  if (text::lower(content).find("end-iso-10303-21") == std::string::npos)
-    throw input_error("{}:{}: the closing line of STEP is missing; is the file cut off?", name,
-                      std::count(content.begin(), content.end(), '\n') + 1);
+  require_one_whole_file(content, name);
   STEPControl_Reader reader;
-  transfer(reader, content, name, "STEP");
+  load(reader, content, name, "STEP");
+  mend_trimmed_surfaces(reader.WS()->Graph(), shape_factors(reader.WS()->Graph()), name);
+  reader.TransferRoots();
 
   const std::vector<Unit> units = length_units(reader);
   const Unit unit = units.empty() ? Unit{"the file's unit", 1} : units[0];
@@ -158,7 +179,7 @@ GeometryFile read_step(std::string_view content, const std::string& name) {
         fmt::format("{}: its parts have different units; all lengths are converted to {}", name, unit.name));
 
   const std::vector<Face> faces =
-      account_for_faces(reader, step_inventory(reader.WS()->Graph()), name, file.warnings);
+      account_for_faces(reader, {{reader.OneShape()}}, step_inventory(reader.WS()->Graph()), name, file.warnings);
   file.nets = nets_of_faces(faces, 1 / unit.millimetres, name);
   return file;
 }

@@ -103,6 +103,8 @@ def solve(trial, model, **options):
         for name in ("kinetic_energy", "strain_energy") if model.command == "run" else ("strain_energy",):
             least = energies[name].min()
             require(least >= -noise, f"negative {name}", f"{least:.3g} beside {largest:.3g}")
+        if model.command == "run" and 0 < np.abs(energies["kinetic_energy"]).max() < least_energy(model):
+            raise Refusal("the supports take all of the load")
     return answer
 
 
@@ -192,8 +194,6 @@ def energy_is_conserved(trial, model, rng):
     first = solve(trial, model)
     if first.warned("^caution"):
         raise Refusal("a Petrov-Galerkin mass conserves no energy after its caution")
-    if 0 < np.abs(first.energy("kinetic_energy")).max() < least_energy(model):
-        raise Refusal("the supports take all of the load")
 
     def imbalance(factor):
         answer = first if factor == 1 else solve(trial, replace(model, step=first.time("dt") / factor))
