@@ -80,6 +80,26 @@ double Outline::operator()(double time) const {
   return values_[k - 1] + (values_[k] - values_[k - 1]) * (time - times_[k - 1]) / (times_[k] - times_[k - 1]);
 }
 
+std::vector<double> Outline::turns(double share) const {
+  const auto [lowest, highest] = std::ranges::minmax(values_);
+  const double notable = share * (highest - lowest);
+
+  std::vector<double> found;
+  double heading = 0;
+  std::size_t furthest = 0;
+  for (std::size_t k = 1; k < values_.size(); ++k) {
+    const double change = values_[k] - values_[furthest];
+    if (heading * change > 0) {
+      furthest = k;
+    } else if (std::abs(change) > notable) {
+      if (heading != 0) found.push_back(times_[furthest]);
+      heading = std::copysign(1.0, change);
+      furthest = k;
+    }
+  }
+  return found;
+}
+
 std::vector<double> Outline::corners_within(double from, double to) const {
   return {std::lower_bound(times_.begin(), times_.end(), from),
           std::upper_bound(times_.begin(), times_.end(), to)};
@@ -116,9 +136,11 @@ Outline::Miss Outline::miss(double from, double to, double dt) const {
   to = std::min(to, times_.back() - dt / 2);
   if (from >= to) return {};
   std::vector<double> corners{from, to};
-  for (const double shift : {-dt / 2, 0.0, dt / 2})
+  for (const double shift : {-dt / 2, 0.0, dt / 2}) {
+    const std::ptrdiff_t known = std::ssize(corners);
     for (const double time : corners_within(from - shift, to - shift)) corners.push_back(time + shift);
-  std::sort(corners.begin(), corners.end());
+    std::inplace_merge(corners.begin(), corners.begin() + known, corners.end());
+  }
 
   const Outline& g = *this;
   std::vector<double> distances;
@@ -146,18 +168,31 @@ std::vector<Outline::Window> Outline::windows(double dt, double tolerance) const
   for (int b = 0; b < blocks; ++b)
     allowed = std::max(allowed, tolerance * swing((b - 0.5) * length, (b + 1.5) * length));
 
+  constexpr int most_cuts = 52;
+  int cuts = 0;
   std::vector<Window> found;
   for (int b = 0; b < blocks && allowed > 0; ++b) {
     const double from = b * length;
     const double to = from + length;
-    if (bending(from - dt, to + dt) * dt * dt / 12 <= allowed) continue;
+    if (bending(from - dt, to + dt) * dt * dt / 12 <= allowed) {
+      cuts = 0;
+      continue;
+    }
 
     // A period that divides the step would hide from it, so a shorter one must pass too.
     constexpr double ratio = 0.7;
     const auto passes = [&](double step) { return miss(from, to, step).total <= allowed; };
-    double step = dt;
-    while (step > 1e-8 * dt && !(passes(step) && passes(ratio * step))) step *= ratio;
-    if (step == dt) continue;
+    const auto step_after = [&](int n) { return dt * std::pow(ratio, n); };
+    const auto suffices = [&](int n) { return passes(step_after(n)) && passes(step_after(n + 1)); };
+
+    // The search starts where that of the last block has ended, which suits a long oscillation.
+    const int before = cuts;
+    while (cuts < most_cuts && !suffices(cuts)) ++cuts;
+    if (cuts == before)
+      while (cuts > 0 && passes(step_after(cuts - 1))) --cuts;
+    if (cuts == 0) continue;
+
+    const double step = step_after(cuts);
     const Miss rest = miss(from, to, step);
     found.push_back({rest.from - step, rest.to + step, step});
   }

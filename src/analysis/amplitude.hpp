@@ -26,6 +26,9 @@ class Outline {
   const std::vector<double>& times() const { return times_; }
   double operator()(double time) const;
 
+  /// The times at which it turns back, by more than a share of its range.
+  std::vector<double> turns(double share) const;
+
   /// A stretch of time that needs a shorter step.
   struct Window {
     double from, to, dt;

@@ -82,6 +82,13 @@ double path_speed(const Contact& contact, double end, double dt) {
   return speed;
 }
 
+std::vector<double> turns_of(const Contact& contact) {
+  std::vector<double> all;
+  for (const Amplitude& coordinate : contact.path)
+    if (!coordinate.constant) std::ranges::copy(Outline(coordinate, 1, 1).turns(1e-3), std::back_inserter(all));
+  return all;
+}
+
 /// Names may hold any text, and their case does not count.
 std::string key_of(const Contact& contact) {
   std::string key = "contact_";
@@ -100,6 +107,8 @@ Contacts::Contacts(const Discretization& model, Structure& structure, operators:
     items_.push_back({&contact, std::make_unique<operators::ContactTerm>(model.space(), contact.obstacle,
                                                                          problem.scalar_axis(), model.test())});
 
+  if (proportional)
+    for (Item& item : items_) item.turns = turns_of(*item.contact);
   if (problem.began_in_format_1)
     for (Item& item : items_) item.term->drop_sliding_springs();
 
@@ -216,6 +225,25 @@ double Contacts::pressing(Vec u, double factor) {
   double sum = 0;
   for (Item& item : items_) sum += item.term->totals(petsc::Read(u).data()).pressing;
   return mpi::sum(model_.space().comm(), sum);
+}
+
+double Contacts::travel(double factor, double next_factor) const {
+  double furthest = 0;
+  for (const Item& item : items_) {
+    const Contact& contact = *item.contact;
+    const auto distance = [&](double at) { return norm(contact.offset(at, true) - contact.offset(factor, true)); };
+    furthest = std::max(furthest, distance(next_factor));
+    for (const double turn : item.turns)
+      if (turn > factor && turn < next_factor) furthest = std::max(furthest, distance(turn));
+  }
+  return furthest;
+}
+
+std::vector<double> Contacts::turns() const {
+  std::vector<double> all;
+  for (const Item& item : items_) all.insert(all.end(), item.turns.begin(), item.turns.end());
+  std::sort(all.begin(), all.end());
+  return all;
 }
 
 std::optional<std::string> Contacts::jumping(double factor, double next_factor) const {

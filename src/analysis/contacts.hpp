@@ -37,6 +37,12 @@ class Contacts final : public operators::Term {
   double softness(Vec u, Vec stiffer, double raise, double factor);
   /// The sum of the normal forces.
   double pressing(Vec u, double factor);
+  /// The load factors at which a path turns back, ascending.
+  std::vector<double> turns() const;
+
+  /// The furthest that an obstacle gets from where it is at one load factor, up to another.
+  double travel(double factor, double next_factor) const;
+
   /// The name of an obstacle whose path jumps between two load factors that are close together.
   std::optional<std::string> jumping(double factor, double next_factor) const;
   /// Whether an obstacle could get through the surface unnoticed between two states.
@@ -56,6 +62,7 @@ class Contacts final : public operators::Term {
   struct Item {
     const Contact* contact;
     std::unique_ptr<operators::ContactTerm> term;
+    std::vector<double> turns{};
   };
 
   void place(double time);

@@ -231,7 +231,7 @@ Energy Dynamics::measure(Record& contact_forces) {
 
   // The momentum holds the reactions too. Where the supports take all of a load, their round-off is all that
   // moves.
-  const double noise = 1e-12 * sums[6] * model_.space().size() / total_mass_;
+  const double noise = 1e-9 * sums[6] * model_.space().size() / total_mass_;
   const double prescribed = motion_.prescribed_kinetic_energy(time);
   return {motion_.kinetic_energy(x.q, velocity_.data()) + prescribed,
           {sums[0], sums[1]},

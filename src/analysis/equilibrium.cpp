@@ -157,7 +157,7 @@ petsc::Vector Equilibrium::out_of_balance(Vec q, double factor, Update update) {
 }
 
 void Equilibrium::residual(Vec q, double factor, Vec r) {
-  reduction_.reduce(out_of_balance(q, factor, Update::trial), r);
+  reduction_.reduce(out_of_balance(q, factor, response_), r);
   check(VecScale(r, -1));
 }
 
@@ -166,7 +166,7 @@ void Equilibrium::assemble_tangent(Vec q, double factor) {
   const petsc::Vector field = displacement(q, factor);
   const petsc::Read u(field);
   petsc::Triplets triplets;
-  structure_.add_tangent(u.data(), {factor, Update::trial}, 1, triplets);
+  structure_.add_tangent(u.data(), {factor, response_}, 1, triplets);
   contacts_->add_tangent(u.data(), {factor, Update::trial}, 1, triplets);
   loads_.add_tangent(u.data(), factor, -1, triplets);
 
@@ -179,10 +179,19 @@ void Equilibrium::assemble_tangent(Vec q, double factor) {
   check(MatSetOption(tangent_, MAT_SYMMETRIC, symmetric_ ? PETSC_TRUE : PETSC_FALSE));
 }
 
-std::optional<Equilibrium::Failure> Equilibrium::solve(Vec q, double factor) {
+std::optional<Equilibrium::Failure> Equilibrium::solve(Vec q, double factor, Update response) {
+  response_ = response;
+  std::optional<Failure> failure = iterate(q, factor);
+  response_ = Update::trial;
+  return failure;
+}
+
+std::optional<Equilibrium::Failure> Equilibrium::iterate(Vec q, double factor) {
   // The options may make Newton's method content with less, so it is called again while it makes progress.
   constexpr int most_rounds = 20;
-  const double round_off = 1e-14 * model_.problem().surface.size * std::sqrt(reduction_.size());
+  // At the start of a smooth stroke, the penetration is lost in the round-off of the positions.
+  const double negligible = 1e-14 * model_.problem().surface.size + 1e-9 * contacts_->travel(0, 1);
+  const double round_off = negligible * std::sqrt(reduction_.size());
   const petsc::Vector r = make_coordinates();
   trial_factor_ = factor;
 

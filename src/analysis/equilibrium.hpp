@@ -41,7 +41,8 @@ class Equilibrium {
 
   void assemble_tangent(Vec q, double factor);
   /// Brings q to equilibrium, proves that by a correction of its own, and leaves the tangent there.
-  std::optional<Failure> solve(Vec q, double factor);
+  /// With `Update::frozen`, nothing yields any further.
+  std::optional<Failure> solve(Vec q, double factor, Update response = Update::trial);
 
   // These three use the last tangent.
   /// The change of the solution with the load factor.
@@ -51,6 +52,7 @@ class Equilibrium {
   Stability stability() { return tangent_solver_->stability(); }
 
  private:
+  std::optional<Failure> iterate(Vec q, double factor);
   void residual(Vec q, double factor, Vec r);
   void refine(TangentSolver::Answer& solution);
   double share_without_leap(Vec q, Vec step);
@@ -68,6 +70,7 @@ class Equilibrium {
   std::optional<TangentSolver> tangent_solver_;
   petsc::Vector lift_;
   double trial_factor_ = 0;  ///< for the callbacks of Newton's method
+  Update response_ = Update::trial;
 };
 
 }  // namespace splinedyn::analysis

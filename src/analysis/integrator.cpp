@@ -24,24 +24,32 @@ class CentralDifference {
     const StateView<double> x(entries);
     const double drag = motion->damping() * dt / 2;
     const double* v = velocity_.data();
+    if (drag > 0) mean_momentum_.assign(x.q, x.q + force_.size());
     kick(1 - drag, dt / 2, x.q);
     motion->velocity(x.q, velocity_.data());
     x.external_work += dt / 2 * motion->external_power(v);
-    x.damping_work += dt * motion->damping_power(time + dt / 2, x.q, v);
+
     add_scaled(dt, v, x.u, velocity_.size());
     motion->force({time + dt, Update::commit}, x.u, force_.data());
     x.external_work += dt / 2 * motion->external_power(v);
     kick(1 / (1 + drag), dt / 2 / (1 + drag), x.q);
+    if (drag > 0) x.damping_work += dt * damping_power(time + dt / 2, x.q);
     check(PetscLogFlops(8.0 * static_cast<double>(force_.size())));
   }
 
  private:
+  /// The drag acts at the two ends of the step. At its middle, a high mode has far more momentum.
+  double damping_power(double time, const double* q) {
+    for (std::size_t k = 0; k < mean_momentum_.size(); ++k) mean_momentum_[k] = (mean_momentum_[k] + q[k]) / 2;
+    return motion->damping_power(time, mean_momentum_.data(), velocity_.data());
+  }
+
   void kick(double keep, double duration, double* __restrict q) const {
     const double* __restrict f = force_.data();
     for (std::size_t k = 0, size = force_.size(); k < size; ++k) q[k] = keep * q[k] + duration * f[k];
   }
 
-  Buffer<double> force_, velocity_;
+  Buffer<double> force_, velocity_, mean_momentum_;
 };
 
 CentralDifference& method_of(TS ts) { return *static_cast<CentralDifference*>(ts->data); }

@@ -27,13 +27,21 @@ petsc::Vector shape_of(const Discretization& model, const space::Reduction& redu
   return shape;
 }
 
-void warn_of_growth(const Spectrum& spectrum, double scale, const Warn& warn) {
+int rigid_modes(const Discretization& model) {
+  if (model.problem().kind == Kind::custom) return 0;
+  const std::vector<int> parts = rigid_motions(model.problem(), model.supported_edges());
+  return std::accumulate(parts.begin(), parts.end(), 0);
+}
+
+void warn_of_growth(const Spectrum& spectrum, const Pencil& pencil, int rigid, const Warn& warn) {
+  const double rigid_noise = rigid > 0 ? -1e-2 * pencil.shift() : 0;
   int complex = 0;
   int negative = 0;
   double growth = 0;
   for (const std::complex<double> value : spectrum.eigenvalues) {
-    const double noise = 1e-9 * std::abs(value) + 1e-13 * scale;
-    if (std::abs(value.imag()) <= noise && value.real() >= -noise) continue;
+    const bool is_rigid = std::abs(value) < rigid_noise;
+    const double noise = 1e-9 * std::abs(value) + 1e-13 * pencil.scale();
+    if (is_rigid || (std::abs(value.imag()) <= noise && value.real() >= -noise)) continue;
     ++(std::abs(value.imag()) > noise ? complex : negative);
     growth = std::max(growth, std::abs(std::sqrt(value).imag()));
   }
@@ -59,8 +67,7 @@ void require_positive(const Discretization& model, const Pencil& pencil, const E
 void check_first_elastic_mode(const Discretization& model, const Pencil& pencil,
                               const std::vector<Eigenpair>& pairs, const Warn& warn) {
   if (model.problem().kind == Kind::custom) return;
-  const std::vector<int> parts = rigid_motions(model.problem(), model.supported_edges());
-  const int rigid = std::accumulate(parts.begin(), parts.end(), 0);
+  const int rigid = rigid_modes(model);
   if (std::ssize(pairs) <= rigid) return;
 
   const Eigenpair& first = pairs[rigid];
@@ -120,7 +127,7 @@ Spectrum compute_modes(const Discretization& model, const ModesSettings& setting
           spectrum.residuals.size(), residual);
   }
   require_positive(model, pencil, pairs.front());
-  warn_of_growth(spectrum, pencil.scale(), observer.warn);
+  warn_of_growth(spectrum, pencil, rigid_modes(model), observer.warn);
   check_first_elastic_mode(model, pencil, pairs, observer.warn);
   compare_with_exact(
       model, [&](std::size_t k) { return shape_of(model, reduction, pairs[k]); }, spectrum);

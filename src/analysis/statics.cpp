@@ -36,6 +36,8 @@ Statics::Statics(const Discretization& model, const StaticsSettings& settings, O
       observer_(std::move(observer)),
       equations_(model, settings.linear, observer_.warn),
       contact_(model.problem(), equations_),
+      turns_(equations_.contacts().turns()),
+      stroke_(equations_.contacts().travel(0, 1)),
       driving_(model.space().make_vector()) {
   warn_of_amplitudes(model.problem(), observer_.warn);
   now_.q = equations_.make_coordinates();
@@ -46,7 +48,7 @@ void Statics::start() {
   if (!model_.problem().contacts.empty()) equations_.assemble_tangent(now_.q, 1e-9);
   TangentSolver::Answer answer = equations_.direction(now_.q, 0);
   if (!answer.failure.empty())
-    throw solution_error("{}; choose other -ksp_* and -pc_* options, or none", answer.failure);
+    throw solution_error("{}; choose other -ksp_*, -pc_* and -mat_* options, or none", answer.failure);
   if (!answer.x || answer.noise > 0.01 || equations_.stability() == Stability::unstable)
     throw solution_error(
         "the stiffness of the unloaded structure is singular to working precision: it is unsupported or a "
@@ -73,8 +75,8 @@ bool Statics::strays(const State& next) const {
   const double increment = next.factor - now_.factor;
   const petsc::Vector step = combination(1, next.q, -1, now_.q);
   const double length = petsc::norm(step);
-  const double noise = 1e-6 * petsc::norm(next.q) + 1e-12 * model_.problem().surface.size +
-                       2 * (now_.give.distance + next.give.distance);
+  const double noise = 1e-6 * petsc::norm(next.q) + 1e-12 * model_.problem().surface.size + 1e-6 * stroke_ +
+                       2 * (now_.give.distance + next.give.distance + next.stiffened_by);
 
   const petsc::Vector expected = combination(increment / 2, now_.direction, increment / 2, next.direction);
   const double miss = petsc::norm(combination(1, step, -1, expected));
@@ -101,12 +103,20 @@ Statics::Outcome Statics::try_step(double factor) {
                                                   equations_.displacement(next.q, factor), factor);
   };
   if (leaps()) return Outcome::jumped;
-  if (const auto failure = contact_.solve(next.q, factor)) {
+  std::optional<Equilibrium::Failure> failure = contact_.solve(next.q, factor);
+  if (failure && failure->linear.empty() && model_.problem().plastic() && !turns_.empty()) {
+    // Where the load turns back, the soft tangent of yielding leads far astray.
+    check(VecCopy(now_.q, next.q));
+    if (!equations_.solve(next.q, factor, Update::frozen)) failure = contact_.solve(next.q, factor);
+  }
+  if (failure) {
     trouble_ = failure->linear.empty() ? failure->newton : failure->linear;
     return failure->linear.empty() ? Outcome::no_convergence : Outcome::solver_failed;
   }
   if (leaps()) return Outcome::jumped;
+  const petsc::Vector softer = petsc::copy_of(next.q);
   next.give = contact_.stiffen(next.q, factor, factor == goal_);
+  next.stiffened_by = petsc::norm(combination(1, next.q, -1, softer));
 
   TangentSolver::Answer answer = equations_.direction(next.q, factor);
   trouble_ = answer.failure;
@@ -148,8 +158,10 @@ void Statics::accept(State next) {
 }
 
 void Statics::give_up(Outcome outcome) {
+  if (outcome == Outcome::solver_failed && equations_.stability() == Stability::unstable)
+    outcome = Outcome::unstable;
   if (outcome == Outcome::solver_failed)
-    throw solution_error("beyond load factor {:.6g}, {}; choose other -ksp_* and -pc_* options, or none",
+    throw solution_error("beyond load factor {:.6g}, {}; choose other -ksp_*, -pc_* and -mat_* options, or none",
                          now_.factor, trouble_);
   if (outcome == Outcome::unstable)
     throw solution_error(
@@ -162,6 +174,12 @@ void Statics::give_up(Outcome outcome) {
         "-contact_{}_path jumps at load factor {:.4g}, which static cannot follow; give it a ramp", *name,
         now_.factor);
 
+  if (now_.give.share > 0.5)
+    throw solution_error(
+        "contact jams at load factor {:.6g}: an obstacle presses on a support or on another obstacle, or the mesh "
+        "is "
+        "too coarse to give way to it",
+        now_.factor);
   // Towards a limit point the structure gets ever softer.
   const bool softened = now_.factor * petsc::norm(now_.direction) > 3 * petsc::norm(now_.q);
   if (softened || (outcome == Outcome::jumped && now_.factor > 0))
@@ -175,16 +193,38 @@ void Statics::give_up(Outcome outcome) {
       now_.factor, trouble_.empty() ? "it leaves the path" : trouble_);
 }
 
+/// The goal, or a turn of a path before it.
+double Statics::next_stop() const {
+  constexpr double same = 1e-6;
+  const auto turn = std::upper_bound(turns_.begin(), turns_.end(), now_.factor + same);
+  return turn != turns_.end() && *turn < goal_ - same ? *turn : goal_;
+}
+
+/// A solver of the user's choice may need a positive matrix, and give up within PETSc where the structure buckles.
+Statics::Outcome Statics::try_step_safely(double factor) {
+  try {
+    return try_step(factor);
+  } catch (const Error& error) {
+    if (!std::string_view(error.what()).starts_with("PETSc") || equations_.stability() != Stability::unstable)
+      throw;
+    throw solution_error(
+        "the structure loses its stability between load factors {:.6g} and {:.6g}, where the linear solver stops; "
+        "the default solver locates that point",
+        now_.factor, factor);
+  }
+}
+
 void Statics::follow_path(double goal) {
   const double start = now_.factor;
   goal_ = goal;
   int solver_failures = 0;
   while (now_.factor < goal) {
     // The rest is not left as a sliver.
-    const double rest = goal - now_.factor;
+    const double stop = next_stop();
+    const double rest = stop - now_.factor;
     const double increment = increment_ > rest / 1.01 ? rest : increment_;
     const double stiffening = equations_.contacts().stiffening();
-    const Outcome outcome = try_step(increment == rest ? goal : now_.factor + increment);
+    const Outcome outcome = try_step_safely(increment == rest ? stop : now_.factor + increment);
     ++attempts_;
     if (outcome == Outcome::accepted) {
       increment_ = std::max(increment_, 1.5 * increment);
@@ -196,8 +236,10 @@ void Statics::follow_path(double goal) {
     equations_.contacts().stiffen(std::min(stiffening, equations_.contacts().stiffening()));
     increment_ = increment / (outcome == Outcome::no_convergence ? 3 : 2);
     solver_failures += outcome == Outcome::solver_failed ? 1 : 0;
-    const bool crawling = attempts_ > 5000 + 20L * settings_.steps || solver_failures > 12;
-    if (increment_ >= std::max(least_increment_, limit_accuracy * now_.factor) && !crawling) continue;
+    const bool crawling = attempts_ > 5000 + 20 * (settings_.steps + std::ssize(turns_)) || solver_failures > 12;
+    const bool located = increment_ < limit_accuracy * now_.factor &&
+                         equations_.contacts().travel(now_.factor, now_.factor + increment_) <= 1e-3 * stroke_;
+    if (increment_ >= least_increment_ && !located && !crawling) continue;
     if (now_.factor > start) report(true);
     warn_of_doubts();
     give_up(crawling && outcome != Outcome::solver_failed ? Outcome::no_convergence : outcome);
@@ -214,8 +256,11 @@ void Statics::report(bool with_frame) {
   mpi::sum(model_.space().comm(), sums);
 
   Record contact_forces;
-  const Energy energy{
-      0, {sums[0], sums[1]}, {sums[2], sums[3]}, work_ + contacts.record_forces(contact_forces), 0};
+  contacts.record_forces(contact_forces);
+  Energy energy{0, {sums[0], sums[1]}, {sums[2], sums[3]}, work_, 0};
+  // The steps are too long to sum the work of an obstacle that slides. In equilibrium, all work is stored or lost.
+  if (stroke_ > 0) energy.external_work = energy.total();
+
   Record row{{"load_factor", now_.factor}};
   energy.record(model_.problem(), false, row);
   model_.record_probes(u, row);

@@ -33,6 +33,7 @@ class Statics {
     petsc::Vector q;
     petsc::Vector direction;  ///< the change of q with the factor
     StaticContact::Give give{};
+    double stiffened_by = 0;  ///< how far a higher penalty has moved q
     Stability stability = Stability::stable;
   };
 
@@ -42,6 +43,8 @@ class Statics {
   bool strays(const State& next) const;
   Outcome try_step(double factor);
   void accept(State next);
+  double next_stop() const;
+  Outcome try_step_safely(double factor);
   void follow_path(double goal);
   [[noreturn]] void give_up(Outcome outcome);
   void report(bool with_frame);
@@ -52,6 +55,8 @@ class Statics {
   Observer observer_;
   Equilibrium equations_;
   StaticContact contact_;
+  std::vector<double> turns_;  ///< no step passes over these load factors
+  double stroke_;              ///< the furthest that an obstacle moves
   State now_;
   petsc::Vector supplied_;  ///< what the supports have to supply at the last equilibrium
   petsc::Vector driving_;   ///< the loads and the reactions at the last equilibrium

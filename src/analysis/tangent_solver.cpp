@@ -13,6 +13,14 @@ using petsc::check;
 
 MPI_Comm comm_of(Mat matrix) { return PetscObjectComm(reinterpret_cast<PetscObject>(matrix)); }
 
+/// Whether an option makes the factors those of another matrix.
+bool has_altered_factors() {
+  constexpr std::array options{"-pc_factor_shift_type",    "-pc_factor_shift_amount", "-ksp_reuse_preconditioner",
+                               "-snes_lag_preconditioner", "-snes_lag_jacobian",      "-mat_mumps_icntl_24",
+                               "-mat_mumps_icntl_35",      "-mat_mumps_cntl_4"};
+  return std::any_of(options.begin(), options.end(), petsc::has_option);
+}
+
 #if defined(PETSC_HAVE_MUMPS)
 constexpr bool can_count_pivots = true;
 
@@ -114,7 +122,8 @@ TangentSolver::Answer TangentSolver::solve(Vec b) {
   // MUMPS pivots, so it fails only on a singular matrix, unless it takes one that is not symmetric for symmetric.
   PC pc = nullptr;
   check(KSPGetPC(solver_, &pc));
-  if (petsc::mumps_factors(solver_) != nullptr && (symmetric_ || petsc::has_type(pc, PCLU))) return {};
+  const bool pivots = petsc::mumps_factors(solver_) != nullptr && !has_altered_factors();
+  if (pivots && (symmetric_ || petsc::has_type(pc, PCLU))) return {};
   const std::string verdict = reason < 0 ? fmt::format(" ({})", KSPConvergedReasons[reason]) : "";
   return {{},
           0,
@@ -127,11 +136,7 @@ bool TangentSolver::factors_show_inertia() const {
   check(KSPGetPC(solver_, &pc));
   if (!symmetric_ || !petsc::has_type(pc, PCCHOLESKY)) return false;
 
-  // Any of these makes the factors those of another matrix.
-  for (const char* option : {"-pc_factor_shift_type", "-pc_factor_shift_amount", "-ksp_reuse_preconditioner",
-                             "-snes_lag_preconditioner", "-snes_lag_jacobian", "-mat_mumps_icntl_24",
-                             "-mat_mumps_icntl_35", "-mat_mumps_cntl_4"})
-    if (petsc::has_option(option)) return false;
+  if (has_altered_factors()) return false;
   Mat factors = petsc::mumps_factors(solver_);
   return factors != nullptr && counts_pivots(factors);
 }

@@ -86,8 +86,9 @@ Facing facing_of(const Surface& surface, const std::vector<bool>& loaded) {
   for (Junction& sheets : junctions_of(surface)) {
     std::erase_if(sheets, [&](const Edge& edge) { return !loaded[edge.piece]; });
     const std::size_t count = sheets.size();
-    while (const auto pair = take_pair(surface, sheets, count == 2)) {
+    for (int skins = 0; const auto pair = take_pair(surface, sheets, count == 2); ++skins) {
       const auto [a, b] = *pair;
+      if (skins > 0) facing.stray = b.piece;
       links[a.piece].emplace_back(b.piece, -sense(a) * sense(b));
       links[b.piece].emplace_back(a.piece, -sense(a) * sense(b));
     }

@@ -16,7 +16,7 @@ void orient(Surface& surface);
 /// joint, so they may form other skins than the whole surface does.
 struct Facing {
   std::vector<double> signs;
-  int stray = -1;    ///< a piece that ends on a joint between other loaded ones, if there is one
+  int stray = -1;    ///< a piece that ends on other loaded ones, or crosses them, if there is one
   int twisted = -1;  ///< a piece of a skin that has only one side
 };
 Facing facing_of(const Surface& surface, const std::vector<bool>& loaded);

@@ -9,8 +9,9 @@
 namespace splinedyn::geometry {
 namespace {
 
-/// A stretch of an edge lies on a piece if two of these many points along it do.
-constexpr int samples = 48;
+/// A stretch of an edge lies on a piece if two points in a row do, of so many along it.
+constexpr int fewest_samples = 48;
+constexpr int most_samples = 4000;
 
 bool within(const Box& box, const Point& x, double reach) {
   for (int c = 0; c < 3; ++c)
@@ -29,14 +30,15 @@ bool lies_inside(const Patch& patch, const Point& x, double reach) {
 }
 
 /// A point at which a side of one patch lies on the inside of another.
-std::optional<Point> landing(const Patch& patch, Side side, const Patch& other, const Box& box, double reach) {
+std::optional<Point> landing(const Patch& patch, Side side, int samples, const Patch& other, const Box& box,
+                             double reach) {
   std::vector<Point> near;
   for (int k = 0; k < samples; ++k)
     if (const Point x = patch.position(on_side(side, (k + 0.5) / samples)); within(box, x, reach))
       near.push_back(x);
 
-  // The search for a nearest point is slow, so it starts from every third.
-  for (std::size_t k = 0; k + 1 < near.size(); k += near.size() > 8 ? 3 : 1)
+  // The search for a nearest point is slow, so it starts from only some.
+  for (std::size_t k = 0; k + 1 < near.size(); k += near.size() > 8 ? 3 + near.size() / 100 : 1)
     if (lies_inside(other, near[k], reach) && lies_inside(other, near[k + 1], reach)) return near[k];
   return std::nullopt;
 }
@@ -68,6 +70,16 @@ void warn_of_overlaps(const Surface& surface, double reach, const Warn& warn) {
   for (const Piece& piece : surface.pieces) boxes.push_back(piece.patch.bounds());
   const std::vector<std::vector<int>> near = neighbours(boxes, reach);
 
+  // A long edge must not step over a narrow piece.
+  std::vector<double> diagonals, widths;
+  for (std::size_t p = 0; p < boxes.size(); ++p) {
+    diagonals.push_back(norm(boxes[p][1] - boxes[p][0]));
+    widths.push_back(surface.pieces[p].patch.area() / diagonals[p]);
+  }
+  const auto samples = [&](int p, int q) {
+    return static_cast<int>(std::clamp<double>(8 * diagonals[p] / widths[q], fewest_samples, most_samples));
+  };
+
   int count = 0;
   std::string first;
   for (int p = 0; p < std::ssize(surface.pieces); ++p) {
@@ -75,7 +87,8 @@ void warn_of_overlaps(const Surface& surface, double reach, const Warn& warn) {
     for (const Side side : sides) {
       for (const int q : near[p]) {
         if (piece.collapsed[static_cast<int>(side)] || joined.contains({p, static_cast<int>(side), q})) continue;
-        const std::optional<Point> x = landing(piece.patch, side, surface.pieces[q].patch, boxes[q], reach);
+        const std::optional<Point> x =
+            landing(piece.patch, side, samples(p, q), surface.pieces[q].patch, boxes[q], reach);
         if (!x || count++ > 0) continue;
         first = fmt::format("the {} edge of patch {} lies on patch {} near ({:.6g}, {:.6g}, {:.6g})",
                             side_names[static_cast<int>(side)], piece.source, surface.pieces[q].source, x->x, x->y,

@@ -1,4 +1,5 @@
 #include "operators/contact_term.hpp"
+#include "operators/contact_search.hpp"
 
 #include <algorithm>
 
@@ -172,7 +173,13 @@ void ContactTerm::take_step(const Point& force, double depth) {
   if (started_ && obstacle_.radius > 0) {
     const Point travel = obstacle_.radial(offset_ - committed_offset_);
     const double stride = reach_ * largest_difference(input_, committed_) + norm(travel);
-    const auto near = [&](const Element& element) { return element.due < odometer_ + stride; };
+    const auto near = [&](Element& element) {
+      if (element.due >= odometer_ + stride) return false;
+      // That bound is loose for an element that is far larger than the obstacle.
+      examine(element, false);
+      const Freedom free{shape_.terms[0] > 1, shape_.terms[1] > 1};
+      return ContactSearch(obstacle_, shape_).deepest({0, 0}, free).value < stride;
+    };
     if (stride > std::max(ledger_.stride, obstacle_.radius) &&
         std::any_of(elements_.begin(), elements_.end(), near))
       ledger_.stride = stride;

@@ -32,6 +32,19 @@ DistributedMap::~DistributedMap() = default;
 void DistributedMap::project(const std::vector<const space::Row*>& rows, int passes) {
   if (rows.empty()) return;
   projection_ = std::make_unique<Projection>(*this, rows);
+  // A nearly dependent row takes digits from a pass, and what it leaves lets a run drift off its constraints.
+  constexpr int most_passes = 3;
+  const petsc::Vector noise = space_.noise();
+  const auto result_of = [&](int count) {
+    petsc::Vector result = space_.make_vector();
+    passes_ = count;
+    apply(noise, result);
+    return result;
+  };
+  for (; passes < most_passes; ++passes) {
+    const petsc::Vector better = result_of(passes + 1);
+    if (petsc::norm(petsc::combination(1, result_of(passes), -1, better)) <= 1e-10 * petsc::norm(better)) break;
+  }
   passes_ = passes;
 }
 

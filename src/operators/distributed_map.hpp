@@ -27,7 +27,8 @@ class DistributedMap {
   ~DistributedMap();
 
   /// From now on the map P acts as P - P T^T (A P T^T)^-1 A P.
-  /// A second pass takes away the round-off of the first.
+  /// A further pass takes away the round-off of the one before. It makes at least `passes`, and more if they
+  /// matter.
   void project(const std::vector<const space::Row*>& rows, int passes);
 
   void apply(Vec in, Vec out);

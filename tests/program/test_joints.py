@@ -187,3 +187,41 @@ def test_what_touches_without_a_joint_is_reported(program):
     assert "edge of patch 1 lies on patch 0" in warnings(shapes.box(0, 2, 0, 1), WEB)
     assert "patches 0 and 1 lie on each other" in warnings(shapes.box(0, 1, 0, 1), shapes.box(0, 1, 0, 1, turns=1))
     assert "warning" not in warnings(shapes.box(0, 1, 0, 1), shapes.box(1, 2, 0, 1), WEB)
+
+    long_blade = shapes.quad((0.5, -3, 0), (0.5, 3, 0), (0.5, 3, 0.2), (0.5, -3, 0.2))
+    assert "edge of patch 1 lies on patch 0" in warnings(shapes.box(0, 1, 0, 0.05), long_blade)
+
+
+def test_pressure_on_sheets_that_cross_draws_a_warning(program):
+    keel = shapes.quad((1, 0, 0), (1, 0, -0.2), (1, 1, -0.2), (1, 1, 0))
+    geometry = program.write("a.g2", shapes.g2([shapes.box(0, 1, 0, 1), shapes.box(1, 2, 0, 1), WEB, keel]))
+    assert "branches" in program("info", **PRESSURE, geometry_file=geometry).stderr
+
+
+ARC = [1, 0.5**0.5, 1]
+DISC_HALVES = [
+    (
+        [-1.837174, 0.197496, -2.107301, -0.297216, -1.823937, -0.784468, -1.357935, 1.07518, -1.133349, 0.310341]
+        + [-0.824925, -0.740009, -0.480251, 0.595941, 0.014462, 0.325815, 0.039521, -0.237285],
+        [1, 1.261303, 2.096323],
+    ),
+    (
+        [0.039521, -0.237285, 0.051928, -0.516062, -0.081806, -0.760982, -0.824925, -0.740009, -0.672232, -1.260013]
+        + [-0.561045, -1.638667, -1.823937, -0.784468, -1.68365, -1.025694, -1.438729, -1.159427],
+        [2.096323, 3.118392, 5],
+    ),
+]
+
+
+def test_a_run_does_not_drift_off_nearly_dependent_constraints(program):
+    """A clamped disc in two parts, whose meshes do not match and leave two unknowns free."""
+    knots = [[0, 0, 0, 1, 1, 1]] * 2
+    halves = [
+        shapes.Patch((2, 2), knots, np.reshape(points, (-1, 2)), np.outer(ARC, row).ravel())
+        for points, row in DISC_HALVES
+    ]
+    case = dict(STEEL, model="plate", geometry_file=program.write("a.g2", shapes.g2(halves)), thickness=0.035)
+    case |= dict(degree=(3, 4), elements=2, patch_1_degree=(3, 2), patch_1_elements=(1, 2), bc_all="clamped")
+    case |= dict(initial_velocity="x^2", probe_a=(-1.2, -0.46), ts_dt=8e-4, ts_max_steps=150)
+    first, second = (program("run", **case, ranks=ranks).history["a"] for ranks in (1, 2))
+    assert np.abs(first - second).max() < 1e-6 * np.abs(first).max()

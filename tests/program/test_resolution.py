@@ -165,3 +165,39 @@ def test_the_step_follows_the_damping(program, damping):
 
 def test_a_run_may_end_where_its_load_sets_in(program):
     assert "balance" not in program("run", **FREE, load_p_amplitude="t >= 0.03").stderr
+
+
+CANTILEVER = dict(STRIP, geometry_size=(1, 0.1), elements=(8, 1), thickness=0.01, material_young=1.2e7, probe_a=(1, 0))
+RAMP = dict(material_yield=1000, contact_c_type="plane", contact_c_at=(0, 0, 0.15), contact_c_normal=(-0.1, 0, -1))
+
+
+@pytest.mark.parametrize(
+    "stroke, steps",
+    [("sin(3*t)", 1), ("max(0, 1 - abs(t-0.25)/0.05)", 10), ("exp(-((t-0.35)/0.03)^2)", 50)],
+)
+def test_the_set_depends_only_on_the_depth_of_a_stroke(program, stroke, steps):
+    def plastic_set(stroke, steps):
+        return program("static", **CANTILEVER, **RAMP, contact_c_path=f"0,0,-0.07*{stroke}", static_steps=steps)
+
+    expected = plastic_set("(1 - abs(2*t-1))", 2)["probes"]["a"][2]
+    assert expected < -0.01 and plastic_set(stroke, steps)["probes"]["a"][2] == pytest.approx(expected, rel=3e-3)
+
+
+@pytest.mark.parametrize("stroke", ["t^8", "(1 + tanh(20*(t-0.6)))/2"])
+def test_a_stroke_may_set_in_below_round_off(program, stroke):
+    history = program("static", **STRIP, **roller(0, 1, path=f"0,0,-0.05*{stroke}")).history
+    assert history["contact_b_z"][-1] == pytest.approx(-3 * 100 * 0.05 / 7.3**3, rel=0.01)
+    assert history["external_work"][-1] == pytest.approx(-0.05 / 2 * history["contact_b_z"][-1], rel=0.01)
+
+
+def test_a_small_ball_that_is_still_far_off_stops_no_run(program):
+    fall = dict(thickness=0.01, material_young=1e7, material_density=100, load_g_type="gravity")
+    fall["load_g_force"] = (0, 0, -1000)
+    case = dict(fall, **ball((0.5, 0.5, -1), 0.002), geometry_type="rectangle", elements=3, probe_a=(0.5, 0.5))
+    assert program("run", **case, ts_max_time=0.036)["probes"]["a"][2] == pytest.approx(-500 * 0.036**2)
+
+
+def test_damping_takes_no_more_energy_than_a_high_mode_has(program):
+    bar = dict(STEEL, geometry_type="line", elements=8, bc_all="clamped", initial_velocity="sin(8*pi*x)")
+    history = program("run", **bar, damping=3000, ts_max_time=0.01).history
+    assert history["damping_work"][-1] == pytest.approx(history["kinetic_energy"][0], rel=0.02)

@@ -236,3 +236,8 @@ def test_a_crushed_tube_stops_where_it_folds(program):
         status=3,
     )
     assert "folded near" in result.error and len(result.history["time"]) > 10
+
+
+def test_a_solver_that_needs_a_positive_matrix_names_the_buckling(program):
+    shifted = dict(pc_type="cholesky", pc_factor_mat_solver_type="petsc", pc_factor_shift_type="positive_definite")
+    assert "loses its stability" in program("static", **COLUMN, **shifted, status=3).error

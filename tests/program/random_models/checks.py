@@ -103,7 +103,8 @@ def solve(trial, model, **options):
         for name in ("kinetic_energy", "strain_energy") if model.command == "run" else ("strain_energy",):
             least = energies[name].min()
             require(least >= -noise, f"negative {name}", f"{least:.3g} beside {largest:.3g}")
-        if model.command == "run" and 0 < np.abs(energies["kinetic_energy"]).max() < least_energy(model):
+        unstrained = model.supports and energies["strain_energy"].max() < least_energy(model)
+        if model.command == "run" and unstrained and 0 < largest < 1e3 * least_energy(model):
             raise Refusal("the supports take all of the load")
     return answer
 

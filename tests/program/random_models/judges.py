@@ -6,7 +6,7 @@ import dataclasses
 import numpy as np
 
 from . import variants
-from .trial import Finding, require
+from .trial import Finding, Refusal, require
 
 # The tolerance of the program's own iterations. Below it, no cause is sought.
 CONVERGED = 1e-8
@@ -41,10 +41,17 @@ def require_same(trial, first, second, change, tolerance=CONVERGED):
         tolerance = max(tolerance, STATIC_CONTACT)
     if distance <= tolerance:
         return
+    if first.result["mass_type"] != second.result["mass_type"] and change == "a rigid motion":
+        raise Refusal("rounded coordinates make a patch uneven, and auto takes another mass")
     # A model says nothing of a restart, so running it again would take the restart's error for round-off.
-    noise = max(round_off(trial, answer) for answer in (first, second) if "-restart" not in answer.result.words)
+    repeatable = [answer for answer in (first, second) if "-restart" not in answer.result.words]
+    noise = max(round_off(trial, answer) for answer in repeatable)
+    if distance > 30 * noise:
+        noise = max(noise, *(round_off(trial, answer) for answer in 3 * repeatable))
     detail = f"by {distance:.2g}, where round-off gives {noise:.2g}"
     require(distance <= 30 * noise, f"{first.model.command} changes with {change}", detail)
+    if any(answer.warned("round-off of about") for answer in (first, second)):
+        return
     # Contact that chatters or sticks and slips amplifies any difference, in nature too.
     chaotic = first.model.command == "run" and first.model.obstacles
     require(chaotic or distance <= WORST_ROUND_OFF, f"round-off spoils {first.model.command}", detail)

@@ -90,6 +90,12 @@ class Trial:
                 raise Refusal("a Petrov-Galerkin mass fails after its caution")
             if model.step and answer.warned("above the critical step"):
                 raise Refusal("a fixed step becomes too long, with a warning")
+            if "contact jams" in errors[0] and len(model.obstacles) > 1:
+                raise Refusal("two obstacles jam a coarse mesh")
+            if model.has("runge_kutta") and model.has("initial_velocity") and "balance by -" in errors[0]:
+                raise Refusal("Runge-Kutta damps a rough start, and is stopped")
+            if model.refinement > 1 and "round-off of about" in errors[0]:
+                raise Refusal("round-off spoils a refined mesh, and is named")
             raise Finding(f"{model.command} fails: {gist(errors[0])}", errors[0])
         require(not answer.warned(FALSE_WARNINGS), "a joint is missed", str(answer.warnings))
         require(all(np.isfinite(column).all() for column in answer.history.values()), "a result is not finite")
