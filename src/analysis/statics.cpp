@@ -174,7 +174,7 @@ void Statics::give_up(Outcome outcome) {
         "-contact_{}_path jumps at load factor {:.4g}, which static cannot follow; give it a ramp", *name,
         now_.factor);
 
-  if (now_.give.share > 0.5)
+  if (now_.give.share > 0.1)
     throw solution_error(
         "contact jams at load factor {:.6g}: an obstacle presses on a support or on another obstacle, or the mesh "
         "is "
