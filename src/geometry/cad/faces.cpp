@@ -103,9 +103,9 @@ Range overlap(const Range& a, const Range& b) {
   return {std::max(a[0], b[0]), std::min(a[1], b[1]), std::max(a[2], b[2]), std::min(a[3], b[3])};
 }
 
-void scale_and_place(double scale, const gp_GTrsf& placement, Net& net) {
+void place(const gp_GTrsf& placement, Net& net) {
   for (Homogeneous& point : net.points) {
-    gp_XYZ weighted = gp_XYZ(point[0], point[1], point[2]) * scale;
+    gp_XYZ weighted(point[0], point[1], point[2]);
     weighted.Multiply(placement.VectorialPart());
     weighted += placement.TranslationPart() * point[3];
     point = {weighted.X(), weighted.Y(), weighted.Z(), point[3]};
@@ -135,7 +135,9 @@ std::vector<Net> nets_of_faces(const std::vector<Face>& faces, double scale, con
 
     net->origin = origin;
     net->reversed = is_reversed(face, *surface, *net, !filled);
-    scale_and_place(scale, setting.placement, *net);
+    for (Homogeneous& point : net->points)
+      for (int c = 0; c < 3; ++c) point[c] *= scale;
+    if (setting.placement) place(*setting.placement, *net);
     nets.push_back(std::move(*net));
   }
 

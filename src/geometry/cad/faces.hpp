@@ -16,8 +16,8 @@ using Range = std::array<double, 4>;  ///< u from, u to, v from, v to
 
 /// What a file says of a shape beyond what Open CASCADE has made of it.
 struct Setting {
-  gp_GTrsf placement{};          ///< any affine map, in the unit of the file
-  std::optional<Range> range{};  ///< the part of the surface that is meant
+  std::optional<gp_GTrsf> placement{};  ///< any affine map, in the unit of the file
+  std::optional<Range> range{};         ///< the part of the surface that is meant
 };
 
 struct Face {

@@ -85,7 +85,8 @@ class Walk {
     std::vector<Instance> instances;
     EntitySet cut;
     for (const auto& [number, placement] : leaves_) {
-      instances.push_back({shape_of(number), {placement, stated_part(model_.Entity(number))}});
+      instances.push_back(placed(shape_of(number), placement));
+      instances.back().setting.range = stated_part(model_.Entity(number));
       if (instances.back().setting.range) cut.insert(number);
     }
 
@@ -99,6 +100,16 @@ class Walk {
 
  private:
   std::string label_of(const Item& item) const { return list_of(model_, {model_.Number(item)}); }
+
+  /// Open CASCADE makes a rigid motion of a matrix that is one to a few digits, and checkpoints rely on that.
+  Instance placed(const TopoDS_Shape& shape, const gp_GTrsf& placement) const {
+    if (same(placement, {})) return {shape};
+    gp_Trsf rigid;
+    const bool converts =
+        IGESData_ToolLocation::ConvertLocation(1e-4, placement, rigid, model_.GlobalSection().UnitValue());
+    if (converts && std::abs(rigid.ScaleFactor() - 1) < 1e-14) return {shape.Moved(rigid)};
+    return {shape, {placement}};
+  }
 
   /// A matrix may have a matrix of its own, which acts after it.
   gp_GTrsf chain_of(const Item& item) const {
