@@ -7,6 +7,7 @@ set(SPLINEDYN_ARCH native CACHE STRING "The -march to build for: native, x86-64-
 option(SPLINEDYN_OPENCASCADE "Read IGES and STEP files, if Open CASCADE is there" ON)
 option(SPLINEDYN_WERROR "Treat compiler warnings as errors" OFF)
 option(SPLINEDYN_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(CMAKE_UNITY_BUILD "Compile each layer as one unit, which is several times faster from nothing" ON)
 option(BUILD_TESTING "Build the tests and the benchmarks" ON)
 
 if(NOT CMAKE_BUILD_TYPE)

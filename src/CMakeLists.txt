@@ -5,6 +5,8 @@ configure_file(../cmake/config.hpp.in "${PROJECT_BINARY_DIR}/include/splinedyn/c
 # What the library needs to be built. The tests share it; users of the installed library do not.
 add_library(splinedyn_internals INTERFACE)
 target_include_directories(splinedyn_internals INTERFACE "${CMAKE_CURRENT_SOURCE_DIR}")
+# The kernels view arrays of numbers as structs of numbers.
+target_compile_options(splinedyn_internals INTERFACE -ffp-contract=fast -fno-strict-aliasing)
 target_link_libraries(splinedyn_internals INTERFACE PkgConfig::SLEPC PkgConfig::PETSC MPI::MPI_CXX Eigen3::Eigen
                       fmt::fmt nlohmann_json::nlohmann_json HDF5::HDF5)
 
@@ -15,19 +17,18 @@ target_include_directories(splinedyn PUBLIC
   "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>" "$<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>"
   "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
 target_compile_features(splinedyn PUBLIC cxx_std_20)
-# Laws are compiled by whoever writes them, so the instruction set is part of the interface. They view arrays of
-# numbers as structs of numbers.
-target_compile_options(splinedyn PUBLIC ${SPLINEDYN_ARCH_FLAGS} -ffp-contract=fast -fno-strict-aliasing
+# Laws are compiled by whoever writes them, so the instruction set is part of their interface.
+target_compile_options(splinedyn PUBLIC ${SPLINEDYN_ARCH_FLAGS}
                        PRIVATE -fno-semantic-interposition -fvisibility-inlines-hidden -fno-math-errno)
 target_include_directories(splinedyn SYSTEM PUBLIC "$<BUILD_INTERFACE:${XSIMD_INCLUDE_DIR}>")
 target_link_libraries(splinedyn PRIVATE $<BUILD_INTERFACE:splinedyn_internals> ${SPLINEDYN_YAML} PkgConfig::MUPARSER pugixml::pugixml
                       ${CMAKE_DL_LIBS})
 
-# With CMAKE_UNITY_BUILD, each layer is one unit. That builds and lints several times faster from nothing.
+# In a unity build, each layer is one unit.
 set_target_properties(splinedyn PROPERTIES UNITY_BUILD_MODE GROUP)
 foreach(source ${sources})
-  cmake_path(GET source PARENT_PATH layer)
-  cmake_path(GET layer FILENAME layer)
+  cmake_path(RELATIVE_PATH source OUTPUT_VARIABLE layer)
+  string(REGEX REPLACE "/.*" "" layer ${layer})
   set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${layer})
 endforeach()
 

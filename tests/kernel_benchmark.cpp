@@ -1,13 +1,13 @@
 // Times the force kernel of a case beside the fused multiply-add peak of the core, and prints both as JSON.
 //
-//   splinedyn_kernel_benchmark run CASE.yaml [-option value ...]
+//   splinedyn_kernel_benchmark CASE.yaml [-option value ...]
 #include <slepcsys.h>
 
 #include <cstdio>
 
-#include "app/case_reader.hpp"
-#include "app/command_line.hpp"
 #include "core/unroll.hpp"
+#include "model/discrete_model.hpp"
+#include "splinedyn/case.hpp"
 
 namespace {
 
@@ -35,12 +35,12 @@ double seconds_of(const Work& work) {
   return MPI_Wtime() - start;
 }
 
-void measure(const std::vector<std::string>& arguments) {
-  app::Options options(app::parse_command_line(MPI_COMM_WORLD, arguments).settings);
+void measure(const std::string& path, const std::vector<std::string>& arguments) {
   const Warn quiet = [](const std::string&) {};
-  const app::Case input = app::read_case(MPI_COMM_WORLD, options, analysis::Purpose::dynamics, {}, quiet);
-  const analysis::Discretization model(MPI_COMM_WORLD, input.problem, analysis::Purpose::dynamics, quiet);
-  analysis::Structure structure(model);
+  const Case input = read_case(MPI_COMM_WORLD, path, {.arguments = arguments, .warn = quiet});
+  model::DiscreteModel model(MPI_COMM_WORLD, input.problem, {.warn = quiet});
+  model.start({model::internal_forces});
+
   const petsc::Vector u = model.space().noise();
   const petsc::Vector f = model.space().make_vector();
   petsc::check(VecScale(u, 1e-3));
@@ -48,12 +48,12 @@ void measure(const std::vector<std::string>& arguments) {
   double peak = 1e9;
   for (const double start = MPI_Wtime(); MPI_Wtime() - start < 1;) {
     force = std::min(force, seconds_of([&] {
-                       structure.material().add_force(petsc::Read(u).data(), {}, 1, petsc::Write(f).data());
+                       model.material().add_force(petsc::Read(u).data(), {}, 1, petsc::Write(f).data());
                      }));
     peak = std::min(peak, seconds_of(multiply_and_add));
   }
   fmt::print("{{\"seconds\": {}, \"points\": {}, \"flops\": {}, \"peak\": {}, \"lanes\": {}}}\n", force,
-             model.quadrature_points(), structure.material().flops(), 2.0 * lanes * chains * rounds / peak, lanes);
+             model.quadrature_points(), model.material().flops(), 2.0 * lanes * chains * rounds / peak, lanes);
 }
 
 }  // namespace
@@ -61,7 +61,8 @@ void measure(const std::vector<std::string>& arguments) {
 int main(int argc, char** argv) {
   try {
     petsc::check(SlepcInitializeNoArguments());
-    measure({argv + 1, argv + argc});
+    if (argc < 2) throw input_error("a case file is missing");
+    measure(argv[1], {argv + 2, argv + argc});
     petsc::check(SlepcFinalize());
   } catch (const std::exception& error) {
     std::ignore = std::fprintf(stderr, "error: %s\n", error.what());

@@ -12,13 +12,15 @@
 //   std::array<Simd, N> outputs(const Field<Simd>& u, const Reference<Simd>&) const
 //   int history_size() const                   then flux, energy and outputs take a History as third argument,
 //   Simd dissipation(const Reference<Simd>&, const History&) const       and this gives the energy lost so far
-//   lead(u, reference)                         without a history: the slow start of the flux, such as a root. It
-//   is
-//                                              computed for several points first, and is a third argument of flux
+//   slow_part(u, reference)   without a history: the part of the flux that takes longest to arrive, such as a
+//   root.
+//                             It is computed for several points ahead, and handed to flux as a third argument. It
+//                             may also be called `lead`.
 #pragma once
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 #include <memory>
 #include <string>
 #include <utility>
@@ -85,7 +87,10 @@ class LawAdapter final : public AnyLaw<Site> {
   static constexpr int reference_size = sizeof(Reference) / sizeof(Simd);
   static constexpr bool has_history = requires(const Law& law) { law.history_size(); };
   static constexpr bool has_lead = requires(const Law& law, Field<Simd> u, Reference r) { law.lead(u, r); };
-  static constexpr int lead_points = 8;
+  static constexpr bool has_slow_part = has_lead || requires(const Law& law, Field<Simd> u, Reference r) {
+    law.slow_part(u, r);
+  };
+  static constexpr int points_ahead = 8;
   static constexpr bool has_outputs = requires { Law::output_names; };
 
  public:
@@ -99,20 +104,21 @@ class LawAdapter final : public AnyLaw<Site> {
 
   void prepare(const Site& site, Simd* reference, int lane) const override {
     const auto data = law_.reference(site);
-    const auto* from = reinterpret_cast<const double*>(&data);
-    for (int i = 0; i < reference_size; ++i) reinterpret_cast<double*>(reference + i)[lane] = from[i];
+    const auto* from = reinterpret_cast<const char*>(&data);
+    for (int i = 0; i < reference_size; ++i)
+      std::memcpy(reinterpret_cast<double*>(reference + i) + lane, from + i * sizeof(double), sizeof(double));
   }
 
   [[gnu::flatten]] void flux(int count, Simd* __restrict fields, const Simd* __restrict reference,
                              const History& start) const override {
     const auto field_at = [&](std::ptrdiff_t q) -> auto& { return as<Field<Simd>>(fields + q * field_size); };
     const auto data_at = [&](std::ptrdiff_t q) -> auto& { return as<Reference>(reference + q * reference_size); };
-    if constexpr (has_lead) {
-      std::array<decltype(law_.lead(field_at(0), data_at(0))), lead_points> leads;
-      for (int first = 0; first < count; first += lead_points) {
-        const int last = std::min(count, first + lead_points);
-        for (int q = first; q < last; ++q) leads[q - first] = law_.lead(field_at(q), data_at(q));
-        for (int q = first; q < last; ++q) store(law_.flux(field_at(q), data_at(q), leads[q - first]), q, fields);
+    if constexpr (has_slow_part) {
+      std::array<decltype(slow_part(field_at(0), data_at(0))), points_ahead> parts;
+      for (int first = 0; first < count; first += points_ahead) {
+        const int last = std::min(count, first + points_ahead);
+        for (int q = first; q < last; ++q) parts[q - first] = slow_part(field_at(q), data_at(q));
+        for (int q = first; q < last; ++q) store(law_.flux(field_at(q), data_at(q), parts[q - first]), q, fields);
       }
     } else {
       History history = start;
@@ -127,7 +133,9 @@ class LawAdapter final : public AnyLaw<Site> {
     for (int i = 0; i < field_size * field_size; ++i) matrix[i] = 0.0;
     for (int j = components * Law::reads.begin(); j < components * Law::reads.end(); ++j) {
       seed[j].slope = 1.0;
-      const Field<Dual> result = flux_of(as<Field<Dual>>(seed.data()), as<Reference>(reference), history);
+      Field<Dual> seeded;
+      std::memcpy(static_cast<void*>(&seeded), seed.data(), sizeof(seeded));
+      const Field<Dual> result = flux_of(seeded, as<Reference>(reference), history);
       seed[j].slope = 0.0;
       for (int i = components * Law::writes.begin(); i < components * Law::writes.end(); ++i)
         matrix[field_size * i + j] = reinterpret_cast<const Dual*>(&result)[i].slope;
@@ -162,11 +170,19 @@ class LawAdapter final : public AnyLaw<Site> {
   }
 
   template <class F>
+  auto slow_part(const F& field, const Reference& reference) const {
+    if constexpr (has_lead)
+      return law_.lead(field, reference);
+    else
+      return law_.slow_part(field, reference);
+  }
+
+  template <class F>
   F flux_of(const F& field, const Reference& reference, const History& history) const {
     if constexpr (has_history)
       return law_.flux(field, reference, history);
-    else if constexpr (has_lead)
-      return law_.flux(field, reference, law_.lead(field, reference));
+    else if constexpr (has_slow_part)
+      return law_.flux(field, reference, slow_part(field, reference));
     else
       return law_.flux(field, reference);
   }

@@ -85,7 +85,6 @@ def kernel(options: argparse.Namespace) -> None:
     for degree in (3, 4, 5):
         words = [
             str(BUILD / "splinedyn_kernel_benchmark"),
-            "run",
             str(EXAMPLES / "pinched_cylinder.yaml"),
             *arguments({"degree": degree}),
         ]

@@ -1,5 +1,6 @@
 #include "core/krylov.hpp"
 
+#include <array>
 #include <string_view>
 
 #include "core/error.hpp"
@@ -16,10 +17,14 @@ PC preconditioner_of(KSP solver) {
 
 }  // namespace
 
-bool has_option(const std::string& name) {
+std::optional<std::string> option_of(void* object, const char* name) {
+  const char* prefix = nullptr;
+  std::array<char, 256> value{};
   PetscBool given = PETSC_FALSE;
-  check(PetscOptionsHasName(nullptr, nullptr, name.c_str(), &given));
-  return given == PETSC_TRUE;
+  check(PetscObjectGetOptionsPrefix(static_cast<PetscObject>(object), &prefix));
+  check(PetscOptionsGetString(nullptr, prefix, name, value.data(), value.size(), &given));
+  if (given == PETSC_FALSE) return std::nullopt;
+  return value.data();
 }
 
 bool is_direct(KSP solver) {

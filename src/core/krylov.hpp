@@ -1,14 +1,15 @@
 // What every linear solver that obeys the user's options needs.
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "core/petsc.hpp"
 
 namespace splinedyn::petsc {
 
-/// Whether an option is in PETSc's database.
-bool has_option(const std::string& name);
+/// The value of an option in PETSc's database under the prefix of an object, if it is there. `name` has its dash.
+std::optional<std::string> option_of(void* object, const char* name);
 
 /// Whether the preconditioner is a complete factorization, so that one application of it is a solve.
 bool is_direct(KSP solver);

@@ -53,7 +53,7 @@ void together(MPI_Comm comm, const std::function<void()>& work) {
     work();
   } catch (const Error& error) {
     status = static_cast<int>(error.status());
-    message = error.what();
+    message = error.reason();
     option = error.option();
   } catch (const std::bad_alloc&) {
     status = static_cast<int>(Status::system_fault);

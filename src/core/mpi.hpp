@@ -51,7 +51,9 @@ class Group {
   Group(const Group&) = delete;
   Group& operator=(const Group&) = delete;
   ~Group() {
-    if (comm_ != MPI_COMM_NULL) MPI_Comm_free(&comm_);
+    int ended = 0;
+    MPI_Finalized(&ended);
+    if (comm_ != MPI_COMM_NULL && ended == 0) MPI_Comm_free(&comm_);
   }
   MPI_Comm get() const { return comm_; }
 

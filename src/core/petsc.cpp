@@ -88,9 +88,27 @@ PetscErrorCode destroy_shell(Mat shell) {
 
 }  // namespace
 
-void capture_errors() { check(PetscPushErrorHandler(record_error, nullptr)); }
+CaptureErrors::CaptureErrors() {
+  pending_exception = nullptr;
+  check(PetscPushErrorHandler(record_error, nullptr));
+}
 
-void keep_for_check(std::exception_ptr error) { pending_exception = std::move(error); }
+CaptureErrors::~CaptureErrors() {
+  if (PetscFinalizeCalled == PETSC_FALSE) static_cast<void>(PetscPopErrorHandler());
+}
+
+PetscErrorCode keep_for_check(const std::exception_ptr& error) {
+  pending_exception = error;
+  const char* message = "an unknown exception";
+  try {
+    std::rethrow_exception(error);
+  } catch (const std::exception& known) {
+    message = known.what();
+  } catch (...) {  // NOLINT(bugprone-empty-catch)
+  }
+  return PetscError(PETSC_COMM_SELF, __LINE__, "splinedyn", __FILE__, PETSC_ERR_USER, PETSC_ERROR_INITIAL, "%s",
+                    message);
+}
 
 void require_mumps_memory(int status) {
   constexpr std::array no_memory{-5, -7, -13, -19};
@@ -108,7 +126,8 @@ void require_mumps_memory(int status) {
 }
 
 void fail(PetscErrorCode code) {
-  if (pending_exception) std::rethrow_exception(std::exchange(pending_exception, nullptr));
+  if (pending_exception && code == PETSC_ERR_USER)
+    std::rethrow_exception(std::exchange(pending_exception, nullptr));
   if (code == PETSC_ERR_MEM) throw std::bad_alloc();
   if (const auto at = last_message.find("INFOG(1)="); at != std::string::npos) {
     const int status = static_cast<int>(std::strtol(last_message.c_str() + at + 9, nullptr, 10));

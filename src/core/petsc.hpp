@@ -6,6 +6,7 @@
 #include <exception>
 #include <functional>
 #include <span>
+#include <string>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -23,8 +24,14 @@ inline constexpr int unchanged = PETSC_CURRENT;
 inline constexpr int unchanged = PETSC_DEFAULT;
 #endif
 
-/// Makes PETSc record its error messages for `check` instead of printing a trace.
-void capture_errors();
+/// While it lives, PETSc records its error messages for `check` instead of printing a trace.
+class CaptureErrors {
+ public:
+  CaptureErrors();
+  CaptureErrors(const CaptureErrors&) = delete;
+  CaptureErrors& operator=(const CaptureErrors&) = delete;
+  ~CaptureErrors();
+};
 
 /// Throws what went wrong inside a PETSc call: the exception of one of our callbacks, or PETSc's own message.
 [[noreturn]] void fail(PetscErrorCode code);
@@ -36,7 +43,8 @@ inline void check(PetscErrorCode code) {
 /// Throws if this status of MUMPS, its INFOG(1), means that it has run out of memory.
 void require_mumps_memory(int status);
 
-void keep_for_check(std::exception_ptr error);
+/// Raises an error of PETSc with the message of the exception, for a caller that is not ours.
+PetscErrorCode keep_for_check(const std::exception_ptr& error);
 
 /// The body of a callback. An exception must not cross PETSc's frames, so it waits for the enclosing `check`.
 template <class Work>
@@ -45,8 +53,7 @@ PetscErrorCode guarded(Work&& work) noexcept {
     std::forward<Work>(work)();
     return success;
   } catch (...) {
-    keep_for_check(std::current_exception());
-    return PETSC_ERR_USER;
+    return keep_for_check(std::current_exception());
   }
 }
 
@@ -64,6 +71,9 @@ class Handle {
   operator T() const { return object_; }
   PetscObject object() const { return reinterpret_cast<PetscObject>(object_); }
 
+  /// Hands the object over to the caller.
+  T release() { return std::exchange(object_, nullptr); }
+
   /// The address for a PETSc constructor to fill.
   T* out() {
     reset();
@@ -72,7 +82,8 @@ class Handle {
 
  private:
   void reset() {
-    if (object_) static_cast<void>(Destroy(&object_));
+    // A user's object may outlive PETSc.
+    if (object_ && PetscFinalizeCalled == PETSC_FALSE) static_cast<void>(Destroy(&object_));
     object_ = nullptr;
   }
   T object_ = nullptr;
@@ -84,6 +95,9 @@ bool has_type(Object* object, const char* type) {
   check(PetscObjectTypeCompare(reinterpret_cast<PetscObject>(object), type, &same));
   return same == PETSC_TRUE;
 }
+
+/// PETSc prints an empty prefix where it would leave out a missing one.
+inline const char* prefix_or_null(const std::string& prefix) { return prefix.empty() ? nullptr : prefix.c_str(); }
 
 using Vector = Handle<Vec, VecDestroy>;
 using Matrix = Handle<Mat, MatDestroy>;

@@ -4,8 +4,16 @@
 
 namespace splinedyn::geometry {
 
-SideCurve::SideCurve(const Patch& patch, Side side) : patch_(&patch), side_(side), parameters_{0} {
-  for (const spline::Node& node : patch.samples(along(side), 16, 1)) parameters_.push_back(node.at);
+SpaceCurve::SpaceCurve(const Mapping& mapping, ParameterCurve curve)
+    : mapping_(&mapping), curve_(std::move(curve)), parameters_{0} {
+  constexpr int chords = 16;
+  double start = 0;
+  std::vector<double> ends = curve_.breaks_in({mapping.basis(0).breaks(), mapping.basis(1).breaks()});
+  ends.push_back(1);
+  for (const double end : ends) {
+    for (int k = 0; k < chords; ++k) parameters_.push_back(start + (end - start) * (k + 0.5) / chords);
+    start = end;
+  }
   parameters_.push_back(1);
   for (const double t : parameters_) polyline_.push_back(position(t));
   bounds_ = {polyline_[0], polyline_[0]};
@@ -18,7 +26,7 @@ SideCurve::SideCurve(const Patch& patch, Side side) : patch_(&patch), side_(side
   }
 }
 
-double SideCurve::nearest(const Point& x) const {
+double SpaceCurve::nearest(const Point& x) const {
   const auto closest = std::min_element(polyline_.begin(), polyline_.end(), [&](const Point& a, const Point& b) {
     return dot(a - x, a - x) < dot(b - x, b - x);
   });
@@ -28,11 +36,12 @@ double SideCurve::nearest(const Point& x) const {
   double high = parameters_[std::min(k + 1, parameters_.size() - 1)];
   double t = parameters_[k];
   // Where the parameter stands still at an end, the tangent there is round-off and may point anywhere.
-  const double speed = norm(first_derivative(patch_->jet(on_side(side_, t)), along(side_)));
+  const double speed = norm(derivative(mapping_->jet(curve_.at(t)), curve_.point(t).along));
   if (speed * (high - low) < 1e-3 * norm(position(high) - position(low))) t = (low + high) / 2;
   for (int iteration = 0; iteration < 60; ++iteration) {
-    const Jet<Point> j = patch_->jet(on_side(side_, t));
-    const Point& tangent = first_derivative(j, along(side_));
+    const CurvePoint point = curve_.point(t);
+    const Jet<Point> j = mapping_->jet(point.at);
+    const Point tangent = derivative(j, point.along);
     const double step = dot(x - j.value, tangent) / dot(tangent, tangent);
     if (std::isfinite(step)) (step > 0 ? low : high) = t;
     const double next = t + step >= low && t + step <= high ? t + step : (low + high) / 2;
@@ -42,7 +51,7 @@ double SideCurve::nearest(const Point& x) const {
   return t;
 }
 
-double SideCurve::length(double from, double to) const {
+double SpaceCurve::length(double from, double to) const {
   constexpr int chords = 32;
   double sum = 0;
   Point last = position(from);
@@ -52,22 +61,6 @@ double SideCurve::length(double from, double to) const {
     last = next;
   }
   return sum;
-}
-
-Parameter conormal_components(const Jet<Point>& x, Side side) {
-  const Point& tangent = first_derivative(x, along(side));
-  const Point& crossing = first_derivative(x, across(side));
-  const double skew = dot(crossing, tangent) / dot(tangent, tangent);
-  const double scale = (end_of(side) == 0 ? -1 : 1) / norm(crossing - skew * tangent);
-  Parameter components{};
-  components[across(side)] = scale;
-  components[along(side)] = -scale * skew;
-  return components;
-}
-
-Point conormal(const Jet<Point>& x, Side side) {
-  const Parameter components = conormal_components(x, side);
-  return components[0] * x.u + components[1] * x.v;
 }
 
 }  // namespace splinedyn::geometry

@@ -1,19 +1,19 @@
-// A side of a patch as a curve in space.
+// A curve in the parameters of a piece, as it lies in space.
 #pragma once
 
 #include <array>
 #include <vector>
 
-#include "geometry/patch.hpp"
+#include "geometry/edge.hpp"
 
 namespace splinedyn::geometry {
 
-/// It refers to the patch, which must outlive it.
-class SideCurve {
+/// It refers to the mapping, which must outlive it.
+class SpaceCurve {
  public:
-  SideCurve(const Patch& patch, Side side);
+  SpaceCurve(const Mapping& mapping, ParameterCurve curve);
 
-  Point position(double t) const { return patch_->position(on_side(side_, t)); }
+  Point position(double t) const { return mapping_->position(curve_.at(t)); }
 
   /// The parameter of the point nearest to x.
   double nearest(const Point& x) const;
@@ -26,17 +26,11 @@ class SideCurve {
   const Box& bounds() const { return bounds_; }
 
  private:
-  const Patch* patch_;
-  Side side_;
+  const Mapping* mapping_;
+  ParameterCurve curve_;
   std::vector<double> parameters_;
   std::vector<Point> polyline_;
   Box bounds_;
 };
-
-/// The unit vector that leaves the patch through a side, in the tangent plane.
-Point conormal(const Jet<Point>& x, Side side);
-
-/// The components (a, b) of the conormal in a x_u + b x_v, which give the slope across the side.
-Parameter conormal_components(const Jet<Point>& x, Side side);
 
 }  // namespace splinedyn::geometry

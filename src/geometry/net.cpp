@@ -11,7 +11,7 @@ namespace {
 
 /// The net with `rows` rows across `direction`, whose point k of row i is point(i, k).
 template <class Function>
-std::vector<Homogeneous> rebuilt(const Net& net, int direction, int rows, const Function& point) {
+std::vector<Homogeneous> rebuilt(const Nurbs& net, int direction, int rows, const Function& point) {
   const int across = net.size(1 - direction);
   std::vector<Homogeneous> points(static_cast<std::size_t>(rows) * across);
   for (int i = 0; i < rows; ++i)
@@ -19,12 +19,12 @@ std::vector<Homogeneous> rebuilt(const Net& net, int direction, int rows, const 
   return points;
 }
 
-const Homogeneous& point_of(const Net& net, int direction, int i, int k) {
+const Homogeneous& point_of(const Nurbs& net, int direction, int i, int k) {
   return net.points[direction == 0 ? k * net.size(0) + i : i * net.size(0) + k];
 }
 
 /// Boehm's knot insertion.
-void insert_knot(Net& net, int direction, double x) {
+void insert_knot(Nurbs& net, int direction, double x) {
   std::vector<double>& t = net.knots[direction];
   const int p = net.degree[direction];
   const int n = net.size(direction);
@@ -41,7 +41,7 @@ void insert_knot(Net& net, int direction, double x) {
   t.insert(std::upper_bound(t.begin(), t.end(), x), x);
 }
 
-void validate_knots(Net& net, int direction) {
+void validate_knots(Nurbs& net, int direction) {
   std::vector<double>& t = net.knots[direction];
   const int p = net.degree[direction];
   const char name = direction == 0 ? 'u' : 'v';
@@ -61,7 +61,7 @@ void validate_knots(Net& net, int direction) {
 
 }  // namespace
 
-void validate(Net& net) {
+void validate(Nurbs& net) {
   validate_knots(net, 0);
   validate_knots(net, 1);
   const std::size_t expected = static_cast<std::size_t>(net.size(0)) * net.size(1);
@@ -76,7 +76,7 @@ void validate(Net& net) {
   }
 }
 
-Net restricted(Net net, int direction, double from, double to) {
+Nurbs restricted(Nurbs net, int direction, double from, double to) {
   const int p = net.degree[direction];
   const std::vector<double>& t = net.knots[direction];
   for (const double x : {from, to})

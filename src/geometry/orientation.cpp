@@ -15,12 +15,12 @@ using Junction = std::vector<Edge>;
 
 std::vector<Junction> junctions_of(const Surface& surface) {
   std::vector<Junction> all;
-  std::map<std::pair<int, Side>, std::vector<std::size_t>> by_side;
+  std::map<std::pair<int, std::optional<Side>>, std::vector<std::size_t>> by_side;
   for (Interface joint : surface.interfaces) {
     if (joint.second.from > joint.second.to)
       for (Edge* edge : {&joint.first, &joint.second}) std::swap(edge->from, edge->to);
 
-    std::vector<std::size_t>& known = by_side[{joint.second.piece, joint.second.side}];
+    std::vector<std::size_t>& known = by_side[{joint.second.piece, joint.second.curve.side()}];
     const double middle = joint.second.at(0.5);
     const auto same = std::find_if(known.begin(), known.end(), [&](std::size_t k) {
       return all[k][0].from < middle && middle < all[k][0].to;
@@ -36,10 +36,7 @@ std::vector<Junction> junctions_of(const Surface& surface) {
 }
 
 /// 1 if the boundary, run counter-clockwise in the parameters, follows the stretch from `from` to `to`.
-double sense(const Edge& edge) {
-  const bool forwards = edge.side == Side::south || edge.side == Side::east;
-  return forwards == (edge.to > edge.from) ? 1 : -1;
-}
+double sense(const Edge& edge) { return edge.to > edge.from ? edge.curve.sense() : -edge.curve.sense(); }
 
 /// Takes from a junction the two sheets that continue each other best, if they turn by less than 45 degrees.
 std::optional<std::array<Edge, 2>> take_pair(const Surface& surface, Junction& sheets, bool any_angle) {
@@ -63,11 +60,11 @@ std::optional<std::array<Edge, 2>> take_pair(const Surface& surface, Junction& s
 }
 
 /// Three times the volume between a piece and the centre, positive if x_u x x_v points away from it.
-double volume_under(const Surface& surface, const Patch& patch) {
+double volume_under(const Surface& surface, const Mapping& mapping) {
   double volume = 0;
-  for (const spline::Node& v : patch.samples(1, 1, 4)) {
-    for (const spline::Node& u : patch.samples(0, 1, 4)) {
-      const Jet<Point> x = patch.jet({u.at, v.at});
+  for (const spline::Node& v : mapping.samples(1, 1, 4)) {
+    for (const spline::Node& u : mapping.samples(0, 1, 4)) {
+      const Jet<Point> x = mapping.jet({u.at, v.at});
       volume += u.weight * v.weight * dot(x.value - surface.centre, cross(x.u, x.v));
     }
   }
@@ -113,7 +110,7 @@ Facing facing_of(const Surface& surface, const std::vector<bool>& loaded) {
     if (std::any_of(skin.begin(), skin.end(), [&](int piece) { return open[piece]; })) continue;
     double volume = 0;
     for (const int piece : skin)
-      volume += facing.signs[piece] * volume_under(surface, surface.pieces[piece].patch);
+      volume += facing.signs[piece] * volume_under(surface, surface.pieces[piece].mapping);
     for (const int piece : skin) facing.signs[piece] *= volume < 0 ? -1 : 1;
   }
   return facing;
@@ -124,7 +121,7 @@ void orient(Surface& surface) {
   const Facing facing = facing_of(surface, std::vector(surface.pieces.size(), true));
   for (std::size_t p = 0; p < surface.pieces.size(); ++p) {
     Piece& piece = surface.pieces[p];
-    const Jet<Point> x = piece.patch.jet({0.5, 0.5});
+    const Jet<Point> x = piece.mapping.jet({0.5, 0.5});
     piece.orientation = horizontal ? std::copysign(1.0, cross(x.u, x.v).z) : facing.signs[p];
   }
 }

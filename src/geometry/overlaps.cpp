@@ -20,21 +20,21 @@ bool within(const Box& box, const Point& x, double reach) {
 }
 
 /// Whether x is within reach of a patch, and the nearest point is clear of its sides.
-bool lies_inside(const Patch& patch, const Point& x, double reach) {
-  const Parameter at = patch.nearest(x);
-  const Point foot = patch.position(at);
+bool lies_inside(const Mapping& mapping, const Point& x, double reach) {
+  const Parameter at = mapping.nearest(x);
+  const Point foot = mapping.position(at);
   if (norm(foot - x) > reach) return false;
   return std::all_of(sides.begin(), sides.end(), [&](Side side) {
-    return norm(patch.position(on_side(side, at[along(side)])) - foot) > 3 * reach;
+    return norm(mapping.position(on_side(side, at[along(side)])) - foot) > 3 * reach;
   });
 }
 
 /// A point at which a side of one patch lies on the inside of another.
-std::optional<Point> landing(const Patch& patch, Side side, int samples, const Patch& other, const Box& box,
+std::optional<Point> landing(const Mapping& mapping, Side side, int samples, const Mapping& other, const Box& box,
                              double reach) {
   std::vector<Point> near;
   for (int k = 0; k < samples; ++k)
-    if (const Point x = patch.position(on_side(side, (k + 0.5) / samples)); within(box, x, reach))
+    if (const Point x = mapping.position(on_side(side, (k + 0.5) / samples)); within(box, x, reach))
       near.push_back(x);
 
   // The search for a nearest point is slow, so it starts from only some.
@@ -49,32 +49,32 @@ void warn_of_doubles(const Surface& surface, double reach, const Warn& warn) {
       continue;
     const Piece& a = surface.pieces[joint.first.piece];
     const Piece& b = surface.pieces[joint.second.piece];
-    if (!lies_inside(b.patch, a.patch.position({0.5, 0.5}), reach) &&
-        !lies_inside(a.patch, b.patch.position({0.5, 0.5}), reach))
+    if (!lies_inside(b.mapping, a.mapping.position({0.5, 0.5}), reach) &&
+        !lies_inside(a.mapping, b.mapping.position({0.5, 0.5}), reach))
       continue;
     return warn(fmt::format("patches {} and {} lie on each other, so their mass and stiffness count twice there",
-                            b.source, a.source));
+                            b.patch, a.patch));
   }
 }
 
 }  // namespace
 
 void warn_of_overlaps(const Surface& surface, double reach, const Warn& warn) {
-  std::set<std::array<int, 3>> joined;  // a piece, its side, and another piece
+  std::set<std::tuple<int, std::optional<Side>, int>> joined;  // a piece, its side, and another piece
   for (const Interface& joint : surface.interfaces) {
-    joined.insert({joint.first.piece, static_cast<int>(joint.first.side), joint.second.piece});
-    joined.insert({joint.second.piece, static_cast<int>(joint.second.side), joint.first.piece});
+    joined.insert({joint.first.piece, joint.first.curve.side(), joint.second.piece});
+    joined.insert({joint.second.piece, joint.second.curve.side(), joint.first.piece});
   }
   std::vector<Box> boxes;
   boxes.reserve(surface.pieces.size());
-  for (const Piece& piece : surface.pieces) boxes.push_back(piece.patch.bounds());
+  for (const Piece& piece : surface.pieces) boxes.push_back(piece.mapping.bounds());
   const std::vector<std::vector<int>> near = neighbours(boxes, reach);
 
   // A long edge must not step over a narrow piece.
   std::vector<double> diagonals, widths;
   for (std::size_t p = 0; p < boxes.size(); ++p) {
     diagonals.push_back(norm(boxes[p][1] - boxes[p][0]));
-    widths.push_back(surface.pieces[p].patch.area() / diagonals[p]);
+    widths.push_back(surface.pieces[p].mapping.area() / diagonals[p]);
   }
   const auto samples = [&](int p, int q) {
     return static_cast<int>(std::clamp<double>(8 * diagonals[p] / widths[q], fewest_samples, most_samples));
@@ -86,12 +86,12 @@ void warn_of_overlaps(const Surface& surface, double reach, const Warn& warn) {
     const Piece& piece = surface.pieces[p];
     for (const Side side : sides) {
       for (const int q : near[p]) {
-        if (piece.collapsed[static_cast<int>(side)] || joined.contains({p, static_cast<int>(side), q})) continue;
+        if (piece.collapsed[static_cast<int>(side)] || joined.contains({p, side, q})) continue;
         const std::optional<Point> x =
-            landing(piece.patch, side, samples(p, q), surface.pieces[q].patch, boxes[q], reach);
+            landing(piece.mapping, side, samples(p, q), surface.pieces[q].mapping, boxes[q], reach);
         if (!x || count++ > 0) continue;
         first = fmt::format("the {} edge of patch {} lies on patch {} near ({:.6g}, {:.6g}, {:.6g})",
-                            side_names[static_cast<int>(side)], piece.source, surface.pieces[q].source, x->x, x->y,
+                            side_names[static_cast<int>(side)], piece.patch, surface.pieces[q].patch, x->x, x->y,
                             x->z);
       }
     }

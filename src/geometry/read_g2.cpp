@@ -6,8 +6,8 @@
 namespace splinedyn::geometry {
 namespace {
 
-Net read_spline_surface(Tokens& tokens) {
-  Net net;
+Nurbs read_spline_surface(Tokens& tokens) {
+  Nurbs net;
   const int coordinates = tokens.integer("the dimension of the space", 2, 3);
   const bool rational = tokens.integer("the mark for a rational surface", 0, 1) == 1;
   for (int d = 0; d < 2; ++d) {

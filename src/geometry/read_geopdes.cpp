@@ -15,8 +15,8 @@ std::vector<double> row(Tokens& tokens, std::size_t count, std::string_view what
   return values;
 }
 
-Net read_patch(Tokens& tokens, int coordinates) {
-  Net net;
+Nurbs read_patch(Tokens& tokens, int coordinates) {
+  Nurbs net;
   net.origin = tokens.where();
   if (!tokens.done() && !text::to_number(tokens.peek())) tokens.skip_line();  // its name
   for (int& degree : net.degree) degree = tokens.integer("a degree", 1, limits::degree);

@@ -203,7 +203,7 @@ class Reader {
     return knots;
   }
 
-  void read_knots(xml_node basis, Net& net) const {
+  void read_knots(xml_node basis, Nurbs& net) const {
     const std::vector<xml_node> axes = children(basis, "basis");
     if (axes.size() != 2)
       throw input_error("{}: the basis of a surface has 2 directions, and this one has {}", where(basis),
@@ -256,8 +256,8 @@ class Reader {
     }
   }
 
-  Net net_of(xml_node geometry) {
-    Net net;
+  Nurbs net_of(xml_node geometry) {
+    Nurbs net;
     net.origin = where(geometry);
     const std::string type = attribute(geometry, "type");
     if (type.ends_with('3')) throw input_error("{}: this is a volume, and the model needs a surface", net.origin);

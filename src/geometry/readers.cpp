@@ -67,7 +67,7 @@ GeometryFile read_geometry(std::string_view bytes, const std::string& name) {
 
   if (file.nets.size() > limits::patches)
     throw input_error("{}: the geometry exceeds the limit of {} patches", name, limits::patches);
-  for (Net& net : file.nets) validate(net);
+  for (Nurbs& net : file.nets) validate(net);
   return file;
 }
 

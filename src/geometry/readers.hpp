@@ -11,7 +11,7 @@ namespace splinedyn::geometry {
 
 struct GeometryFile {
   std::string format;  ///< for the user, with the unit of length if the file has one
-  std::vector<Net> nets;
+  std::vector<Nurbs> nets;
   std::vector<std::string> warnings;  ///< about what is left out, each with its place
 };
 

@@ -46,14 +46,14 @@ Curve arc(double from, double to) {
 Curve segment(double from, double to) { return {1, {0, 0, 1, 1}, {{from, 0, 1}, {to, 0, 1}}}; }
 
 template <class Place>
-Net swept(const Curve& u, const Curve& v, const Place& place) {
-  Net net{{u.degree, v.degree}, {u.knots, v.knots}, {}, built_in};
+Nurbs swept(const Curve& u, const Curve& v, const Place& place) {
+  Nurbs net{{u.degree, v.degree}, {u.knots, v.knots}, {}, built_in};
   for (const Curve::Control& b : v.points)
     for (const Curve::Control& a : u.points) net.points.push_back(homogeneous(place(a, b), a.weight * b.weight));
   return net;
 }
 
-Net bezier(int degree, std::vector<Homogeneous> points) {
+Nurbs bezier(int degree, std::vector<Homogeneous> points) {
   std::vector<double> knots(degree + 1, 0.0);
   knots.insert(knots.end(), degree + 1, 1.0);
   return {{degree, degree}, {knots, knots}, std::move(points), built_in};
@@ -100,41 +100,41 @@ std::vector<Homogeneous> spherical_face() {
 
 }  // namespace
 
-Net line(double length) { return quadrilateral({0, -0.5, length, -0.5, length, 0.5, 0, 0.5}); }
+Nurbs line(double length) { return quadrilateral({0, -0.5, length, -0.5, length, 0.5, 0, 0.5}); }
 
-Net rectangle(double a, double b) { return quadrilateral({0, 0, a, 0, a, b, 0, b}); }
+Nurbs rectangle(double a, double b) { return quadrilateral({0, 0, a, 0, a, b, 0, b}); }
 
-Net quadrilateral(const std::array<double, 8>& corners) {
+Nurbs quadrilateral(const std::array<double, 8>& corners) {
   std::vector<Homogeneous> points;
   for (const int k : {0, 2, 6, 4}) points.push_back({corners[k], corners[k + 1], 0, 1});
   return bezier(1, points);
 }
 
-Net annulus(double inner, double outer, double angle) {
+Nurbs annulus(double inner, double outer, double angle) {
   return swept(segment(inner, outer), arc(0, angle), [](auto r, auto b) {
     return Point{r.x * b.x, r.x * b.y, 0};
   });
 }
 
-Net cylinder(double radius, double length, double angle) {
+Nurbs cylinder(double radius, double length, double angle) {
   return swept(segment(0, length), arc(0, angle), [&](auto y, auto b) {
     return Point{radius * b.x, y.x, radius * b.y};
   });
 }
 
-Net disc(double radius) {
+Nurbs disc(double radius) {
   const double root2 = std::numbers::sqrt2;
   return bezier(2, rounded_square(radius / root2, radius * root2, 1 / root2, 1));
 }
 
-Net spherical_zone(double radius, double angle, const std::array<double, 2>& latitudes) {
+Nurbs spherical_zone(double radius, double angle, const std::array<double, 2>& latitudes) {
   return swept(arc(0, angle), arc(latitudes[0], latitudes[1]), [&](auto a, auto b) {
     return radius * Point{b.x * a.x, b.x * a.y, b.y};
   });
 }
 
-std::vector<Net> sphere(double radius) {
-  std::vector<Net> faces;
+std::vector<Nurbs> sphere(double radius) {
+  std::vector<Nurbs> faces;
   for (int axis = 0; axis < 3; ++axis) {
     for (const double sign : {1.0, -1.0}) {
       std::vector<Homogeneous> points = spherical_face();

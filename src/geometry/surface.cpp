@@ -11,7 +11,7 @@ namespace splinedyn::geometry {
 namespace {
 
 /// The ends of the domain and the knots between them at which the surface may have a crease.
-std::vector<double> creases(const Net& net, int direction) {
+std::vector<double> creases(const Nurbs& net, int direction) {
   const std::vector<double>& t = net.knots[direction];
   const int p = net.degree[direction];
   std::vector<double> cuts{net.start(direction)};
@@ -21,28 +21,28 @@ std::vector<double> creases(const Net& net, int direction) {
   return cuts;
 }
 
-Patch part_of(const Net& net, const std::array<double, 2>& u, const std::array<double, 2>& v) {
-  return Patch(restricted(restricted(net, 0, u[0], u[1]), 1, v[0], v[1]));
+Mapping part_of(const Nurbs& net, const std::array<double, 2>& u, const std::array<double, 2>& v) {
+  return Mapping(restricted(restricted(net, 0, u[0], u[1]), 1, v[0], v[1]));
 }
 
 /// A smooth closed ring is cut in two, at a knot if it has one near the middle, so that no edge meets itself.
-void open_ring(const Net& net, std::array<std::vector<double>, 2>& cuts, int direction) {
+void open_ring(const Nurbs& net, std::array<std::vector<double>, 2>& cuts, int direction) {
   std::vector<double>& t = cuts[direction];
   if (t.size() > 2) return;
   const std::vector<double>& other = cuts[1 - direction];
   for (std::size_t k = 0; k + 1 < other.size(); ++k) {
     const std::array<double, 2> ring{t[0], t[1]};
     const std::array<double, 2> width{other[k], other[k + 1]};
-    const Patch patch = direction == 0 ? part_of(net, ring, width) : part_of(net, width, ring);
+    const Mapping mapping = direction == 0 ? part_of(net, ring, width) : part_of(net, width, ring);
     for (const Side side : sides) {
       if (along(side) != direction) continue;
-      const SideCurve curve(patch, side);
+      const SpaceCurve curve(mapping, side);
       if (!(norm(curve.position(0) - curve.position(1)) < 0.01 * curve.length())) continue;
       const double middle = (t[0] + t[1]) / 2;
       const double knot =
           *std::min_element(net.knots[direction].begin(), net.knots[direction].end(),
                             [&](double a, double b) { return std::abs(a - middle) < std::abs(b - middle); });
-      if (curve.length() < 1e-4 * patch.element_lengths(1 - direction)[0]) continue;  // collapsed
+      if (curve.length() < 1e-4 * mapping.element_lengths(1 - direction)[0]) continue;  // collapsed
       t.insert(t.begin() + 1, std::abs(knot - middle) < (t[1] - t[0]) / 4 ? knot : middle);
       return;
     }
@@ -50,18 +50,18 @@ void open_ring(const Net& net, std::array<std::vector<double>, 2>& cuts, int dir
 }
 
 /// Throws if the normal vanishes or turns over inside the patch.
-void check_unfolded(const Patch& patch, const std::string& name) {
+void check_unfolded(const Mapping& mapping, const std::string& name) {
   std::array<std::vector<double>, 2> grid;
   for (int d = 0; d < 2; ++d) {
-    grid[d] = {1e-3 * patch.basis(d).span_length(0)};
-    for (const spline::Node& node : patch.samples(d, std::max(2, 12 / patch.basis(d).elements()), 2))
+    grid[d] = {1e-3 * mapping.basis(d).span_length(0)};
+    for (const spline::Node& node : mapping.samples(d, std::max(2, 12 / mapping.basis(d).elements()), 2))
       grid[d].push_back(node.at);
-    grid[d].push_back(1 - 1e-3 * patch.basis(d).span_length(patch.basis(d).spans() - 1));
+    grid[d].push_back(1 - 1e-3 * mapping.basis(d).span_length(mapping.basis(d).spans() - 1));
   }
   std::vector<Point> row(grid[0].size());
   for (std::size_t j = 0; j < grid[1].size(); ++j) {
     for (std::size_t i = 0; i < row.size(); ++i) {
-      const Jet<Point> x = patch.jet({grid[0][i], grid[1][j]});
+      const Jet<Point> x = mapping.jet({grid[0][i], grid[1][j]});
       const Point area = cross(x.u, x.v);
       const Point normal = unit(area);
       const bool flat = !(norm(area) > 1e-12 * norm(x.u) * norm(x.v));
@@ -73,7 +73,7 @@ void check_unfolded(const Patch& patch, const std::string& name) {
   }
 }
 
-void add_pieces(Net net, Surface& surface) {
+void add_pieces(Nurbs net, Surface& surface) {
   validate(net);
   std::array<std::vector<double>, 2> cuts{creases(net, 0), creases(net, 1)};
   if (surface.pieces.size() + (cuts[0].size() - 1) * (cuts[1].size() - 1) > limits::patches)
@@ -86,24 +86,24 @@ void add_pieces(Net net, Surface& surface) {
       const Parameter share{(cuts[0][i + 1] - cuts[0][i]) / (net.end(0) - net.start(0)),
                             (cuts[1][j + 1] - cuts[1][j]) / (net.end(1) - net.start(1))};
       surface.pieces.push_back({part_of(net, {cuts[0][i], cuts[0][i + 1]}, {cuts[1][j], cuts[1][j + 1]}),
-                                surface.sources,
+                                surface.patches,
                                 {i, j},
                                 grid,
                                 share});
       surface.pieces.back().orientation = net.reversed ? -1 : 1;
-      check_unfolded(surface.pieces.back().patch, fmt::format("{}: patch {}", net.origin, surface.sources));
+      check_unfolded(surface.pieces.back().mapping, fmt::format("{}: patch {}", net.origin, surface.patches));
     }
   }
-  ++surface.sources;
+  ++surface.patches;
 }
 
 std::array<Point, 2> bounding_box(const Surface& surface) {
   constexpr double far = std::numeric_limits<double>::max();
   std::array<Point, 2> box{Point{far, far, far}, Point{-far, -far, -far}};
   for (const Piece& piece : surface.pieces) {
-    const spline::Rule along_u = spline::composite(spline::trapezoid(5), piece.patch.basis(0).breaks());
-    for (const spline::Node& v : spline::composite(spline::trapezoid(5), piece.patch.basis(1).breaks())) {
-      for (const spline::Node& u : along_u) extend(box, piece.patch.position({u.at, v.at}));
+    const spline::Rule along_u = spline::composite(spline::trapezoid(5), piece.mapping.basis(0).breaks());
+    for (const spline::Node& v : spline::composite(spline::trapezoid(5), piece.mapping.basis(1).breaks())) {
+      for (const spline::Node& u : along_u) extend(box, piece.mapping.position({u.at, v.at}));
     }
   }
   return box;
@@ -114,12 +114,26 @@ std::array<Point, 2> bounding_box(const Surface& surface) {
 Location Surface::locate(const Point& x) const {
   Location best{0, {}, std::numeric_limits<double>::infinity()};
   for (std::size_t p = 0; p < pieces.size(); ++p) {
-    const Patch& patch = pieces[p].patch;
-    const Parameter at = dimension == 1 ? Parameter{std::clamp(x.x / size, 0.0, 1.0), 0.5} : patch.nearest(x);
-    const double distance = norm(patch.position(at) - x);
+    const Mapping& mapping = pieces[p].mapping;
+    const Parameter at = dimension == 1 ? Parameter{std::clamp(x.x / size, 0.0, 1.0), 0.5} : mapping.nearest(x);
+    const double distance = norm(mapping.position(at) - x);
     if (distance < best.distance - 1e-12 * size) best = {static_cast<int>(p), at, distance};
   }
   return best;
+}
+
+Point Surface::position(const Edge& edge, double t) const {
+  return pieces[edge.piece].mapping.position(edge.curve.at(dimension == 1 ? 0.5 : t));
+}
+
+std::optional<Side> Surface::patch_side(const Edge& edge) const {
+  const std::optional<Side> side = edge.curve.side();
+  return side && pieces[edge.piece].on_patch_side(*side) ? side : std::nullopt;
+}
+
+std::string Surface::side_name(const Edge& edge) const {
+  const std::optional<Side> side = patch_side(edge);
+  return side ? side_names[static_cast<int>(*side)] : "inside";
 }
 
 bool Surface::horizontal() const {
@@ -128,15 +142,13 @@ bool Surface::horizontal() const {
 }
 
 Point outward_at_middle(const Surface& surface, const Edge& edge) {
-  // Just inside, since the parameter may stand still on the edge itself.
-  Parameter at = on_side(edge.side, edge.at(0.5));
-  at[across(edge.side)] = std::clamp(at[across(edge.side)], 1e-4, 1 - 1e-4);
-  return conormal(surface.pieces[edge.piece].patch.jet(at), edge.side);
+  const double t = edge.at(0.5);
+  return conormal(surface.pieces[edge.piece].mapping.jet(edge.curve.just_inside(t, 1e-4)), edge.curve.point(t));
 }
 
-Surface make_surface(std::vector<Net> nets, const Joining& joining, const Warn& warn) {
+Surface make_surface(std::vector<Nurbs> nets, const Joining& joining, const Warn& warn) {
   Surface surface;
-  for (Net& net : nets) add_pieces(std::move(net), surface);
+  for (Nurbs& net : nets) add_pieces(std::move(net), surface);
   const std::array<Point, 2> box = bounding_box(surface);
   surface.size = norm(box[1] - box[0]);
   surface.centre = 0.5 * (box[0] + box[1]);
@@ -147,10 +159,10 @@ Surface make_surface(std::vector<Net> nets, const Joining& joining, const Warn& 
 Surface make_line(double length) {
   Surface surface;
   surface.dimension = 1;
-  surface.sources = 1;
+  surface.patches = 1;
   surface.size = length;
   surface.centre = {length / 2, 0, 0};
-  surface.pieces.push_back({Patch(line(length)), 0, {0, 0}, {1, 1}, {1, 1}});
+  surface.pieces.push_back({Mapping(line(length)), 0, {0, 0}, {1, 1}, {1, 1}});
   surface.outer_edges = {{0, Side::west}, {0, Side::east}};
   return surface;
 }

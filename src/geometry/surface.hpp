@@ -5,35 +5,24 @@
 #include <vector>
 
 #include "core/error.hpp"
-#include "geometry/patch.hpp"
+#include "geometry/edge.hpp"
 
 namespace splinedyn::geometry {
 
-/// A user's patch is cut at its C0 knot lines into a grid of pieces, which the analysis treats as patches.
+/// A user's patch is cut at its C0 knot lines into a grid of pieces, each of which is smooth.
 struct Piece {
-  Patch patch;
-  int source = 0;             ///< the user's patch
+  Mapping mapping;
+  int patch = 0;              ///< the user's patch
   std::array<int, 2> cell{};  ///< the position in the grid
   std::array<int, 2> grid{};
-  Parameter share{};  ///< of the parameter range of the source
+  Parameter share{};  ///< of the parameter range of the patch
   std::array<bool, 4> collapsed{};
   int part = 0;            ///< pieces that hang together have the same number
   double orientation = 1;  ///< turns x_u x x_v to the side that a pressure pushes towards
 
-  bool on_source_side(Side side) const {
+  bool on_patch_side(Side side) const {
     return cell[across(side)] == (end_of(side) == 0 ? 0 : grid[across(side)] - 1);
   }
-};
-
-/// A side of a piece, or a stretch of one.
-struct Edge {
-  int piece = 0;
-  Side side = Side::west;
-  double from = 0;
-  double to = 1;
-
-  bool whole() const { return std::abs(to - from) == 1; }
-  double at(double share) const { return from + share * (to - from); }
 };
 
 /// Two stretches that coincide, `from` on `from`. Where more than two sheets meet, each is paired with the same
@@ -52,7 +41,7 @@ struct Location {
 
 struct Surface {
   int dimension = 2;
-  int sources = 0;
+  int patches = 0;
   int parts = 1;
   double size = 0;  ///< the diagonal of the bounding box
   Point centre{};
@@ -64,6 +53,14 @@ struct Surface {
   /// The point of the surface that is nearest to x.
   Location locate(const Point& x) const;
 
+  Point position(const Edge& edge, double t) const;
+
+  /// The side of the user's patch that an edge lies on, if any.
+  std::optional<Side> patch_side(const Edge& edge) const;
+
+  /// For messages: that side, or "inside".
+  std::string side_name(const Edge& edge) const;
+
   /// Whether the surface lies in a plane of constant z.
   bool horizontal() const;
 };
@@ -72,13 +69,12 @@ struct Surface {
 Point outward_at_middle(const Surface& surface, const Edge& edge);
 
 struct Joining {
-  double tolerance = 0;  ///< edges this close are joined; 0 means 1e-5 of the size
-  /// Whether a side of a source stays an outer edge even where it meets the opposite side.
-  std::function<bool(int source, Side side)> slit;
+  double tolerance = 0;     ///< edges this close are joined; 0 means 1e-5 of the size
+  std::vector<Side> slits;  ///< these sides of a patch stay outer edges even where they meet its opposite side
 };
 
 /// Cuts the nets into pieces, checks them, and finds how they meet.
-Surface make_surface(std::vector<Net> nets, const Joining& joining, const Warn& warn);
+Surface make_surface(std::vector<Nurbs> nets, const Joining& joining, const Warn& warn);
 
 Surface make_line(double length);
 

@@ -13,7 +13,7 @@ namespace {
 
 struct Candidate {
   Edge edge;
-  SideCurve curve;
+  SpaceCurve curve;
 };
 
 std::vector<std::vector<int>> neighbours(const std::vector<Candidate>& all, double reach) {
@@ -24,7 +24,7 @@ std::vector<std::vector<int>> neighbours(const std::vector<Candidate>& all, doub
 }
 
 /// The largest distance of a stretch from another curve. It stops early once `enough` is passed.
-double gap(const SideCurve& curve, const Edge& stretch, const SideCurve& other, double enough) {
+double gap(const SpaceCurve& curve, const Edge& stretch, const SpaceCurve& other, double enough) {
   double largest = 0;
   for (const double share : {0.5, 0.02, 0.98, 0.13, 0.31, 0.69, 0.87}) {
     largest = std::max(largest, other.distance(curve.position(stretch.at(share))));
@@ -52,28 +52,29 @@ std::vector<Edge> stretches(const Candidate& own, const std::vector<Candidate>& 
   std::sort(cuts.begin(), cuts.end());
   std::vector<Edge> result;
   for (std::size_t k = 0; k + 1 < cuts.size(); ++k)
-    result.push_back({own.edge.piece, own.edge.side, cuts[k], cuts[k + 1]});
+    result.push_back({own.edge.piece, own.edge.curve, cuts[k], cuts[k + 1]});
   return result;
 }
 
 /// The stretch of `other` on which a stretch of `curve` lies.
-Edge image(const SideCurve& curve, const Edge& stretch, const Candidate& other, double tolerance) {
+Edge image(const SpaceCurve& curve, const Edge& stretch, const Candidate& other, double tolerance) {
   const auto parameter = [&](double t) {
     const Point x = curve.position(t);
     for (const double end : {0.0, 1.0})
       if (norm(other.curve.position(end) - x) <= 3 * tolerance) return end;
     return other.curve.nearest(x);
   };
-  return {other.edge.piece, other.edge.side, parameter(stretch.from), parameter(stretch.to)};
+  return {other.edge.piece, other.edge.curve, parameter(stretch.from), parameter(stretch.to)};
 }
 
 void match(const std::vector<Candidate>& all, const Joining& joining, double tolerance, Surface& surface) {
   const auto slit = [&](const Edge& a, const Edge& b) {
-    const Piece& p = surface.pieces[a.piece];
-    const Piece& q = surface.pieces[b.piece];
-    return joining.slit && p.source == q.source && p.on_source_side(a.side) && q.on_source_side(b.side) &&
-           (joining.slit(p.source, a.side) || joining.slit(p.source, b.side));
+    const std::array ends{surface.patch_side(a), surface.patch_side(b)};
+    const auto is_slit = [&](Side side) { return std::ranges::count(joining.slits, side) > 0; };
+    return surface.pieces[a.piece].patch == surface.pieces[b.piece].patch && ends[0] && ends[1] &&
+           (is_slit(*ends[0]) || is_slit(*ends[1]));
   };
+
   const std::vector<std::vector<int>> near = neighbours(all, tolerance);
   for (std::size_t a = 0; a < all.size(); ++a) {
     std::vector<std::pair<Edge, std::vector<int>>> runs;  // stretches, each with the candidates that it lies on
@@ -105,15 +106,16 @@ void warn_of_gaps(const Surface& surface, double tolerance, const Warn& warn) {
   std::vector<Candidate> outer;
   outer.reserve(surface.outer_edges.size());
   for (const Edge& edge : surface.outer_edges)
-    outer.push_back({edge, SideCurve(surface.pieces[edge.piece].patch, edge.side)});
+    outer.push_back({edge, SpaceCurve(surface.pieces[edge.piece].mapping, edge.curve)});
   const double reach = std::max(0.01 * surface.size, 10 * tolerance);
   const std::vector<std::vector<int>> near = neighbours(outer, reach);
   const auto name = [&](const Edge& edge) {
-    return fmt::format("patch {} ({})", surface.pieces[edge.piece].source,
-                       side_names[static_cast<int>(edge.side)]);
+    return fmt::format("patch {} ({})", surface.pieces[edge.piece].patch, surface.side_name(edge));
   };
   const auto width = [&](const Edge& edge) {
-    const std::vector<double> lengths = surface.pieces[edge.piece].patch.element_lengths(across(edge.side));
+    const Parameter outwards = edge.curve.point(edge.at(0.5)).outwards;
+    const int direction = std::abs(outwards[0]) > std::abs(outwards[1]) ? 0 : 1;
+    const std::vector<double> lengths = surface.pieces[edge.piece].mapping.element_lengths(direction);
     return std::accumulate(lengths.begin(), lengths.end(), 0.0);
   };
   int gaps = 0;
@@ -165,7 +167,7 @@ void warn_of_loose_parts(const Surface& surface, const Warn& warn) {
   std::vector<std::string> firsts;
   for (const Piece& piece : surface.pieces)
     if (piece.part == static_cast<int>(firsts.size()) && firsts.size() < 8)
-      firsts.push_back(std::to_string(piece.source));
+      firsts.push_back(std::to_string(piece.patch));
   warn(fmt::format("the geometry falls into {} loose parts that are not connected, beginning with patches {}",
                    surface.parts, text::join(firsts, ", ")));
 }
@@ -178,7 +180,7 @@ void find_topology(Surface& surface, const Joining& joining, const Warn& warn) {
   for (std::size_t p = 0; p < surface.pieces.size(); ++p) {
     Piece& piece = surface.pieces[p];
     for (const Side side : sides) {
-      SideCurve curve(piece.patch, side);
+      SpaceCurve curve(piece.mapping, side);
       piece.collapsed[static_cast<int>(side)] = curve.length() <= 3 * tolerance;
       if (piece.collapsed[static_cast<int>(side)])
         surface.largest_gap = std::max(surface.largest_gap, curve.length());
@@ -187,7 +189,7 @@ void find_topology(Surface& surface, const Joining& joining, const Warn& warn) {
     }
     if ((piece.collapsed[0] && piece.collapsed[1] && piece.collapsed[2]) ||
         (piece.collapsed[2] && piece.collapsed[3] && piece.collapsed[0]))
-      throw option_error("geometry_tolerance", "patch {} is no larger than the tolerance of {:.3g}", piece.source,
+      throw option_error("geometry_tolerance", "patch {} is no larger than the tolerance of {:.3g}", piece.patch,
                          tolerance);
   }
   match(all, joining, tolerance, surface);

@@ -28,7 +28,7 @@ void FieldSeries::continue_from(const Path& source, const Warn& warn) {
   if (in_place) folder_.remove(earlier.dropped);
 }
 
-void FieldSeries::add(const analysis::Snapshot& snapshot) {
+void FieldSeries::add(const solvers::Snapshot& snapshot) {
   const space::Space& space = model_.space();
   const Grid grid = sample(model_, snapshot);
   const int frame = next_++;

@@ -2,15 +2,16 @@
 // rank.
 #pragma once
 
-#include "analysis/observer.hpp"
 #include "io/earlier_frames.hpp"
+#include "model/discretization.hpp"
+#include "solvers/observer.hpp"
 
 namespace splinedyn::io {
 
 /// The list is replaced after each frame is complete, so it opens at any time. All of it is collective.
 class FieldSeries {
  public:
-  FieldSeries(const analysis::Discretization& model, Folder& folder) : model_(model), folder_(folder) {}
+  FieldSeries(const model::Discretization& model, Folder& folder) : model_(model), folder_(folder) {}
 
   /// Finds the frames that a folder has up to this time, and adds what going on from them needs. It only reads.
   void recall(const Path& source, double time, Needs& needs);
@@ -18,10 +19,10 @@ class FieldSeries {
   /// Keeps those frames, or copies them, and deletes the later ones, which are to be computed again.
   void continue_from(const Path& source, const Warn& warn);
 
-  void add(const analysis::Snapshot& snapshot);
+  void add(const solvers::Snapshot& snapshot);
 
  private:
-  const analysis::Discretization& model_;
+  const model::Discretization& model_;
   Folder& folder_;
   EarlierFrames earlier_;  ///< on rank 0
   FrameTimes times_;       ///< on rank 0

@@ -79,7 +79,7 @@ Salvage salvage(const Path& folder, double end) {
   return found;
 }
 
-std::vector<std::string> names_of(const analysis::Record& row) {
+std::vector<std::string> names_of(const Record& row) {
   std::vector<std::string> names;
   std::set<std::string> seen;
   for (const auto& [name, value] : row) {
@@ -158,7 +158,7 @@ std::string History::fit_columns(const std::vector<std::string>& names) {
                      path, text::join(unmatched, ", "));
 }
 
-void History::add(const analysis::Record& row) {
+void History::add(const Record& row) {
   const bool first = !std::exchange(fitted_, true);
   std::string warning;
   std::string line;

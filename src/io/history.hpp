@@ -1,8 +1,8 @@
 // A CSV file of numbers that grows by whole rows. Its columns are known by their names, not by their order.
 #pragma once
 
-#include "analysis/discretization.hpp"
 #include "io/folder.hpp"
+#include "splinedyn/settings.hpp"
 
 namespace splinedyn::io {
 
@@ -16,7 +16,7 @@ class History {
   void continue_from(const Path& source, double time);
 
   /// A column that the file lacks is added to it, with nan in the earlier rows.
-  void add(const analysis::Record& row);
+  void add(const Record& row);
 
  private:
   std::string fit_columns(const std::vector<std::string>& names);

@@ -5,7 +5,7 @@
 namespace splinedyn::io {
 namespace {
 
-using operators::Column;
+using kernel::Column;
 
 /// Where the points and the cells of a box lie in the grid.
 struct Layout {
@@ -17,13 +17,13 @@ struct Layout {
   std::size_t first_cell = 0;
 };
 
-Layout add_box(const analysis::Discretization& model, const space::Box& box, int cuts, Grid& grid) {
-  const space::PatchSpace& patch = model.space().patch(box.patch);
+Layout add_box(const model::Discretization& model, const space::Box& box, int cuts, Grid& grid) {
+  const space::PieceSpace& piece = model.space().piece(box.piece);
   Layout layout{
       {}, {cuts, grid.corners == 2 ? 0 : cuts}, {}, {}, grid.points.size() / 3, grid.cells.size() / grid.corners};
   std::array<std::vector<double>, 2> at;
   for (int d = 0; d < 2; ++d) {
-    const spline::Basis& basis = patch.basis(d);
+    const spline::Basis& basis = piece.basis(d);
     at[d] = {layout.cuts[d] > 0 ? basis.span_start(box.spans.begin[d]) : 0.5};
     int elements = 0;
     for (int span = box.spans.begin[d]; span < box.spans.end[d]; ++span) {
@@ -36,7 +36,7 @@ Layout add_box(const analysis::Discretization& model, const space::Box& box, int
   }
   for (const double v : at[1]) {
     for (const double u : at[0]) {
-      const Point x = patch.geometry().position({u, v});
+      const Point x = piece.geometry().position({u, v});
       grid.points.insert(grid.points.end(), {x.x, x.y, x.z});
     }
   }
@@ -46,7 +46,7 @@ Layout add_box(const analysis::Discretization& model, const space::Box& box, int
       grid.cells.insert(grid.cells.end(), {corner, corner + 1});
       if (grid.corners == 4)
         grid.cells.insert(grid.cells.end(), {corner + 1 + layout.points[0], corner + layout.points[0]});
-      grid.cell_data[0].values.push_back(model.problem().surface.pieces[box.patch].source);
+      grid.cell_data[0].values.push_back(model.problem().surface.pieces[box.piece].patch);
     }
   }
   return layout;
@@ -60,9 +60,9 @@ void for_each_element(const space::Box& box, const Layout& layout, const Column&
       visit(lane, element, layout.element[1][column.span_v - box.spans.begin[1]]);
 }
 
-void add_outputs(const space::Space& space, const analysis::Snapshot& snapshot, const std::vector<Layout>& layouts,
+void add_outputs(const space::Space& space, const solvers::Snapshot& snapshot, const std::vector<Layout>& layouts,
                  Grid& grid) {
-  const std::vector<std::string>& names = snapshot.material->shape().outputs;
+  const std::vector<std::string>& names = snapshot.material->outputs();
   const std::size_t first = grid.cell_data.size();
   for (const std::string& name : names)
     grid.cell_data.push_back({name, 1, std::vector<double>(grid.cells.size() / grid.corners)});
@@ -70,12 +70,12 @@ void add_outputs(const space::Space& space, const analysis::Snapshot& snapshot, 
       petsc::Read(snapshot.fields[0].second).data(), snapshot.time,
       [&](const Column& column, int q, const Simd* outputs) {
         const Layout& layout = layouts[column.box];
-        const space::PatchSpace& patch = space.patch(column.patch);
+        const space::PieceSpace& piece = space.piece(column.piece);
         const int rows = std::max(1, layout.cuts[1]);
         for_each_element(space.local_boxes()[column.box], layout, column, [&](int lane, int eu, int ev) {
           const double share =
               lane_of(column.weight(q), lane) /
-              (patch.basis(0).span_length(column.span_u + lane) * patch.basis(1).span_length(column.span_v));
+              (piece.basis(0).span_length(column.span_u + lane) * piece.basis(1).span_length(column.span_v));
           for (std::size_t k = 0; k < names.size(); ++k)
             for (int j = ev * rows; j < (ev + 1) * rows; ++j)
               for (int i = eu * layout.cuts[0]; i < (eu + 1) * layout.cuts[0]; ++i)
@@ -88,16 +88,16 @@ void add_outputs(const space::Space& space, const analysis::Snapshot& snapshot, 
 
 }  // namespace
 
-Grid sample(const analysis::Discretization& model, const analysis::Snapshot& snapshot) {
+Grid sample(const model::Discretization& model, const solvers::Snapshot& snapshot) {
   const space::Space& space = model.space();
   const int cuts = model.elements() <= 300 ? 4 : (model.elements() <= 5000 ? 2 : 1);
   Grid grid{model.problem().surface.dimension == 1 ? 2 : 4, {}, {}, {}, {{"patch", 1, {}}}};
   std::vector<Layout> layouts;
   for (const space::Box& box : space.local_boxes()) layouts.push_back(add_box(model, box, cuts, grid));
 
-  const operators::Kernel kernel(space, [&](int) { return spline::trapezoid(cuts + 1); }, space::Test::galerkin,
+  const kernel::BoxKernel kernel(space, [&](int) { return spline::trapezoid(cuts + 1); }, space::Test::galerkin,
                                  {0, 0}, {0, 0});
-  const int first_axis = space.components() == 1 && model.problem().scalar_axis().z != 0 ? 2 : 0;
+  const int first_axis = space.components() == 1 && model.problem().theory.axis.z != 0 ? 2 : 0;
   for (const auto& [name, field] : snapshot.fields) {
     Array& array = grid.point_data.emplace_back(Array{name, 3, std::vector<double>(grid.points.size())});
     kernel.evaluate(petsc::Read(field).data(), [&](const Column& column, Simd* fields) {
@@ -118,21 +118,20 @@ Grid sample(const analysis::Discretization& model, const analysis::Snapshot& sna
   return grid;
 }
 
-Grid sample_edges(const analysis::Discretization& model) {
+Grid sample_edges(const model::Discretization& model) {
   constexpr int segments = 24;
   const geometry::Surface& surface = model.problem().surface;
   Grid grid{2, {}, {}, {}, {{"outer_edge", 1, {}}, {"interface", 1, {}}, {"patch", 1, {}}, {"side", 1, {}}}};
   const auto add = [&](const geometry::Edge& edge, double outer_edge, double interface) {
     const geometry::Piece& piece = surface.pieces[edge.piece];
+    const double side = edge.curve.side() ? static_cast<int>(*edge.curve.side()) : -1;
     for (int k = 0; k <= segments; ++k) {
       const auto index = static_cast<std::int32_t>(grid.points.size() / 3);
-      const Point x = piece.patch.position(
-          geometry::on_side(edge.side, surface.dimension == 1 ? 0.5 : edge.at(1.0 * k / segments)));
+      const Point x = surface.position(edge, edge.at(1.0 * k / segments));
       grid.points.insert(grid.points.end(), {x.x, x.y, x.z});
       if (k == 0) continue;
       grid.cells.insert(grid.cells.end(), {index - 1, index});
-      const std::array<double, 4> values{outer_edge, interface, static_cast<double>(piece.source),
-                                         static_cast<double>(edge.side)};
+      const std::array<double, 4> values{outer_edge, interface, static_cast<double>(piece.patch), side};
       for (std::size_t a = 0; a < values.size(); ++a) grid.cell_data[a].values.push_back(values[a]);
     }
   };

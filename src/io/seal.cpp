@@ -2,15 +2,15 @@
 
 #include <fstream>
 
-#include "analysis/checkpoint.hpp"
 #include "core/checksum.hpp"
 #include "core/mpi.hpp"
 #include "core/text.hpp"
+#include "terms/checkpoint.hpp"
 
 namespace splinedyn::io {
 namespace {
 
-using analysis::checkpoint_format;
+using terms::checkpoint_format;
 
 constexpr std::string_view title = "splinedyn checkpoint ";
 

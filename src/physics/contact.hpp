@@ -5,11 +5,12 @@
 
 #include "core/buffer.hpp"
 #include "splinedyn/jet.hpp"
+#include "splinedyn/problem.hpp"
 
 namespace splinedyn::physics {
 
 struct Obstacle {
-  enum class Shape { plane, sphere, cylinder };
+  using Shape = Contact::Type;
   Shape shape = Shape::plane;
   Point at{};
   Point direction{};  ///< the unit normal of a plane, or the axis of a cylinder

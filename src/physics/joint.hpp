@@ -52,9 +52,9 @@ struct Kinked {
   struct Of : Kinematics<T> {
     static constexpr Orders orders{0, 2};
 
-    template <class... Lead>
-    Of(const Midsurface<Simd>& reference, const VectorField<T>& d, const Lead&... lead)
-        : Kinematics<T>(reference, d, lead...) {
+    template <class... Known>
+    Of(const Midsurface<Simd>& reference, const VectorField<T>& d, const Known&... orientation)
+        : Kinematics<T>(reference, d, orientation...) {
       this->bending.uu = this->bending.uu + d.value.x;
       this->bending.vv = this->bending.vv + d.value.y;
     }

@@ -80,14 +80,8 @@ class PlasticShell {
     const auto strain = strains(Kinematics<Simd>(r.x, d), r);
     const auto [n, m] = resultants(strain, history);
     Simd plastic = 0.0;
-    Simd largest = 0.0;
-    for (std::size_t k = 0; k < layers_.size(); ++k) {
-      const Symmetric<Simd> e = strain[0] + layers_[k].height * strain[1];
-      plastic = xsimd::max(plastic, state(history, k).hardened);
-      largest = xsimd::max(
-          largest, 0.5 * xsimd::abs(e.uu + e.vv) + sqrt(0.25 * (e.uu - e.vv) * (e.uu - e.vv) + e.uv * e.uv));
-    }
-    return {n.uu, n.uv, n.vv, m.uu, m.uv, m.vv, plastic, largest};
+    for (std::size_t k = 0; k < layers_.size(); ++k) plastic = xsimd::max(plastic, state(history, k).hardened);
+    return {n.uu, n.uv, n.vv, m.uu, m.uv, m.vv, plastic, largest_strain(strain[0], strain[1], thickness_)};
   }
 
  private:

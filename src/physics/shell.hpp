@@ -22,8 +22,9 @@ class Shell {
   using Field = VectorField<T>;
   static constexpr Orders reads = Kinematics<Simd>::orders;
   static constexpr Orders writes = reads;
-  static constexpr std::array<const char*, 6> output_names{
-      "membrane_force_11", "membrane_force_12", "membrane_force_22", "moment_11", "moment_12", "moment_22"};
+  static constexpr std::array<const char*, 7> output_names{
+      "membrane_force_11", "membrane_force_12", "membrane_force_22", "moment_11",
+      "moment_12",         "moment_22",         "largest_strain"};
 
   template <class T>
   struct Reference {
@@ -36,12 +37,12 @@ class Shell {
   }
 
   template <class T>
-  auto lead(const Field<T>& d, const Reference<Simd>& r) const {
+  auto slow_part(const Field<T>& d, const Reference<Simd>& r) const {
     return Kinematics<T>::orientation(r.x, d);
   }
 
-  template <class T, class Lead>
-  Field<T> flux(const Field<T>& d, const Reference<Simd>& r, const Lead& orientation) const {
+  template <class T, class Number>
+  Field<T> flux(const Field<T>& d, const Reference<Simd>& r, const Orientation<Number>& orientation) const {
     const Kinematics<T> x(r.x, d, orientation);
     const auto [n, m] = resultants(x, r);
     return x.flux(n, m);
@@ -53,12 +54,14 @@ class Shell {
     return 0.25 * contract(n, x.stretch) + 0.5 * contract(m, x.bending);
   }
 
-  std::array<Simd, 6> outputs(const Field<Simd>& d, const Reference<Simd>& r) const {
+  std::array<Simd, 7> outputs(const Field<Simd>& d, const Reference<Simd>& r) const {
     const Kinematics<Simd> x(r.x, d);
     const Frame<Simd> frame = frame_of(1.0 / sqrt(0.5 * stiffness_ * norm(cross(r.x.u, r.x.v))) * r.metric);
-    const Symmetric<Simd> n = hooke(stiffness_ / 2, poisson_, frame.strain(x.stretch));
-    const Symmetric<Simd> m = hooke(stiffness_ * gyration_, poisson_, frame.strain(x.bending));
-    return {n.uu, n.uv, n.vv, m.uu, m.uv, m.vv};
+    const Symmetric<Simd> membrane = 0.5 * frame.strain(x.stretch);
+    const Symmetric<Simd> bending = frame.strain(x.bending);
+    const Symmetric<Simd> n = hooke(stiffness_, poisson_, membrane);
+    const Symmetric<Simd> m = hooke(stiffness_ * gyration_, poisson_, bending);
+    return {n.uu, n.uv, n.vv, m.uu, m.uv, m.vv, largest_strain(membrane, bending, std::sqrt(12 * gyration_))};
   }
 
  private:

@@ -125,4 +125,13 @@ struct Linearized {
   }
 };
 
+/// The largest principal strain of the two faces in absolute value, from strains in orthonormal axes.
+inline Simd largest_strain(const Symmetric<Simd>& membrane, const Symmetric<Simd>& bending, double thickness) {
+  const auto at = [&](double height) {
+    const Symmetric<Simd> e = membrane + height * bending;
+    return 0.5 * xsimd::abs(e.uu + e.vv) + sqrt(0.25 * (e.uu - e.vv) * (e.uu - e.vv) + e.uv * e.uv);
+  };
+  return xsimd::max(at(-thickness / 2), at(thickness / 2));
+}
+
 }  // namespace splinedyn::physics

@@ -7,31 +7,41 @@
 namespace splinedyn::space {
 namespace {
 
-spline::Rule rule_across(const PatchSpace& patch, Side side) {
-  return spline::gauss(patch.basis(geometry::across(side)).degree() + 1);
+spline::Rule rule_across(const PieceSpace& piece, Side side) {
+  return spline::gauss(piece.basis(geometry::across(side)).degree() + 1);
 }
 
-/// Adds `weight` times the slopes across a side, as they are at a point of the element beside it.
-void add_across(const PatchSpace& patch, Side side, const Parameter& at, Test test, double weight,
-                EdgeTrace& trace) {
-  const Jet<Point> x = patch.geometry().jet(at);
-  const Parameter outward = geometry::conormal_components(x, side);
+/// Adds `weight` times the slopes across an edge, as they are at a point `at` of the element beside it.
+void add_across(const PieceSpace& piece, const geometry::CurvePoint& point, const Parameter& at, Test test,
+                double weight, EdgeTrace& trace) {
+  const Jet<Point> x = piece.geometry().jet(at);
+  const Parameter outward = geometry::conormal_components(x, point);
   const auto slope = [&](const auto& f) { return weight * outward[0] * f.u + weight * outward[1] * f.v; };
 
   trace.conormal = trace.conormal + slope(x);
   auto entry = trace.functions.begin();
-  for (const Function& function : patch.functions(at, test)) {
+  for (const Function& function : piece.functions(at, test)) {
     entry->across.trial += slope(function.trial);
     entry->across.test += slope(function.test);
     ++entry;
   }
 }
 
+bool is_pole(const PieceSpace& piece, Side side, double t) {
+  const auto speed = [&](const Jet<Point>& x) {
+    return norm(geometry::first_derivative(x, geometry::along(side)));
+  };
+  const Jet<Point> centre = piece.geometry().jet({0.5, 0.5});
+  const double spacing = line_spacing(piece.geometry().jet(inside_of(piece, side, t, 0.5)), side);
+  return !(spacing > 1e-7 * line_spacing(centre, side)) ||
+         !(speed(piece.geometry().jet(geometry::on_side(side, t))) > 1e-7 * speed(centre));
+}
+
 }  // namespace
 
-Parameter inside_of(const PatchSpace& patch, Side side, double t, double share) {
+Parameter inside_of(const PieceSpace& piece, Side side, double t, double share) {
   Parameter at = geometry::on_side(side, t);
-  at[geometry::across(side)] += (geometry::end_of(side) == 0 ? share : -share) * patch.side_span(side);
+  at[geometry::across(side)] += (geometry::end_of(side) == 0 ? share : -share) * piece.side_span(side);
   return at;
 }
 
@@ -39,42 +49,39 @@ double line_spacing(const Jet<Point>& x, Side side) {
   return norm(cross(x.u, x.v)) / norm(geometry::first_derivative(x, geometry::along(side)));
 }
 
-bool stalls_at(const PatchSpace& patch, Side side, double t) {
+bool stalls_at(const PieceSpace& piece, Side side, double t) {
   const auto spacing = [&](double share) {
-    return line_spacing(patch.geometry().jet(inside_of(patch, side, t, share)), side);
+    return line_spacing(piece.geometry().jet(inside_of(piece, side, t, share)), side);
   };
-  return spacing(0) < 0.6 * spacing(rule_across(patch, side).front().at);
+  return spacing(0) < 0.6 * spacing(rule_across(piece, side).front().at);
 }
 
-std::optional<EdgeTrace> edge_trace(const PatchSpace& patch, Side side, double t, Test test) {
-  const int along = geometry::along(side);
-  const Parameter at = geometry::on_side(side, t);
-  const Point velocity = geometry::first_derivative(patch.geometry().jet(at), along);
-  const double speed = norm(velocity);
+std::optional<EdgeTrace> edge_trace(const PieceSpace& piece, const geometry::ParameterCurve& curve, double t,
+                                    Test test) {
+  const std::optional<Side> side = curve.side();
+  if (side && is_pole(piece, *side, t)) return std::nullopt;
 
-  const Jet<Point> centre = patch.geometry().jet({0.5, 0.5});
-  const double spacing = line_spacing(patch.geometry().jet(inside_of(patch, side, t, 0.5)), side);
-  const bool pole = !(spacing > 1e-7 * line_spacing(centre, side)) ||
-                    !(speed > 1e-7 * norm(geometry::first_derivative(centre, along)));
-  if (pole) return std::nullopt;
+  const geometry::CurvePoint point = curve.point(t);
+  const Point velocity = geometry::derivative(piece.geometry().jet(point.at), point.along);
+  const double speed = norm(velocity);
+  const auto along = [&](const Jet<double>& function) {
+    return geometry::derivative(function, point.along) / speed;
+  };
 
   EdgeTrace trace;
   trace.tangent = 1 / speed * velocity;
-  for (const Function& function : patch.functions(at, test))
-    trace.functions.push_back({function.i,
-                               function.j,
-                               {geometry::first_derivative(function.trial, along) / speed,
-                                geometry::first_derivative(function.test, along) / speed},
-                               {}});
+  for (const Function& function : piece.functions(point.at, test))
+    trace.functions.push_back({function.i, function.j, {along(function.trial), along(function.test)}, {}});
 
-  if (!stalls_at(patch, side, t)) {
-    add_across(patch, side, at, test, 1, trace);
+  if (!side || !stalls_at(piece, *side, t)) {
+    add_across(piece, point, point.at, test, 1, trace);
     return trace;
   }
-  const spline::Rule rule = rule_across(patch, side);
+
+  const spline::Rule rule = rule_across(piece, *side);
   const std::vector<double> weights = spline::lagrange(rule, 0);
   for (std::size_t k = 0; k < rule.size(); ++k)
-    add_across(patch, side, inside_of(patch, side, t, rule[k].at), test, weights[k], trace);
+    add_across(piece, point, inside_of(piece, *side, t, rule[k].at), test, weights[k], trace);
   return trace;
 }
 

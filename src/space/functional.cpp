@@ -4,7 +4,7 @@
 
 namespace splinedyn::space {
 
-void add_work(Functional& functional, const Space& space, Test test, int patch, const Parameter& at,
+void add_work(Functional& functional, const Space& space, Test test, int piece, const Parameter& at,
               const Jet<double>& flux, const Point& direction) {
   // Derivatives that the flux does not use may be infinite, at a singular point of the geometry.
   const auto work_on = [&](const Jet<double>& function) {
@@ -13,34 +13,15 @@ void add_work(Functional& functional, const Space& space, Test test, int patch, 
       if (entry(flux, e) != 0) sum += entry(flux, e) * entry(function, e);
     return sum;
   };
-  for (const Function& function : space.patch(patch).functions(at, test)) {
+  for (const Function& function : space.piece(piece).functions(at, test)) {
     const Factors factors{work_on(function.trial), work_on(function.test)};
     for (int c = 0; c < space.components(); ++c) {
       if (direction[c] == 0 || (factors.trial == 0 && factors.test == 0)) continue;
-      Factors& sum = functional[{patch, function.j, function.i, c}];
+      Factors& sum = functional[{piece, function.i, function.j, c}];
       sum.trial += direction[c] * factors.trial;
       sum.test += direction[c] * factors.test;
     }
   }
-}
-
-spline::Rule edge_rule(const Space& space, const geometry::Edge& edge, std::vector<double> cuts, int points) {
-  const spline::Basis& basis = space.patch(edge.piece).basis(geometry::along(edge.side));
-  const double from = std::min(edge.from, edge.to);
-  const double to = std::max(edge.from, edge.to);
-  const double near = 1e-9 * (to - from);
-  cuts.insert(cuts.end(), basis.knots().begin(), basis.knots().end());
-  std::sort(cuts.begin(), cuts.end());
-  std::vector<double> breaks{from};
-  for (const double cut : cuts)
-    if (cut > breaks.back() + near && cut < to - near) breaks.push_back(cut);
-  breaks.push_back(to);
-  return spline::composite(spline::gauss(std::max(points, basis.degree() + 1)), breaks);
-}
-
-double edge_speed(const Space& space, const geometry::Edge& edge, double t) {
-  const Jet<Point> x = space.patch(edge.piece).geometry().jet(geometry::on_side(edge.side, t));
-  return norm(geometry::first_derivative(x, geometry::along(edge.side)));
 }
 
 LocalFunctional::LocalFunctional(const Space& space, const Functional& functional) {

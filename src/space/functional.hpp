@@ -19,16 +19,8 @@ struct Factors {
 using Functional = std::map<Dof, Factors>;
 
 /// Adds the work of `flux * direction` at a point. A scalar field has only the direction x.
-void add_work(Functional& functional, const Space& space, Test test, int patch, const Parameter& at,
+void add_work(Functional& functional, const Space& space, Test test, int piece, const Parameter& at,
               const Jet<double>& flux, const Point& direction);
-
-/// Gauss points on an edge, cut at the knots of its patch and at `cuts`. The weights measure the parameter. Each
-/// part has one point more than the degree, and at least `points`.
-spline::Rule edge_rule(const Space& space, const geometry::Edge& edge, std::vector<double> cuts = {},
-                       int points = 0);
-
-/// The length of an edge per unit of its parameter.
-double edge_speed(const Space& space, const geometry::Edge& edge, double t);
 
 /// This rank's entries of a functional.
 class LocalFunctional {

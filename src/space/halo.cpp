@@ -9,7 +9,7 @@ namespace {
 std::vector<Halo::Run> runs_of(const Space& space, const std::vector<Window>& windows) {
   std::vector<Halo::Run> runs;
   for (const Window& window : windows) {
-    for (const int b : space.boxes_of(window.patch)) {
+    for (const int b : space.boxes_of(window.piece)) {
       const Window& source = space.global_window(b);
       const Rect shared = intersection(window.rect, source.rect);
       if (shared.empty()) continue;
@@ -73,7 +73,7 @@ void Halo::scatter_add(const double* working, double* owned) const {
 
 std::vector<Window> touched_windows(const Space& space) {
   std::vector<Window> windows;
-  for (const Box& box : space.local_boxes()) windows.push_back({box.patch, box.touched, space.components()});
+  for (const Box& box : space.local_boxes()) windows.push_back({box.piece, box.touched, space.components()});
   return windows;
 }
 

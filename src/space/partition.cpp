@@ -9,8 +9,8 @@ namespace {
 /// The kernel works on this many spans along u at most. It is fixed, so that a partition is the same in any build.
 constexpr int batch = 8;
 
-Box make_box(int patch, const Rect& spans, const Grid& grid) {
-  Box box{0, patch, spans, spans, spans};
+Box make_box(int piece, const Rect& spans, const Grid& grid) {
+  Box box{0, piece, spans, spans, spans};
   for (int d = 0; d < 2; ++d) {
     const auto owned_from = [&](int span) {
       return span == 0 ? 0 : span + (span == grid.spans[d] ? grid.degree[d] : grid.degree[d] / 2);
@@ -46,19 +46,19 @@ void bisect(const std::vector<Grid>& grids, const std::vector<Box>& boxes, int f
     return;
   }
   double total = 0;
-  for (const Box& box : boxes) total += work_of(box, grids[box.patch]);
+  for (const Box& box : boxes) total += work_of(box, grids[box.piece]);
   const int left_ranks = ranks / 2;
   const double slack = 0.01 * total / ranks;  // a sliver is not worth a cut
   double wanted = total * left_ranks / ranks;
   std::array<std::vector<Box>, 2> halves;
   for (const Box& box : boxes) {
-    const double work = work_of(box, grids[box.patch]);
+    const double work = work_of(box, grids[box.piece]);
     if (wanted <= slack || wanted >= work - slack) {
       halves[wanted <= slack ? 1 : 0].push_back(box);
     } else {
       const std::array<Rect, 2> parts = cut(box.spans, wanted / work);
       for (int h = 0; h < 2; ++h)
-        if (!parts[h].empty()) halves[h].push_back(make_box(box.patch, parts[h], grids[box.patch]));
+        if (!parts[h].empty()) halves[h].push_back(make_box(box.piece, parts[h], grids[box.piece]));
     }
     wanted -= work;
   }
@@ -73,7 +73,7 @@ Traffic traffic_of(const std::vector<Box>& boxes, int ranks, const Wanted& wante
   for (const Box& box : boxes) {
     const Rect rect = wanted(box);
     for (const Box& other : boxes) {
-      if (other.patch != box.patch || other.rank == box.rank || intersection(rect, other.owned).empty()) continue;
+      if (other.piece != box.piece || other.rank == box.rank || intersection(rect, other.owned).empty()) continue;
       coefficients[box.rank] += intersection(rect, other.owned).area();
       neighbours[box.rank].insert(other.rank);
     }
@@ -105,13 +105,13 @@ std::vector<Box> partition(const std::vector<Grid>& grids, int ranks) {
 Balance balance_of(const std::vector<Grid>& grids, int ranks, int reach) {
   const std::vector<Box> boxes = partition(grids, ranks);
   std::vector<double> work(ranks);
-  for (const Box& box : boxes) work[box.rank] += work_of(box, grids[box.patch]);
+  for (const Box& box : boxes) work[box.rank] += work_of(box, grids[box.piece]);
   double serial = 0;
-  for (const Box& box : partition(grids, 1)) serial += work_of(box, grids[box.patch]);
+  for (const Box& box : partition(grids, 1)) serial += work_of(box, grids[box.piece]);
   return {*std::max_element(work.begin(), work.end()) * ranks / serial,
           traffic_of(boxes, ranks, [](const Box& box) { return box.touched; }),
           traffic_of(boxes, ranks, [&](const Box& box) {
-            return box.owned.grown({reach * grids[box.patch].degree[0], reach * grids[box.patch].degree[1]});
+            return box.owned.grown({reach * grids[box.piece].degree[0], reach * grids[box.piece].degree[1]});
           })};
 }
 

@@ -1,4 +1,4 @@
-// Shares the knot spans of all patches among the ranks, as boxes.
+// Shares the knot spans of all pieces among the ranks, as boxes.
 #pragma once
 
 #include <array>
@@ -8,7 +8,7 @@
 
 namespace splinedyn::space {
 
-/// What the partition needs to know of a patch.
+/// What the partition needs to know of a piece.
 struct Grid {
   std::array<int, 2> spans;
   std::array<int, 2> degree;
@@ -19,13 +19,13 @@ struct Grid {
 
 struct Box {
   int rank = 0;
-  int patch = 0;
+  int piece = 0;
   Rect spans;
-  Rect owned;    ///< coefficients; those of the boxes of a patch tile it
+  Rect owned;    ///< coefficients; those of the boxes of a piece tile it
   Rect touched;  ///< the coefficients that live on the spans
 };
 
-/// Recursive bisection by work, in the order of the ranks. A rank gets whole patches where they are small, a part
+/// Recursive bisection by work, in the order of the ranks. A rank gets whole pieces where they are small, a part
 /// of one where they are large, and nothing where there is too little to share.
 std::vector<Box> partition(const std::vector<Grid>& grids, int ranks);
 

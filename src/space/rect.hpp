@@ -36,9 +36,9 @@ inline Rect hull(const Rect& a, const Rect& b) {
           {std::max(a.end[0], b.end[0]), std::max(a.end[1], b.end[1])}};
 }
 
-/// Where the coefficients of a rectangle of one patch lie in an array: i fastest, then the component, then j.
+/// Where the coefficients of a rectangle of one piece lie in an array: i fastest, then the component, then j.
 struct Window {
-  int patch = 0;
+  int piece = 0;
   Rect rect;
   int components = 1;
   int stride = 0;  ///< between consecutive components

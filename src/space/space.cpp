@@ -8,18 +8,18 @@
 
 namespace splinedyn::space {
 
-Space::Space(MPI_Comm comm, std::vector<PatchSpace> patches, int components)
+Space::Space(MPI_Comm comm, std::vector<PieceSpace> pieces, int components)
     : comm_(comm),
-      patches_(std::move(patches)),
+      pieces_(std::move(pieces)),
       components_(components),
       boxes_(partition(grids(), mpi::size_of(comm))),
-      boxes_of_(patches_.size()),
+      boxes_of_(pieces_.size()),
       starts_(mpi::size_of(comm) + 1) {
   const int rank = mpi::rank_of(comm);
   std::ptrdiff_t next = 0;
   for (const Box& box : boxes_) {
-    boxes_of_[box.patch].push_back(static_cast<int>(windows_.size()));
-    windows_.push_back({box.patch, box.owned, components, box.owned.size(0), next});
+    boxes_of_[box.piece].push_back(static_cast<int>(windows_.size()));
+    windows_.push_back({box.piece, box.owned, components, box.owned.size(0), next});
     next += windows_.back().size();
     starts_[box.rank + 1] += static_cast<PetscInt>(windows_.back().size());
     first_box_ += box.rank < rank ? 1 : 0;
@@ -32,8 +32,8 @@ Space::Space(MPI_Comm comm, std::vector<PatchSpace> patches, int components)
 
 std::vector<Grid> Space::grids() const {
   std::vector<Grid> all;
-  all.reserve(patches_.size());
-  for (const PatchSpace& patch : patches_) all.push_back(patch.grid());
+  all.reserve(pieces_.size());
+  for (const PieceSpace& piece : pieces_) all.push_back(piece.grid());
   return all;
 }
 
@@ -48,9 +48,9 @@ int Space::owner_of(PetscInt index) const {
 }
 
 PetscInt Space::index(const Dof& dof) const {
-  const auto holds = [&](int b) { return boxes_[b].patch == dof.patch && boxes_[b].owned.contains(dof.i, dof.j); };
+  const auto holds = [&](int b) { return boxes_[b].piece == dof.piece && boxes_[b].owned.contains(dof.i, dof.j); };
   if (!holds(last_box_))
-    last_box_ = *std::find_if(boxes_of_[dof.patch].begin(), boxes_of_[dof.patch].end(), holds);
+    last_box_ = *std::find_if(boxes_of_[dof.piece].begin(), boxes_of_[dof.piece].end(), holds);
   return static_cast<PetscInt>(windows_[last_box_].offset(dof.i, dof.j, dof.component));
 }
 
@@ -59,7 +59,7 @@ petsc::Vector Space::noise(unsigned seed) const {
   const petsc::Write entries(vector);
   for_each_owned([&](const Dof& dof, PetscInt local) {
     std::uint64_t state = seed;
-    for (const int key : {dof.patch, dof.j, dof.i, dof.component}) state = scramble(state + key + 1);
+    for (const int key : {dof.piece, dof.j, dof.i, dof.component}) state = scramble(state + key + 1);
     entries[local] = std::ldexp(static_cast<double>(state >> 11), -52) - 1;
   });
   return vector;

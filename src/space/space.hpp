@@ -1,41 +1,46 @@
-// A field on a list of patches, and its distribution over the ranks.
+// A field on a list of pieces, and its distribution over the ranks.
 #pragma once
 
 #include <compare>
 #include <span>
+#include <tuple>
 #include <vector>
 
 #include "core/petsc.hpp"
-#include "space/patch_space.hpp"
+#include "space/piece_space.hpp"
 
 namespace splinedyn::space {
 
 /// One unknown, named in a way that does not depend on the partition.
 struct Dof {
-  int patch, j, i, component;
+  int piece, i, j, component;
 
-  auto operator<=>(const Dof&) const = default;
+  /// Row by row.
+  bool operator<(const Dof& other) const {
+    return std::tie(piece, j, i, component) < std::tie(other.piece, other.j, other.i, other.component);
+  }
+  bool operator==(const Dof&) const = default;
 };
 
 /// A vector holds the owned coefficients of each box in turn, as a Window without padding.
 class Space {
  public:
-  Space(MPI_Comm comm, std::vector<PatchSpace> patches, int components);
+  Space(MPI_Comm comm, std::vector<PieceSpace> pieces, int components);
   Space(const Space&) = delete;
   Space& operator=(const Space&) = delete;
 
   MPI_Comm comm() const { return comm_; }
   int components() const { return components_; }
-  const std::vector<PatchSpace>& patches() const { return patches_; }
-  const PatchSpace& patch(int p) const { return patches_[p]; }
+  const std::vector<PieceSpace>& pieces() const { return pieces_; }
+  const PieceSpace& piece(int p) const { return pieces_[p]; }
   std::vector<Grid> grids() const;
 
   /// The boxes of all ranks, and of this one.
   const std::vector<Box>& boxes() const { return boxes_; }
   std::span<const Box> local_boxes() const { return std::span(boxes_).subspan(first_box_, local_box_count_); }
 
-  /// The positions in boxes() of the boxes of a patch.
-  const std::vector<int>& boxes_of(int patch) const { return boxes_of_[patch]; }
+  /// The positions in boxes() of the boxes of a piece.
+  const std::vector<int>& boxes_of(int piece) const { return boxes_of_[piece]; }
 
   /// The global indices of the coefficients of boxes()[b], and the local ones of local_boxes()[b].
   const Window& global_window(int b) const { return windows_[b]; }
@@ -56,7 +61,7 @@ class Space {
     for (const Box& box : local_boxes())
       for (int j = box.owned.begin[1]; j < box.owned.end[1]; ++j)
         for (int c = 0; c < components_; ++c)
-          for (int i = box.owned.begin[0]; i < box.owned.end[0]; ++i) visit(Dof{box.patch, j, i, c}, local++);
+          for (int i = box.owned.begin[0]; i < box.owned.end[0]; ++i) visit(Dof{box.piece, i, j, c}, local++);
   }
 
   petsc::Vector make_vector() const { return petsc::make_vector(comm_, local_size_); }
@@ -66,7 +71,7 @@ class Space {
 
  private:
   MPI_Comm comm_;
-  std::vector<PatchSpace> patches_;
+  std::vector<PieceSpace> pieces_;
   int components_;
   std::vector<Box> boxes_;
   std::vector<Window> windows_;

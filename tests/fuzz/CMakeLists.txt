@@ -8,10 +8,11 @@ file(GLOB geometry CONFIGURE_DEPENDS "${source}/geometry/*.cpp")
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET fmt yaml-cpp muparser pugixml)
 
-add_executable(fuzz_readers fuzz_readers.cpp ${geometry} "${source}/core/text.cpp" "${source}/spline/basis.cpp"
-               "${source}/spline/quadrature.cpp" "${source}/app/case_file.cpp" "${source}/app/expression.cpp"
-               "${source}/app/formula.cpp" "${source}/app/options.cpp" "${source}/app/schema.cpp"
-               "${source}/app/table.cpp")
+set(others core/text spline/basis spline/quadrature app/options/case_file app/options/options app/options/schema
+           app/case/expression app/case/formula app/case/table)
+list(TRANSFORM others REPLACE ".+" "${source}/\\0.cpp")
+
+add_executable(fuzz_readers fuzz_readers.cpp ${geometry} ${others})
 set(SPLINEDYN_LANES 1)
 configure_file(../../cmake/config.hpp.in include/splinedyn/config.hpp)
 target_include_directories(fuzz_readers PRIVATE "${source}" "${source}/../include" "${PROJECT_BINARY_DIR}/include")

@@ -1,11 +1,11 @@
 // Gives the same bytes to every reader. Each may refuse them as bad input, and nothing else may happen.
 #include <cstdint>
 
-#include "app/case_file.hpp"
-#include "app/expression.hpp"
-#include "app/options.hpp"
-#include "app/schema.hpp"
-#include "app/table.hpp"
+#include "app/case/expression.hpp"
+#include "app/case/table.hpp"
+#include "app/options/case_file.hpp"
+#include "app/options/options.hpp"
+#include "app/options/schema.hpp"
 #include "core/text.hpp"
 #include "geometry/readers.hpp"
 #include "geometry/surface.hpp"

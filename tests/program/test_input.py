@@ -421,9 +421,12 @@ def test_sweep_over_vectors_and_petsc_options_on_spare_ranks(program):
     )
 
 
-def test_the_manual_lists_the_options_of_help():
-    text = subprocess.run([EXECUTABLE, "-help"], capture_output=True, text=True, check=True).stdout
-    offered = set(re.findall(r"^  -(\w+)", text, re.MULTILINE))
-    table = (ROOT / "docs" / "options.md").read_text().partition("## All options")[2]
-    rows = re.findall(r"^\| (`.*?) \|", table, re.MULTILINE)
-    assert len(offered) > 100 and offered == set(re.findall(r"`-(\w+)`", " ".join(rows)))
+def test_the_tables_of_the_manual_are_those_of_the_schema():
+    """scripts/option_tables brings them up to date."""
+    help_text, tables = (
+        subprocess.run([EXECUTABLE, "-help", *topic], capture_output=True, text=True, check=True).stdout
+        for topic in ([], ["markdown"])
+    )
+    offered = re.findall(r"^  -(\w+)", help_text, re.MULTILINE)
+    assert len(offered) > 100 and offered == re.findall(r"^\| `-(\w+)`", tables, re.MULTILINE)
+    assert (ROOT / "docs" / "options.md").read_text().endswith("\n\n" + tables)

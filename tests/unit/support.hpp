@@ -2,12 +2,17 @@
 #pragma once
 
 #include <catch2/catch.hpp>
+#include <filesystem>
+#include <fstream>
 #include <random>
 #include <string>
 
-#include "app/case_reader.hpp"
-#include "app/command_line.hpp"
+#include "core/mpi.hpp"
 #include "core/text.hpp"
+#include "geometry/net.hpp"
+#include "model/discrete_model.hpp"
+#include "splinedyn/case.hpp"
+#include "splinedyn/structure.hpp"
 
 namespace splinedyn::testing {
 
@@ -26,41 +31,88 @@ class Random {
   std::mt19937 engine_;
 };
 
-/// A model from options as on the command line, with a material. `nets` stands in for the geometry if given.
-class Fixture {
- public:
-  explicit Fixture(const std::string& words, std::vector<geometry::Net> nets = {})
-      : input_(read(words, std::move(nets))),
-        model_(MPI_COMM_WORLD, input_.problem, analysis::Purpose::modes, ignore) {}
+inline std::vector<std::string> words_of(const std::string& line) {
+  const std::vector<std::string_view> words = text::words(line);
+  return {words.begin(), words.end()};
+}
 
-  const analysis::Discretization& model() const { return model_; }
-  const space::Space& space() const { return model_.space(); }
+/// A problem from options as on the command line, with a material. `nets` stands in for the geometry if given.
+inline Problem problem_of(const std::string& words, std::vector<Nurbs> nets = {}) {
+  const std::string material = "-thickness 0.05 -material_young 100 -material_poisson 0.3 -material_density 2 ";
+  Problem problem =
+      read_case(MPI_COMM_WORLD, "", {.arguments = words_of(material + words), .warn = ignore}).problem;
+  if (!nets.empty()) problem.geometry = {std::move(nets)};
+  return problem;
+}
 
- private:
-  static app::Case read(const std::string& words, std::vector<geometry::Net> nets) {
-    std::vector<std::string> arguments;
-    const std::string line =
-        "modes -thickness 0.05 -material_young 100 -material_poisson 0.3 -material_density 2 " + words;
-    for (const std::string_view word : text::words(line)) arguments.emplace_back(word);
-    app::Options options(app::parse_command_line(MPI_COMM_WORLD, arguments).settings);
-    app::Case input = app::read_case(MPI_COMM_WORLD, options, analysis::Purpose::modes, {}, ignore);
-    if (nets.empty()) return input;
-    input.problem.surface = geometry::make_surface(std::move(nets), {}, ignore);
-    input.problem.patches.resize(input.problem.surface.sources, input.problem.patches[0]);
-    return input;
+/// The model of such a problem, with its terms.
+struct Fixture : model::DiscreteModel {
+  explicit Fixture(const std::string& words, std::vector<Nurbs> nets = {}, const model::Regime& regime = {})
+      : DiscreteModel(MPI_COMM_WORLD, problem_of(words, std::move(nets)), {.warn = ignore}) {
+    start(regime);
   }
 
-  app::Case input_;
-  analysis::Discretization model_;
+  /// The force with which some of the terms resist.
+  petsc::Vector resistance(Vec u, model::Forces which, Update update = Update::trial) {
+    petsc::Vector f = petsc::zero_like(u);
+    add_force(petsc::Read(u).data(), {0, update}, petsc::Write(f).data(), which);
+    petsc::check(VecScale(f, -1));
+    return f;
+  }
+};
+
+/// A vector of a structure, with zeros or a field.
+inline petsc::Vector vector_of(const Structure& structure, const FieldFunction& field = {}) {
+  petsc::Vector vector;
+  *vector.out() = structure.create_vector();
+  if (field) structure.project(field, vector);
+  return vector;
+}
+
+inline std::optional<Error> error_of(const std::function<void()>& work) {
+  try {
+    work();
+  } catch (const Error& error) {
+    return error;
+  }
+  return std::nullopt;
+}
+
+/// An empty folder that all ranks share, for as long as it lives.
+class Scratch {
+ public:
+  Scratch() {
+    std::string name = std::filesystem::temp_directory_path() / "splinedyn_XXXXXX";
+    mpi::on_root(MPI_COMM_WORLD, [&] { REQUIRE(mkdtemp(name.data()) != nullptr); });
+    mpi::broadcast(MPI_COMM_WORLD, name);
+    path_ = name;
+  }
+
+  ~Scratch() {
+    MPI_Barrier(MPI_COMM_WORLD);
+    std::error_code ignored;
+    if (mpi::rank_of(MPI_COMM_WORLD) == 0) std::filesystem::remove_all(path_, ignored);
+  }
+
+  const std::filesystem::path& path() const { return path_; }
+
+  /// Returns the path of the file.
+  std::string write(const std::string& name, const std::string& content) const {
+    mpi::on_root(MPI_COMM_WORLD, [&] { std::ofstream(path_ / name) << content; });
+    return path_ / name;
+  }
+
+ private:
+  std::filesystem::path path_;
 };
 
 /// A doubly curved patch with uneven weights and a knot inside, on which no weight is separable.
-inline geometry::Net warped_net() {
+inline Nurbs warped_net() {
   Random random(7);
-  geometry::Net net{{3, 2},
-                    {std::vector<double>{0, 0, 0, 0, 0.4, 1, 1, 1, 1}, std::vector<double>{0, 0, 0, 1, 1, 1}},
-                    {},
-                    "test"};
+  Nurbs net{{3, 2},
+            {std::vector<double>{0, 0, 0, 0, 0.4, 1, 1, 1, 1}, std::vector<double>{0, 0, 0, 1, 1, 1}},
+            {},
+            "test"};
   for (int j = 0; j < 3; ++j)
     for (int i = 0; i < 5; ++i)
       net.points.push_back(
@@ -80,10 +132,28 @@ inline petsc::Vector shifted(Vec u, double step, Vec direction) {
   return sum;
 }
 
-inline petsc::Vector force_of(operators::Term& term, Vec u, Update update = Update::trial) {
-  petsc::Vector f = petsc::zero_like(u);
-  term.add_force(petsc::Read(u).data(), {0, update}, 1, petsc::Write(f).data());
-  return f;
+inline petsc::Vector product(Mat matrix, Vec x) {
+  petsc::Vector y;
+  petsc::check(MatCreateVecs(matrix, nullptr, y.out()));
+  petsc::check(MatMult(matrix, x, y));
+  return y;
+}
+
+/// The derivative of the energy of some terms along a direction, by central differences.
+inline double energy_slope(Fixture& fixture, model::Forces which, Vec u, Vec direction, double h) {
+  const auto energy = [&](double step) {
+    return fixture.energies(petsc::Read(shifted(u, step, direction)).data(), {}, which).stored;
+  };
+  return (energy(h) - energy(-h)) / (2 * h);
+}
+
+/// The relative error of their tangent along a direction, against central differences of their force.
+inline double tangent_error(Fixture& fixture, model::Forces which, Vec u, Vec direction, double h) {
+  const petsc::Vector change = product(fixture.tangent(petsc::Read(u).data(), {}, which), direction);
+  REQUIRE(petsc::norm(change) > 0);
+
+  const auto force = [&](double step) { return fixture.resistance(shifted(u, step, direction), which); };
+  return distance(change, petsc::combination(0.5 / h, force(h), -0.5 / h, force(-h))) / petsc::norm(change);
 }
 
 inline petsc::Vector scaled_noise(const space::Space& space, unsigned seed, double scale) {

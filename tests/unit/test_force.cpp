@@ -1,14 +1,13 @@
-#include "analysis/laws.hpp"
 #include "core/jet_algebra.hpp"
 #include "geometry/shapes.hpp"
-#include "operators/integrals.hpp"
+#include "kernel/integrals.hpp"
+#include "mass/l2_projection.hpp"
 #include "support.hpp"
 
 namespace splinedyn::testing {
 namespace {
 
-using analysis::Structure;
-using petsc::check;
+using model::internal_forces;
 
 /// The textbook shell: the variations of strain and curvature, one function at a time. It shares no code with the
 /// law.
@@ -60,25 +59,24 @@ Jet<Point> along_axis(const Jet<double>& function, int c) {
 /// Every rank does the whole of it.
 petsc::Vector plain_element_loop(const Fixture& fixture, Vec u) {
   const space::Space& space = fixture.space();
-  const space::PatchSpace& patch = space.patch(0);
+  const space::PieceSpace& piece = space.piece(0);
   std::vector<double> all(space.size());
   std::vector<double> f(space.size());
   std::copy_n(petsc::Read(u).data(), space.local_size(), all.begin() + space.first_index());
   mpi::sum(space.comm(), all);
   const auto rule = [&](int d) {
-    return spline::composite(spline::gauss(patch.basis(d).degree() + 1), patch.basis(d).breaks());
+    return spline::composite(spline::gauss(piece.basis(d).degree() + 1), piece.basis(d).breaks());
   };
   for (const spline::Node& v : rule(1)) {
     for (const spline::Node& node : rule(0)) {
-      const std::vector<space::Function> functions = patch.functions({node.at, v.at}, fixture.model().test());
+      const std::vector<space::Function> functions = piece.functions({node.at, v.at}, fixture.test());
       Jet<Point> d{};
       for (const space::Function& b : functions)
-        for (int c = 0; c < 3; ++c) d = d + scaled(all[space.index({0, b.j, b.i, c})], along_axis(b.trial, c));
-      const TextbookShell shell(patch.geometry().jet({node.at, v.at}), d,
-                                fixture.model().problem().patches[0].section);
+        for (int c = 0; c < 3; ++c) d = d + scaled(all[space.index({0, b.i, b.j, c})], along_axis(b.trial, c));
+      const TextbookShell shell(piece.geometry().jet({node.at, v.at}), d, fixture.problem().patches[0].section);
       for (const space::Function& b : functions)
         for (int c = 0; c < 3; ++c)
-          f[space.index({0, b.j, b.i, c})] += node.weight * v.weight * shell.work_on(along_axis(b.test, c));
+          f[space.index({0, b.i, b.j, c})] += node.weight * v.weight * shell.work_on(along_axis(b.test, c));
     }
   }
   petsc::Vector result = space.make_vector();
@@ -87,16 +85,24 @@ petsc::Vector plain_element_loop(const Fixture& fixture, Vec u) {
 }
 
 /// Two warped sheets and a third that stands on their joint, with meshes that do not match.
-std::vector<geometry::Net> folded_nets() {
+std::vector<Nurbs> folded_nets() {
   const auto sheet = [](const Point& a, const Point& b) {
-    geometry::Net net = geometry::rectangle(1, 1);
+    Nurbs net = geometry::rectangle(1, 1);
     net.points = {{0, 0, 0, 1}, geometry::homogeneous(a, 1), {0, 2, 0, 2}, geometry::homogeneous(b, 2)};
     return net;
   };
-  std::vector<geometry::Net> nets{sheet({1, 0, 0.1}, {1.2, 1.1, -0.2}), sheet({-1, 0.1, 0.3}, {-0.8, 1, 0}),
-                                  sheet({0.1, 0, 1}, {0, 0.9, 0.7})};
+  std::vector<Nurbs> nets{sheet({1, 0, 0.1}, {1.2, 1.1, -0.2}), sheet({-1, 0.1, 0.3}, {-0.8, 1, 0}),
+                          sheet({0.1, 0, 1}, {0, 0.9, 0.7})};
   nets[1].points[2] = {0, 1, 0, 1};
   return nets;
+}
+
+enum Shape { as_given, warped_patch, three_sheets };
+
+std::vector<Nurbs> nets_of(Shape shape) {
+  if (shape == warped_patch) return {warped_net()};
+  if (shape == three_sheets) return folded_nets();
+  return {};
 }
 
 TEST_CASE("the fast force equals a plain element loop") {
@@ -106,71 +112,54 @@ TEST_CASE("the fast force equals a plain element loop") {
       "-space bspline", "-space nurbs", "-space bspline -mass_type petrov_galerkin", "-mass_type petrov_galerkin");
   const bool warped = GENERATE(false, true);
   CAPTURE(mesh, functions, warped);
-  const Fixture fixture(
-      "-geometry_type sphere -geometry_angle 70 -geometry_latitudes -10,50 " + mesh + " " + functions,
-      warped ? std::vector{warped_net()} : std::vector<geometry::Net>{});
-  REQUIRE(fixture.space().patch(0).mass().separable() != warped);
-  Structure structure(fixture.model());
+  Fixture fixture("-geometry_type sphere -geometry_angle 70 -geometry_latitudes -10,50 " + mesh + " " + functions,
+                  warped ? std::vector{warped_net()} : std::vector<Nurbs>{});
+  REQUIRE(fixture.space().piece(0).mass().separable() != warped);
   const petsc::Vector u = scaled_noise(fixture.space(), 1, 0.005);
   const petsc::Vector plain = plain_element_loop(fixture, u);
-  CHECK(distance(force_of(structure, u), plain) < 1e-12 * petsc::norm(plain));
+  CHECK(distance(fixture.resistance(u, internal_forces), plain) < 1e-12 * petsc::norm(plain));
 }
 
 TEST_CASE("the force is the gradient of the energy, and the tangent that of the force") {
-  const auto [options, shape] =
-      GENERATE(table<std::string, int>({{"-model bar -geometry_type line -degree 1", 0},
-                                        {"-model beam -geometry_type line -dirichlet nitsche -bc_all clamped", 0},
-                                        {"-model plate -geometry_type annulus -geometry_radii 1,2 -geometry_angle "
-                                         "70 -dirichlet nitsche -bc_all clamped",
-                                         0},
-                                        {"-geometry_type disc", 1},
-                                        {"-geometry_type disc -quadrature reduced -degree 4", 1},
-                                        {"-geometry_type disc -mass_type petrov_galerkin", 1},
-                                        {"-geometry_type disc", 2},
-                                        {"-geometry_type disc -mass_type petrov_galerkin", 2},
-                                        {"-geometry_type disc -material_yield 1 -material_hardening 20", 1},
-                                        {"-geometry_type disc -material_yield 1 -material_hardening 20", 2},
-                                        {"-geometry_type disc -quadrature reduced -degree 4,2", 2}}));
+  const auto [options, shape] = GENERATE(
+      table<std::string, Shape>({{"-model bar -geometry_type line -degree 1", as_given},
+                                 {"-model beam -geometry_type line -dirichlet nitsche -bc_all clamped", as_given},
+                                 {"-model plate -geometry_type annulus -geometry_radii 1,2 -geometry_angle "
+                                  "70 -dirichlet nitsche -bc_all clamped",
+                                  as_given},
+                                 {"-geometry_type disc", warped_patch},
+                                 {"-geometry_type disc -quadrature reduced -degree 4", warped_patch},
+                                 {"-geometry_type disc -mass_type petrov_galerkin", warped_patch},
+                                 {"-geometry_type disc", three_sheets},
+                                 {"-geometry_type disc -mass_type petrov_galerkin", three_sheets},
+                                 {"-geometry_type disc -material_yield 1 -material_hardening 20", warped_patch},
+                                 {"-geometry_type disc -material_yield 1 -material_hardening 20", three_sheets},
+                                 {"-geometry_type disc -quadrature reduced -degree 4,2", three_sheets}}));
   const bool linear = GENERATE(false, true);
   CAPTURE(options, shape, linear);
-  const Fixture fixture("-elements 4 " + options, shape == 0
-                                                      ? std::vector<geometry::Net>{}
-                                                      : (shape == 1 ? std::vector{warped_net()} : folded_nets()));
+  Fixture fixture("-elements 4 " + options, nets_of(shape), {.linear = linear});
   const space::Space& space = fixture.space();
-  Structure structure(fixture.model(), linear);
   const petsc::Vector u = scaled_noise(space, 1, 0.01);
   const petsc::Vector direction = scaled_noise(space, 2, 0.01);
   constexpr double h = 1e-6;
-  if (fixture.model().test() == space::Test::galerkin && !fixture.model().problem().plastic()) {
-    const auto energy = [&](double step) {
-      return mpi::sum(space.comm(), structure.energies(petsc::Read(shifted(u, step, direction)).data(), 0).stored);
-    };
-    CHECK(petsc::dot(force_of(structure, u), direction) ==
-          Approx((energy(h) - energy(-h)) / (2 * h)).epsilon(1e-7));
-  }
-  petsc::Triplets triplets;
-  structure.add_tangent(petsc::Read(u).data(), {}, 2 * h, triplets);
-  const petsc::Vector change = petsc::zero_like(u);
-  check(
-      MatMult(petsc::assemble(space.comm(), space.local_size(), space.local_size(), triplets), direction, change));
-  const petsc::Vector difference =
-      shifted(force_of(structure, shifted(u, h, direction)), -1, force_of(structure, shifted(u, -h, direction)));
-  CHECK(distance(change, difference) < 1e-6 * petsc::norm(change));
+
+  if (fixture.test() == space::Test::galerkin && !fixture.problem().plastic())
+    CHECK(petsc::dot(fixture.resistance(u, internal_forces), direction) ==
+          Approx(energy_slope(fixture, internal_forces, u, direction, h)).epsilon(1e-7));
+  CHECK(tangent_error(fixture, internal_forces, u, direction, h) < 1e-6);
 }
 
 TEST_CASE("a large rigid rotation gives no force in the nurbs space") {
-  const int shape = GENERATE(0, 1, 2);
-  const Fixture fixture(
-      "-geometry_type cylinder -geometry_angle 200 -elements 5",
-      shape == 0 ? std::vector<geometry::Net>{} : (shape == 1 ? std::vector{warped_net()} : folded_nets()));
+  const Shape shape = GENERATE(as_given, warped_patch, three_sheets);
+  Fixture fixture("-geometry_type cylinder -geometry_angle 200 -elements 5", nets_of(shape));
   const Point axis = unit(Point{1, -2, 0.5});
   const auto turned = [&](int, const Point& x) {
     return std::sin(2.0) * cross(axis, x) + (1 - std::cos(2.0)) * cross(axis, cross(axis, x));
   };
   const petsc::Vector u =
-      operators::project(fixture.space(), fixture.model().constraints(), turned, fixture.space().make_vector());
-  Structure structure(fixture.model());
-  CHECK(petsc::norm(force_of(structure, u)) < 1e-8 * petsc::norm(force_of(structure, shifted(u, 0.1, u))));
+      mass::project(fixture.space(), fixture.constraints(), turned, fixture.space().make_vector());
+  const auto force = [&](Vec x) { return petsc::norm(fixture.resistance(x, internal_forces)); };
+  CHECK(force(u) < 1e-8 * force(shifted(u, 0.1, u)));
 }
 
 }  // namespace

@@ -12,12 +12,12 @@ using std::numbers::pi;
 
 double area_of(const Surface& surface) {
   double sum = 0;
-  for (const Piece& piece : surface.pieces) sum += piece.patch.area();
+  for (const Piece& piece : surface.pieces) sum += piece.mapping.area();
   return sum;
 }
 
 TEST_CASE("the built-in shapes have their areas and edges", "[serial]") {
-  const auto check = [](std::vector<Net> nets, double area, std::size_t interfaces, std::size_t edges) {
+  const auto check = [](std::vector<Nurbs> nets, double area, std::size_t interfaces, std::size_t edges) {
     const Surface surface = make_surface(std::move(nets), {}, [](const std::string& text) { FAIL(text); });
     CHECK(area_of(surface) == Approx(area).epsilon(1e-11));
     CHECK(surface.interfaces.size() == interfaces);
@@ -34,7 +34,7 @@ TEST_CASE("the built-in shapes have their areas and edges", "[serial]") {
 }
 
 TEST_CASE("the derivatives of a patch and of its area element match differences", "[serial]") {
-  const Patch patch(warped_net());
+  const Mapping patch(warped_net());
   Random random(2);
   constexpr double h = 1e-5;
   for (int trial = 0; trial < 10; ++trial) {
@@ -53,17 +53,17 @@ TEST_CASE("the derivatives of a patch and of its area element match differences"
 }
 
 TEST_CASE("a part of a patch is the same surface, and its points are found again", "[serial]") {
-  const Patch whole(warped_net());
+  const Mapping whole(warped_net());
   Random random(3);
   for (int trial = 0; trial < 20; ++trial) {
     const double from = random(0, 0.5);
     const double to = random(0.55, 1);
     const Parameter at{random(0, 1), trial % 4 == 0 ? 1 : random(0, 1)};
-    const Point x = Patch(restricted(warped_net(), 0, from, to)).position(at);
+    const Point x = Mapping(restricted(warped_net(), 0, from, to)).position(at);
     CHECK(norm(x - whole.position({from + at[0] * (to - from), at[1]})) < 1e-14);
     CHECK(norm(x - whole.position(whole.nearest(x))) < 1e-12);
   }
-  const Patch round(disc(1));
+  const Mapping round(disc(1));
   for (const double angle : {0.0, pi / 4, 0.8, 2.0}) {
     const Point rim{std::cos(angle), std::sin(angle), 0};
     CHECK(norm(rim - round.position(round.nearest(rim))) < 1e-7);

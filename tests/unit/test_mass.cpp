@@ -1,11 +1,12 @@
-#include "analysis/motion.hpp"
-#include "operators/integrals.hpp"
+#include "kernel/integrals.hpp"
+#include "mass/l2_projection.hpp"
+#include "solvers/dynamics/integrator.hpp"
 #include "support.hpp"
 
 namespace splinedyn::testing {
 namespace {
 
-petsc::Vector inverse_of(operators::Mass& mass, Vec f) {
+petsc::Vector inverse_of(mass::Mass& mass, Vec f) {
   petsc::Vector a = petsc::zero_like(f);
   mass.apply_inverse(f, a);
   return a;
@@ -19,15 +20,15 @@ TEST_CASE("every inverse mass obeys the constraints, and inverts its mass on wha
       GENERATE("-elements 41,37 -bc_west symmetry -bc_south symmetry -bc_east clamped -bc_north fix_y",
                "-elements 9,5 -bc_all symmetry -bc_p_type fix_x -bc_p_at 0.8,0.3,0.6");
   CAPTURE(type, supports);
-  const Fixture fixture("-geometry_type cylinder -geometry_angle 75 -mass_type " + type + " " + supports);
+  Fixture fixture("-geometry_type cylinder -geometry_angle 75 -mass_type " + type + " " + supports);
   const space::Space& space = fixture.space();
-  operators::Mass mass(space, fixture.model().constraints(), fixture.model().scheme(), false);
+  mass::Mass& mass = fixture.mass();
   const petsc::Vector f = space.noise(1);
   const petsc::Vector a = inverse_of(mass, f);
   std::vector<double> violations;
   const petsc::Vector reaction = space.make_vector();
-  for (const auto* rows : {&fixture.model().constraints().rows(), &fixture.model().constraints().implied_rows()}) {
-    for (const space::Row& row : *rows) {
+  for (const auto* rows : {&fixture.constraints().rows(), &fixture.constraints().implied_rows()}) {
+    for (const constraints::Row& row : *rows) {
       const space::LocalFunctional functional(space, row.functional);
       violations.push_back(functional(petsc::Read(a).data()));
       functional.add_to(petsc::Write(reaction).data(), std::sin(static_cast<double>(violations.size())));
@@ -40,7 +41,7 @@ TEST_CASE("every inverse mass obeys the constraints, and inverts its mass on wha
   const petsc::Vector momentum = space.make_vector();
   mass.apply(a, momentum);
   CHECK(distance(inverse_of(mass, momentum), a) < 1e-9 * size);
-  if (!fixture.model().scheme().symmetric()) return;
+  if (!fixture.scheme().symmetric()) return;
   const petsc::Vector g = space.noise(2);
   CHECK(petsc::dot(g, a) == Approx(petsc::dot(f, inverse_of(mass, g))).margin(1e-9 * size));
   CHECK(petsc::dot(f, a) > 0);
@@ -50,61 +51,55 @@ TEST_CASE("the dual masses turn a smooth force into its acceleration at the full
   const std::string type = GENERATE("petrov_galerkin", "symmetric_dual");
   const int degree = GENERATE(2, 3, 4);
   CAPTURE(type, degree);
-  const operators::SurfaceField field = [](int, const Point& x) { return Point{std::sin(2 * x.x + x.y), 0, 0}; };
+  const kernel::SurfaceField field = [](int, const Point& x) { return Point{std::sin(2 * x.x + x.y), 0, 0}; };
   std::vector<double> errors;
   for (const int elements : {16, 32}) {
-    const Fixture fixture(fmt::format(
+    Fixture fixture(fmt::format(
         "-model plate -geometry_type quadrilateral -geometry_corners 0,0,1.2,-0.1,0.8,0.7,0.1,1 -thickness 0.5 "
         "-mass_type {} -degree {} -elements {}",
         type, degree, elements));
-    operators::Mass mass(fixture.space(), fixture.model().constraints(), fixture.model().scheme(), false);
-    errors.push_back(operators::l2_distance(
-        fixture.space(), inverse_of(mass, operators::integrate(fixture.space(), fixture.model().test(), field)),
-        field)[0]);
+    mass::Mass& mass = fixture.mass();
+    errors.push_back(kernel::l2_distance(
+        fixture.space(), inverse_of(mass, kernel::integrate(fixture.space(), fixture.test(), field)), field)[0]);
   }
   CHECK(std::log2(errors[0] / errors[1]) > degree + 1 - 0.1);
 }
 
 TEST_CASE("a free, tumbling panel keeps its energy and its momenta") {
-  const Fixture fixture(
+  Fixture fixture(
       "-geometry_type cylinder -geometry_angle 90 -geometry_length 2 -elements 8 -material_young 1e4 "
       "-initial_velocity_x 0.5+1.5*z-2*y -initial_velocity_y 2*x-0.7*z -initial_velocity_z 0.7*y-1.5*x");
   const space::Space& space = fixture.space();
-  REQUIRE(fixture.model().scheme().type == operators::MassType::symmetric_dual);
-  const auto coefficients = [&](const operators::SurfaceField& field) {
-    return operators::project(space, {}, field, space.make_vector());
+  REQUIRE(fixture.scheme().type == MassType::symmetric_dual);
+  const auto coefficients = [&](const kernel::SurfaceField& field) {
+    return mass::project(space, {}, field, space.make_vector());
   };
   const petsc::Vector position = coefficients([](int, const Point& x) { return x; });
   const petsc::Vector ones = coefficients([](int, const Point&) { return Point{1, 1, 1}; });
-  analysis::Motion motion(fixture.model(), ignore);
+  solvers::Motion motion(fixture);
   const petsc::Vector state = motion.make_state();
   motion.set_initial_velocity(state);
   const auto invariants = [&] {
     const petsc::Read entries(state);
     const petsc::Read x(position);
     const petsc::Read one(ones);
-    const analysis::StateView<const double> now(entries);
+    const solvers::StateView<const double> now(entries);
     std::vector<double> sums(7);
     space.for_each_owned([&](const space::Dof& dof, PetscInt k) {
       const auto other = [&](int shift) {
-        return space.index({dof.patch, dof.j, dof.i, (dof.component + shift) % 3}) - space.first_index();
+        return space.index({dof.piece, dof.i, dof.j, (dof.component + shift) % 3}) - space.first_index();
       };
       sums[dof.component] += one[k] * now.q[k];
       sums[3 + dof.component] +=
           (x[other(1)] + now.u[other(1)]) * now.q[other(2)] - (x[other(2)] + now.u[other(2)]) * now.q[other(1)];
     });
-    sums[6] = motion.structure().energies(now.u, 0).stored;
     mpi::sum(space.comm(), sums);
-    std::vector<double> velocity(motion.size());
-    motion.velocity(now.q, velocity.data());
-    sums[6] += motion.kinetic_energy(now.q, velocity.data());
+    sums[6] = fixture.energies(now.u, {}, model::all_forces).stored + motion.kinetic_energy(now.q);
     return sums;
   };
   std::vector<double> before = invariants();
-  const analysis::TimeStepper stepper = analysis::make_time_stepper(space.comm());
-  analysis::attach(stepper, motion);
-  petsc::check(TSSetTimeStep(stepper, 4e-4));
-  petsc::check(TSSetMaxTime(stepper, 3));
+  const solvers::TimeStepper stepper = solvers::make_time_stepper(space.comm(), {.max_time = 3, .dt = 4e-4}, "");
+  solvers::attach(stepper, motion);
   petsc::check(TSSetExactFinalTime(stepper, TS_EXACTFINALTIME_STEPOVER));
   petsc::check(TSSolve(stepper, state));
   std::vector<double> after = invariants();

@@ -1,10 +1,12 @@
-#include "space/sparse_solver.hpp"
+#include "constraints/sparse_solver.hpp"
 #include "support.hpp"
 
 namespace splinedyn::testing {
 namespace {
 
 using namespace space;
+using constraints::MatrixEntry;
+using constraints::SparseSolver;
 
 TEST_CASE("the boxes tile the spans and the coefficients of every patch", "[serial]") {
   Random random(GENERATE(range(0, 40)));
@@ -22,10 +24,10 @@ TEST_CASE("the boxes tile the spans and the coefficients of every patch", "[seri
     std::array<std::size_t, 2> covered{};
     bool apart = true;
     for (const space::Box& box : boxes) {
-      if (box.patch != p) continue;
+      if (box.piece != p) continue;
       covered = {covered[0] + box.spans.area(), covered[1] + box.owned.area()};
       for (const space::Box& other : boxes)
-        apart = apart && (&other == &box || other.patch != p ||
+        apart = apart && (&other == &box || other.piece != p ||
                           (other.rank != box.rank && intersection(box.owned, other.owned).empty()));
     }
     CHECK(apart);

@@ -1,5 +1,6 @@
 #include <Eigen/Eigenvalues>
 
+#include "app/options/options.hpp"
 #include "spline/end_conditions.hpp"
 #include "spline/gramian.hpp"
 #include "spline/refine.hpp"

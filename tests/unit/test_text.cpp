@@ -1,7 +1,7 @@
 #include <map>
 
-#include "app/case_file.hpp"
-#include "app/expression.hpp"
+#include "app/case/expression.hpp"
+#include "app/options/case_file.hpp"
 #include "support.hpp"
 
 namespace splinedyn::testing {

@@ -53,7 +53,7 @@ bool fills(const TopoDS_Face& face, const Geom_Surface& surface, const Range& ra
 }
 
 /// A rectangle on a plane, whose own axes may point anywhere.
-std::optional<Net> turned_rectangle(const TopoDS_Face& face) {
+std::optional<Nurbs> turned_rectangle(const TopoDS_Face& face) {
   if (BRepAdaptor_Surface(face).GetType() != GeomAbs_Plane || face.NbChildren() != 1) return std::nullopt;
   std::vector<Point> corners;
   for (BRepTools_WireExplorer edge(BRepTools::OuterWire(face)); edge.More(); edge.Next()) {
@@ -64,17 +64,17 @@ std::optional<Net> turned_rectangle(const TopoDS_Face& face) {
   for (int k = 0; k < 4; ++k)
     if (!(std::abs(dot(unit(corners[(k + 1) % 4] - corners[k]), unit(corners[(k + 3) % 4] - corners[k]))) < 1e-6))
       return std::nullopt;
-  Net net{{1, 1}, {std::vector{0.0, 0.0, 1.0, 1.0}, std::vector{0.0, 0.0, 1.0, 1.0}}, {}, ""};
+  Nurbs net{{1, 1}, {std::vector{0.0, 0.0, 1.0, 1.0}, std::vector{0.0, 0.0, 1.0, 1.0}}, {}, ""};
   for (const int k : {0, 1, 3, 2}) net.points.push_back(homogeneous(corners[k], 1));
   return net;
 }
 
-Net net_of(const Handle(Geom_Surface) & surface, const Range& range) {
+Nurbs net_of(const Handle(Geom_Surface) & surface, const Range& range) {
   const Handle(Geom_BSplineSurface) spline = GeomConvert::SurfaceToBSplineSurface(
       new Geom_RectangularTrimmedSurface(surface, range[0], range[1], range[2], range[3]));
   if (spline->IsUPeriodic()) spline->SetUNotPeriodic();
   if (spline->IsVPeriodic()) spline->SetVNotPeriodic();
-  Net net;
+  Nurbs net;
   net.degree = {spline->UDegree(), spline->VDegree()};
   for (const double knot : spline->UKnotSequence()) net.knots[0].push_back(knot);
   for (const double knot : spline->VKnotSequence()) net.knots[1].push_back(knot);
@@ -86,7 +86,7 @@ Net net_of(const Handle(Geom_Surface) & surface, const Range& range) {
 
 /// Whether the face looks the other way than its net. A converted surface keeps the sense of its parameters, but a
 /// turned rectangle has them from the order of its corners.
-bool is_reversed(const TopoDS_Face& face, const Geom_Surface& surface, const Net& net, bool turned) {
+bool is_reversed(const TopoDS_Face& face, const Geom_Surface& surface, const Nurbs& net, bool turned) {
   const bool against_surface = face.Orientation() == TopAbs_REVERSED;
   if (!turned) return against_surface;
 
@@ -103,7 +103,7 @@ Range overlap(const Range& a, const Range& b) {
   return {std::max(a[0], b[0]), std::min(a[1], b[1]), std::max(a[2], b[2]), std::min(a[3], b[3])};
 }
 
-void place(const gp_GTrsf& placement, Net& net) {
+void place(const gp_GTrsf& placement, Nurbs& net) {
   for (Homogeneous& point : net.points) {
     gp_XYZ weighted(point[0], point[1], point[2]);
     weighted.Multiply(placement.VectorialPart());
@@ -114,8 +114,8 @@ void place(const gp_GTrsf& placement, Net& net) {
 
 }  // namespace
 
-std::vector<Net> nets_of_faces(const std::vector<Face>& faces, double scale, const std::string& name) {
-  std::vector<Net> nets;
+std::vector<Nurbs> nets_of_faces(const std::vector<Face>& faces, double scale, const std::string& name) {
+  std::vector<Nurbs> nets;
   for (const auto& [face, setting, entity, of_solid] : faces) {
     const std::string origin = fmt::format("{}: face {}", name, nets.size());
     const Handle(Geom_Surface) surface = BRep_Tool::Surface(face);
@@ -126,7 +126,7 @@ std::vector<Net> nets_of_faces(const std::vector<Face>& faces, double scale, con
     const Range meant = overlap(range, setting.range.value_or(range));
     if (meant[0] >= meant[1] || meant[2] >= meant[3]) continue;  // a surface with a kink has several faces
 
-    std::optional<Net> net = filled ? net_of(surface, meant) : turned_rectangle(face);
+    std::optional<Nurbs> net = filled ? net_of(surface, meant) : turned_rectangle(face);
     if (!net)
       throw input_error(
           "{} is trimmed: {} has a hole, or a border that is no parameter line. Split it into untrimmed "

@@ -29,6 +29,6 @@ struct Face {
 
 /// A face passes if it is a whole surface or a rectangle of its parameters, however the file wraps it. Throws for
 /// a trimmed face and for a solid. Lengths are multiplied by `scale`.
-std::vector<Net> nets_of_faces(const std::vector<Face>& faces, double scale, const std::string& name);
+std::vector<Nurbs> nets_of_faces(const std::vector<Face>& faces, double scale, const std::string& name);
 
 }  // namespace splinedyn::geometry

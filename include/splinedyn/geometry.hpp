@@ -1,0 +1,46 @@
+// The undeformed surface, as plain data. docs/geometry.md says how patches are joined.
+#pragma once
+
+#include <mpi.h>
+
+#include <array>
+#include <string>
+#include <vector>
+
+#include "splinedyn/error.hpp"
+#include "splinedyn/nurbs.hpp"
+
+namespace splinedyn {
+
+/// The functions make what the options geometry_* describe, and throw what those would. Angles are in degrees.
+struct Geometry {
+  std::vector<Nurbs> patches;
+
+  /// Of a bar or a beam, which lies on the x axis from 0 and has no patches.
+  double line_length = 0;
+
+  /// Edges this close are joined. 0 stands for 1e-5 of the size.
+  double tolerance = 0;
+
+  /// These sides of a patch stay outer edges even where they meet its opposite side.
+  std::vector<Side> slits{};
+
+  /// For messages.
+  std::string name = "a list of patches";
+
+  static Geometry line(double length);
+  static Geometry rectangle(double a, double b);
+  static Geometry quadrilateral(const std::array<double, 8>& corners);
+  static Geometry annulus(double inner, double outer, double angle = 360);
+  static Geometry cylinder(double radius, double length, double angle = 360);
+  static Geometry disc(double radius);
+  static Geometry sphere(double radius, double angle = 360, const std::array<double, 2>& latitudes = {-90, 90});
+
+  /// Rank 0 reads the file. Without `warn`, it prints the warnings. Collective.
+  static Geometry from_file(MPI_Comm comm, const std::string& path, const Warn& warn = {});
+
+  /// Multiplies its lengths.
+  void scale(double factor);
+};
+
+}  // namespace splinedyn

@@ -1,0 +1,29 @@
+// A NURBS surface as a file or a formula gives it: any knots, any continuity.
+#pragma once
+
+#include <array>
+#include <string>
+#include <vector>
+
+namespace splinedyn {
+
+/// West and east lie at the lowest and the highest u, south and north at those of v.
+enum class Side { west, east, south, north };
+
+struct Nurbs {
+  std::array<int, 2> degree{};  ///< in u and in v
+  std::array<std::vector<double>, 2> knots;
+
+  /// x w, y w, z w and the weight w of each control point, with u running fastest.
+  std::vector<std::array<double, 4>> points;
+
+  std::string origin = "the geometry";  ///< for messages, as in "roof.xml:12"
+  bool reversed = false;                ///< whether its normal is against x_u x x_v
+
+  /// The number of control points, and the range of the parameter.
+  int size(int direction) const { return static_cast<int>(knots[direction].size()) - degree[direction] - 1; }
+  double start(int direction) const { return knots[direction][degree[direction]]; }
+  double end(int direction) const { return knots[direction][size(direction)]; }
+};
+
+}  // namespace splinedyn

@@ -1,0 +1,137 @@
+// What is to be analysed, as plain data. A member means what the option of its name does in docs/options.md, and
+// an error names that option. Vectors are in the axes of space: a bar moves along x, a beam and a plate along z.
+#pragma once
+
+#include <array>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "splinedyn/geometry.hpp"
+#include "splinedyn/section.hpp"
+
+namespace splinedyn {
+
+enum class Kind { bar, beam, plate, shell };
+enum class MassType {
+  automatic,
+  petrov_galerkin,
+  petrov_galerkin_consistent,
+  symmetric_dual,
+  consistent,
+  row_sum
+};
+enum class Dirichlet { project, replace, penalty, nitsche };
+
+using FieldFunction = std::function<Point(const Point& position, double time)>;
+
+/// A factor that changes with time. The automatic step samples it, and follows what it finds.
+struct Amplitude {
+  std::function<double(double time)> at;  ///< by default 1, or for an obstacle the time itself
+  std::vector<double> landmarks{};        ///< times at which it may do something too sudden for the samples
+  bool constant = false;
+  std::string option{};  ///< how messages name it, if not as ..._amplitude
+
+  double operator()(double time) const { return at ? at(time) : 1; }
+  bool varies() const { return at && !constant; }
+};
+
+struct Plasticity {
+  double yield = 0;
+  double hardening = 0;
+  std::vector<std::array<double, 2>> table{};  ///< plastic strains and yield stresses, instead of those two
+};
+
+/// The section, the material and the mesh of a patch.
+struct PatchSettings {
+  Section section;
+  std::optional<Plasticity> plasticity{};
+  std::array<int, 2> degree{3, 3};
+  std::array<int, 2> elements{16, 16};
+  std::optional<double> element_size{};  ///< instead of `elements`
+};
+
+/// The outer edges that pass all the tests that are given.
+struct EdgeChoice {
+  std::vector<Side> sides{};
+  std::vector<int> patches{};
+  std::function<bool(const Point&)> where{};
+
+  bool empty() const { return sides.empty() && patches.empty() && !where; }
+};
+
+/// Without edges and without a point, it is on all outer edges that no other support names.
+struct Support {
+  enum class Type { free, fixed, clamped, symmetry, clamped_rows };
+
+  std::string name{};
+  Type type = Type::free;
+  std::array<bool, 3> axes{true, true, true};  ///< that `fixed` holds
+  EdgeChoice edges{};
+  std::optional<Point> at{};
+  std::optional<Point> displacement{};  ///< times the amplitude
+  Amplitude amplitude{};
+};
+
+struct Load {
+  enum class Type { point, edge, area, pressure, gravity };
+
+  std::string name{};
+  Type type = Type::point;
+  std::optional<Point> force{};
+  std::optional<double> pressure{};  ///< without it, the amplitude is the pressure
+  std::optional<Point> at{};
+  EdgeChoice edges{};  ///< a load on the surface may choose patches
+  Amplitude amplitude{};
+};
+
+/// A rigid obstacle.
+struct Contact {
+  enum class Type { plane, sphere, cylinder };
+
+  std::string name{};
+  Type type = Type::plane;
+  Point at{};
+  Point direction{};  ///< the normal of a plane, or the axis of a cylinder
+  double radius = 0;
+  double friction = 0;
+  double stiffness = 1;
+  std::optional<Point> displacement{};  ///< times the amplitude
+  Amplitude amplitude{};
+  std::vector<Amplitude> path{};  ///< the three components of the displacement, instead
+};
+
+struct Probe {
+  std::string name{};
+  Point at{};
+};
+
+/// An item without a name gets its position in its list for one.
+struct Problem {
+  Geometry geometry;
+  Kind kind = Kind::shell;
+  std::optional<Model> own_model;  ///< instead of `kind`
+
+  /// One for each patch, or one for all.
+  std::vector<PatchSettings> patches{PatchSettings{}};
+
+  std::vector<Support> supports;
+  std::vector<Load> loads;
+  std::vector<Contact> contacts;
+  std::vector<Probe> probes;
+  double damping = 0;
+  FieldFunction initial_displacement, initial_velocity;
+
+  bool nurbs_space = true;
+  bool laplacian_form = false;
+  bool reduced_quadrature = false;
+  bool remove_outliers = false;
+  int material_layers = 5;
+  MassType mass_type = MassType::automatic;
+  int mass_corrections = 0;
+  Dirichlet dirichlet = Dirichlet::project;
+  std::optional<double> dirichlet_penalty;
+};
+
+}  // namespace splinedyn

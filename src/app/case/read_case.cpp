@@ -1,0 +1,65 @@
+#include "splinedyn/case.hpp"
+
+#include "app/case/case_reader.hpp"
+#include "app/case/idle_options.hpp"
+#include "app/options/command_line.hpp"
+#include "app/options/petsc_options.hpp"
+#include "app/options/schema.hpp"
+#include "core/slepc.hpp"
+#include "core/text.hpp"
+#include "core/warnings.hpp"
+#include "model/selection.hpp"
+
+namespace splinedyn {
+namespace {
+
+/// What the program has given PETSc itself overrides the case.
+app::Options without_overridden(const app::Options& options, const std::string& prefix) {
+  app::Options rest;
+  for (const app::Setting& setting : options.all()) {
+    if (app::match_option(setting.key)) continue;
+    PetscBool given = PETSC_FALSE;
+    const bool is_name = setting.key.find_first_of(" \t") == std::string::npos && setting.key.size() <= 100;
+    if (is_name)
+      petsc::check(
+          PetscOptionsHasName(nullptr, petsc::prefix_or_null(prefix), ("-" + setting.key).c_str(), &given));
+    if (given == PETSC_FALSE) rest.set(setting);
+  }
+  return rest;
+}
+
+Case read_checked(MPI_Comm comm, app::Options& options, const CaseOptions& how, const Warn& warn) {
+  const app::Options of_petsc = without_overridden(options, how.prefix);
+  hand_to_petsc(of_petsc, how.prefix);
+  if (!of_petsc.all().empty()) check_solver_options(comm, of_petsc, how.prefix);
+
+  const app::Input input = read_input(comm, options, model::Purpose::dynamics, how.models, warn);
+  warn_of_command_options(options, warn);
+
+  // The structure will give the warnings of these checks.
+  const Warn later = [](const std::string&) {};
+  const model::CheckedProblem checked(input.problem, later);
+  check_places(checked, later);
+
+  // Only the points have been completed there.
+  Case result = input;
+  for (std::size_t k = 0; k < checked.supports.size(); ++k) result.problem.supports[k].at = checked.supports[k].at;
+  for (std::size_t k = 0; k < checked.loads.size(); ++k) result.problem.loads[k].at = checked.loads[k].at;
+  result.problem.probes = checked.probes;
+  return result;
+}
+
+}  // namespace
+
+Case read_case(MPI_Comm comm, const std::string& path, const CaseOptions& how) {
+  petsc::require_started();
+  const petsc::CaptureErrors capture;
+  app::Options options(app::settings_of(comm, path, how.arguments));
+  try {
+    return read_checked(comm, options, how, or_printed(comm, how.warn));
+  } catch (const Error& error) {
+    throw Error(error.status(), options.explain(error));
+  }
+}
+
+}  // namespace splinedyn

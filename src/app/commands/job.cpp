@@ -1,0 +1,194 @@
+#include "app/commands/job.hpp"
+
+#include <set>
+
+#include "app/case/idle_options.hpp"
+#include "app/options/needs.hpp"
+#include "app/options/schema.hpp"
+#include "core/text.hpp"
+#include "kernel/integrals.hpp"
+#include "model/validation.hpp"
+
+namespace splinedyn::app {
+namespace {
+
+std::string counted(double count, const std::string& one, const std::string& many) {
+  return fmt::format("{:.0f} {}", count, count == 1 ? one : many);
+}
+
+Input input_of(const Context& context, model::Purpose purpose, const Warn& warn) {
+  Input input = read_input(context.comm, context.options, purpose, context.models, warn);
+  if (purpose == model::Purpose::dynamics) model::require_end(input.dynamics);
+  return input;
+}
+
+/// Only a run has a solver of the mass for the -ksp_* options.
+model::ModelSettings model_settings(model::Purpose purpose, const Warn& warn, bool began_in_format_1) {
+  model::ModelSettings settings{purpose, warn, std::nullopt, began_in_format_1};
+  if (purpose == model::Purpose::dynamics) settings.mass_prefix = "";
+  return settings;
+}
+
+void warn_of_format_1(const Problem& problem, const model::Theory& theory, const Warn& warn) {
+  const auto clamped = [](const Support& support) { return support.type == Support::Type::clamped; };
+  const bool clamps_differ = theory.components == 3 || !(theory.built_in() || theory.bends());
+  if (clamps_differ && std::ranges::any_of(problem.supports, clamped))
+    warn("this run began with a checkpoint of format 1, so its clamped edges go on as clamped_rows");
+  if (!problem.contacts.empty())
+    warn("this run began with a checkpoint of format 1, so it feels contact only at 3 x 3 points of each element");
+}
+
+std::string degrees_of(const model::Discretization& model) {
+  std::set<int> degrees;
+  for (const space::PieceSpace& piece : model.space().pieces())
+    for (int d = 0; d < model.problem().surface.dimension; ++d) degrees.insert(piece.basis(d).degree());
+  return degrees.size() == 1 ? std::to_string(*degrees.begin())
+                             : fmt::format("{} to {}", *degrees.begin(), *degrees.rbegin());
+}
+
+/// The folder is where the user is, wherever the case file lies.
+io::Path folder_of(Options& options, const std::string& command) {
+  const bool in_place = command == "run" && options.has("restart") && !options.has("output");
+  return options.word(in_place ? "restart" : "output");
+}
+
+int most_frames(const Input& input, const std::string& command) {
+  if (command == "modes") return input.mode_shapes;
+  const int intervals = input.frames;
+  if (intervals == 0) return 0;
+  return command == "info" ? 1 : intervals + 1;
+}
+
+/// Those that were given come first, in their order, which a restart needs. The defaults follow.
+Json options_in_force(const Options& options) {
+  std::map<std::string, std::string> spellings;
+  for (const auto& [key, value] : options.in_force()) spellings[text::lower(key)] = key;
+
+  Json all = Json::object();
+  for (const Setting& setting : options.all()) {
+    const auto spelling = spellings.find(text::lower(text::to_utf8(setting.key)));
+    if (!match_option(setting.key))
+      all[text::lower(setting.key)] = setting.value;
+    else if (spelling != spellings.end())
+      all[spelling->second] = options.in_force().at(spelling->second);
+  }
+  for (const auto& [key, value] : options.in_force()) all.emplace(key, value);
+  return all;
+}
+
+}  // namespace
+
+std::string json_text(const Json& json) { return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n'; }
+
+Job::Job(const Context& context, const std::string& command, model::Purpose purpose, bool began_in_format_1)
+    : context_(context),
+      warn_([&console = context.console](const std::string& text) { console.warn(text); }),
+      input_(input_of(context, purpose, warn_)),
+      structure_(
+          Access::make_structure(context.comm, input_.problem, model_settings(purpose, warn_, began_in_format_1))),
+      model_(*Access::model_of(structure_)),
+      folder_(context.comm, folder_of(context.options, command)),
+      overwrite_(context.options.flag("overwrite")) {
+  warn_of_idle_options(context.options, input_, model_, purpose);
+  if (began_in_format_1) warn_of_format_1(input_.problem, model_.problem().theory, warn_);
+
+  needs_.files = files_of(command);
+  needs_.frames = most_frames(input_, command);
+  needs_.ranks = mpi::size_of(context.comm);
+  needs_.inputs = inputs_of(context.options.all());
+
+  const geometry::Surface& surface = model_.problem().surface;
+  const std::string mass = mass::mass_type_names[static_cast<int>(model_.scheme().type)];
+  const int ranks = mpi::size_of(context.comm);
+  summary_ = {{"format_version", io::results_format},
+              {"version", version},
+              {"command", command},
+              {"status", "running"},
+              {"ranks", ranks},
+              {"model", model_.problem().theory.name},
+              {"dofs", model_.space().size()},
+              {"elements", static_cast<long>(model_.elements())},
+              {"longest_element", model_.longest_element()},
+              {"patches", surface.patches},
+              {"mass_type", mass}};
+  Console& console = context.console;
+  console.line(
+      fmt::format("splinedyn {}: {} on {}", command, model_.problem().theory.name, input_.problem.geometry.name));
+  console.line(fmt::format("  {}, {}, {} of degree {}", counted(surface.patches, "patch", "patches"),
+                           counted(static_cast<double>(surface.interfaces.size()), "interface", "interfaces"),
+                           counted(model_.elements(), "element", "elements"), degrees_of(model_)));
+  if (surface.largest_gap > 1e-9 * surface.size) {
+    summary_["largest_gap"] = surface.largest_gap;
+    console.line(fmt::format("  joined across gaps of up to {:.3g}", surface.largest_gap));
+  }
+  console.line(fmt::format("  {} unknowns on {}", model_.space().size(), counted(ranks, "rank", "ranks")));
+  if (purpose != model::Purpose::statics)
+    console.line(fmt::format("  mass {}{}", mass,
+                             model_.problem().mass_type == MassType::automatic ? " (chosen by auto)" : ""));
+}
+
+void Job::write_summary(const std::string& status, const std::string& message) {
+  summary_["status"] = status;
+  if (!message.empty()) summary_["message"] = message;
+  summary_["warnings"] = context_.console.warnings();
+  summary_.erase("options");
+  summary_["options"] = options_in_force(context_.options);
+  folder_.write(io::summary_name, json_text(summary_));
+  if (status != "running") folder_.close();
+}
+
+void Job::perform(const std::function<void()>& work, bool continues) {
+  const io::Earlier replaced = overwrite_ ? io::Earlier::deleted : io::Earlier::shelved;
+  folder_.open(needs_, continues ? io::Earlier::continued : replaced, warn_);
+  write_summary("running", "");
+  try {
+    work();
+  } catch (const Error& error) {
+    // A system fault may have met one rank alone, and leaves the summary at "running".
+    if (error.status() != Status::system_fault)
+      write_summary(error.status() == Status::interrupted ? "interrupted" : "failed",
+                    context_.options.explain(error));
+    throw;
+  }
+  write_summary("done", "");
+  context_.console.line(fmt::format("\nThe results are in {}", folder_.path().string()));
+}
+
+solvers::Observer Job::observer(io::FieldSeries& fields) const {
+  return {input_.frames, [&fields](const solvers::Snapshot& frame) { fields.add(frame); },
+          [&console = context_.console](double fraction) { console.progress(fraction); }};
+}
+
+void Job::report_penetration(double depth) {
+  summary_["largest_penetration"] = depth;
+  context_.console.line(fmt::format("  largest penetration {:.3g}", depth));
+}
+
+void Job::report_displacement(Vec u, double time) {
+  const model::CheckedProblem& problem = model_.problem();
+  const std::vector<std::vector<double>> values = model_.probes().values(u);
+  summary_["probes"] = Json::object();
+  TextTable table{problem.theory.components == 1 ? std::vector<std::string>{"probe", "displacement"}
+                                                 : std::vector<std::string>{"probe", "x", "y", "z"}};
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    summary_["probes"][problem.probes[k].name] = values[k];
+    table.push_back({problem.probes[k].name});
+    for (const double value : values[k]) table.back().push_back(fmt::format("{:.8g}", value + 0.0));
+  }
+  if (!values.empty()) context_.console.table(table);
+  if (!input_.exact) return;
+  const auto [distance, size] = kernel::l2_distance(model_.space(), u, on_surface(problem, input_.exact, time));
+  if (size == 0) warn_("the exact solution is zero at the end, so the error has no relative size");
+  summary_["relative_l2_error"] = distance / size;
+  summary_["l2_error"] = distance;
+  context_.console.line(fmt::format("\n  relative L2 error {:.4e}", distance / size));
+}
+
+Json execute(const std::string& command, const Context& context) {
+  if (command == "run") return run_command(context);
+  if (command == "modes") return modes_command(context);
+  if (command == "static") return static_command(context);
+  return command == "info" ? info_command(context) : sweep_command(context);
+}
+
+}  // namespace splinedyn::app

@@ -1,0 +1,83 @@
+#include "io/archive.hpp"
+
+#include "core/mpi.hpp"
+#include "io/seal.hpp"
+
+namespace splinedyn::io {
+
+Archive::Archive(MPI_Comm comm, const Path& path, Mode mode)
+    : comm_(comm), writing_(mode == Mode::write), file_(open(path), H5Fclose) {}
+
+hid_t Archive::open(const Path& path) const {
+  H5dont_atexit();
+  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+
+  const Id access(H5Pcreate(H5P_FILE_ACCESS), H5Pclose);
+  H5Pset_fapl_mpio(access, comm_, MPI_INFO_NULL);
+  if (!writing_) return H5Fopen(path.c_str(), H5F_ACC_RDONLY, access);
+
+  const Id creation(H5Pcreate(H5P_FILE_CREATE), H5Pclose);
+  H5Pset_userblock(creation, seal_bytes);
+  return H5Fcreate(path.c_str(), H5F_ACC_TRUNC, creation, access);
+}
+
+bool Archive::expect(bool success) {
+  failed_ = failed_ || !success;
+  return success;
+}
+
+bool Archive::has(const std::string& name) const { return H5Lexists(file_, name.c_str(), H5P_DEFAULT) > 0; }
+
+hid_t Archive::dataset(const std::string& name, hid_t type, hid_t extent) const {
+  if (!writing_) return H5Dopen2(file_, name.c_str(), H5P_DEFAULT);
+
+  const Id links(H5Pcreate(H5P_LINK_CREATE), H5Pclose);
+  H5Pset_create_intermediate_group(links, 1);
+  return H5Dcreate2(file_, name.c_str(), type, extent, links, H5P_DEFAULT, H5P_DEFAULT);
+}
+
+void Archive::transfer(const std::string& name, const Slab& slab, void* data, hid_t type) {
+  const int dimensions = static_cast<int>(slab.extent.size());
+  const Id in_file(H5Screate_simple(dimensions, slab.extent.data(), nullptr), H5Sclose);
+  const Id stored(dataset(name, type, in_file), H5Dclose);
+  if (!expect(stored >= 0)) return;
+  if (!expect(H5Sextent_equal(in_file, Id(H5Dget_space(stored), H5Sclose)) > 0)) return;
+
+  // A rank that holds nothing still takes part.
+  const bool holds_part = !slab.count.empty();
+  const Id in_memory(H5Screate_simple(dimensions, (holds_part ? slab.count : slab.extent).data(), nullptr),
+                     H5Sclose);
+  if (holds_part) {
+    H5Sselect_hyperslab(in_file, H5S_SELECT_SET, slab.start.data(), nullptr, slab.count.data(), nullptr);
+  } else {
+    H5Sselect_none(in_memory);
+    H5Sselect_none(in_file);
+  }
+
+  const Id together(H5Pcreate(H5P_DATASET_XFER), H5Pclose);
+  H5Pset_dxpl_mpio(together, H5FD_MPIO_COLLECTIVE);
+  if (writing_)
+    expect(H5Dwrite(stored, type, in_memory, in_file, together, data) >= 0);
+  else
+    expect(H5Dread(stored, type, in_memory, in_file, together, data) >= 0);
+}
+
+void Archive::transfer_shared(const std::string& name, hsize_t size, void* data, hid_t type) {
+  const bool takes_part = !writing_ || mpi::rank_of(comm_) == 0;
+  transfer(name, takes_part ? Slab{{size}, {0}, {size}} : Slab{{size}, {}, {}}, data, type);
+}
+
+void Archive::transfer_text(const std::string& name, std::string& text) {
+  if (!writing_) {
+    const Id stored(H5Dopen2(file_, name.c_str(), H5P_DEFAULT), H5Dclose);
+    if (expect(stored >= 0)) text.resize(H5Sget_simple_extent_npoints(Id(H5Dget_space(stored), H5Sclose)));
+  }
+  transfer_shared(name, text.size(), text.data(), H5T_NATIVE_UCHAR);
+}
+
+bool Archive::close() {
+  expect(file_.close() >= 0);
+  return mpi::max(comm_, failed_ ? 1 : 0) == 0;
+}
+
+}  // namespace splinedyn::io

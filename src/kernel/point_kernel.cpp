@@ -1,0 +1,77 @@
+#include "kernel/point_kernel.hpp"
+
+namespace splinedyn::kernel {
+
+void PointList::add(const std::vector<Channel>& channels) {
+  open_.resize(channels.size());
+  for (std::size_t k = 0; k < channels.size(); ++k) {
+    for (const auto& [dof, weights] : channels[k]) {
+      if (weights.trial == 0 && weights.test == 0) continue;
+      const auto [known, is_new] = numbers_.try_emplace(dof, static_cast<int>(coefficients_.size()));
+      if (is_new) coefficients_.push_back(dof);
+
+      const int number = known->second;
+      Tap& tap = open_[k].try_emplace(number, Tap{0.0, 0.0, number}).first->second;
+      lane_of(tap.trial, lane_) = weights.trial;
+      lane_of(tap.test, lane_) = weights.test;
+    }
+  }
+  if (++lane_ == lanes) end_batch();
+}
+
+void PointList::end_batch() {
+  if (lane_ == 0) return;
+  for (const std::map<int, Tap>& channel : open_) {
+    for (const auto& [number, tap] : channel) taps_.push_back(tap);
+    starts_.push_back(taps_.size());
+  }
+  open_.clear();
+  lane_ = 0;
+  ++batches_;
+}
+
+PointKernel::PointKernel(const space::Space& space, int channels, PointList points)
+    : space_(space), channels_(channels) {
+  points.end_batch();
+  batches_ = points.batches_;
+  taps_ = std::move(points.taps_);
+  starts_ = std::move(points.starts_);
+  coefficients_ = std::move(points.coefficients_);
+
+  std::vector<space::Halo::Run> runs;
+  for (const space::Dof& dof : coefficients_) {
+    for (int c = 0; c < space.components(); ++c) {
+      indices_.push_back(space.index({dof.piece, dof.i, dof.j, c}));
+      runs.push_back({std::ssize(runs), indices_.back(), 1});
+    }
+  }
+  halo_ = std::make_unique<space::Halo>(space, runs);
+  input_.resize(indices_.size());
+  output_.resize(indices_.size());
+}
+
+void PointKernel::assemble(const TangentVisitor& visit, petsc::Triplets& triplets) const {
+  const int components = space_.components();
+  const int n = channels_ * components;
+  Buffer<Simd> matrix(static_cast<std::size_t>(n) * n);
+
+  // `block` is the corner of the matrix for the channels of the two taps.
+  const auto add_pair = [&](const Tap& tested, const Tap& moved, const Simd* block) {
+    const Simd weights = tested.test * moved.trial;
+    if (!xsimd::any(weights != Simd(0.0))) return;
+    for (int c = 0; c < components; ++c)
+      for (int d = 0; d < components; ++d)
+        triplets.add(indices_[components * tested.coefficient + c], indices_[components * moved.coefficient + d],
+                     sum_of_lanes(weights * block[n * c + d]));
+  };
+
+  for (int batch = 0; batch < batches_; ++batch) {
+    visit(batch, matrix.data());
+    for (int k = 0; k < channels_; ++k)
+      for (int l = 0; l < channels_; ++l)
+        for (const Tap& tested : taps(batch, k))
+          for (const Tap& moved : taps(batch, l)) add_pair(tested, moved, &matrix[components * (n * k + l)]);
+  }
+}
+
+}  // namespace splinedyn::kernel

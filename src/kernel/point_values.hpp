@@ -1,0 +1,24 @@
+// History variables as a checkpoint holds them, in an order that does not depend on the partition.
+#pragma once
+
+#include <array>
+#include <vector>
+
+namespace splinedyn::kernel {
+
+struct PointValues {
+  /// What a span of one piece holds.
+  struct Shape {
+    std::array<int, 2> points;  ///< along u and v
+    int variables;              ///< at each; a piece without a history has none
+
+    std::size_t size() const { return static_cast<std::size_t>(points[0]) * points[1] * variables; }
+  };
+
+  std::vector<Shape> pieces;
+
+  /// For each box of this rank: [span along v][point][span along u][point][variable].
+  std::vector<std::vector<double>> boxes;
+};
+
+}  // namespace splinedyn::kernel

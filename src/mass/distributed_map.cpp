@@ -1,0 +1,103 @@
+#include "mass/distributed_map.hpp"
+
+#include "mass/projection.hpp"
+
+namespace splinedyn::mass {
+
+DistributedMap::DistributedMap(const space::Space& space, const std::function<MapRecipe(int)>& recipe,
+                               const char* event)
+    : space_(space), event_(event) {
+  std::vector<MapRecipe> recipes;
+  std::array<int, 2> margin{};
+  for (const space::Box& box : space.local_boxes()) {
+    const std::array<int, 2> reach = recipes.emplace_back(recipe(box.piece)).reach;
+    windows_.push_back({box.piece,
+                        intersection(box.owned.grown(reach), space.piece(box.piece).grid().coefficients()),
+                        space.components()});
+    margin = {std::max(margin[0], reach[0]), std::max(margin[1], reach[1])};
+  }
+  input_.resize(space::lay_out(windows_, margin));
+  output_.resize(input_.size());
+  halo_.emplace(space, windows_);
+  for (std::size_t b = 0; b < windows_.size(); ++b) {
+    space::Window from_zero = windows_[b];
+    from_zero.start = 0;
+    maps_.push_back(recipes[b].make(from_zero));
+    flops_ += maps_[b]->flops() * static_cast<double>(space.local_window(static_cast<int>(b)).size());
+  }
+}
+
+DistributedMap::~DistributedMap() = default;
+
+void DistributedMap::project(const std::vector<const constraints::Row*>& rows, int passes) {
+  if (rows.empty()) return;
+  projection_ = std::make_unique<Projection>(*this, rows);
+  // A nearly dependent row takes digits from a pass, and what it leaves lets a run drift off its constraints.
+  constexpr int most_passes = 3;
+  const petsc::Vector noise = space_.noise();
+  const auto result_of = [&](int count) {
+    petsc::Vector result = space_.make_vector();
+    passes_ = count;
+    apply(noise, result);
+    return result;
+  };
+  for (; passes < most_passes; ++passes) {
+    const petsc::Vector better = result_of(passes + 1);
+    if (petsc::norm(petsc::combination(1, result_of(passes), -1, better)) <= 1e-10 * petsc::norm(better)) break;
+  }
+  passes_ = passes;
+}
+
+void DistributedMap::apply_box(std::size_t box, const space::Rect& rect) {
+  maps_[box]->apply(&input_[windows_[box].start], nullptr, &output_[windows_[box].start], rect);
+}
+
+void DistributedMap::apply(Vec in, Vec out) { apply(petsc::Read(in).data(), petsc::Write(out).data()); }
+
+void DistributedMap::apply(const double* in, double* out) {
+  const petsc::Event::Scope scope(event_, flops_);
+  halo_->gather(in, input_.data());
+  for (int pass = 0; pass < passes_; ++pass) projection_->remove_reactions();
+  for (std::size_t b = 0; b < windows_.size(); ++b) {
+    const space::Window owned = space_.local_window(static_cast<int>(b));
+    apply_box(b, owned.rect);
+    const int i = owned.rect.begin[0];
+    for (int j = owned.rect.begin[1]; j < owned.rect.end[1]; ++j)
+      for (int c = 0; c < owned.components; ++c)
+        std::copy_n(&output_[windows_[b].offset(i, j, c)], owned.stride, out + owned.offset(i, j, c));
+  }
+}
+
+// Coefficients that are more than twice the reach apart do not meet in any row, so one product finds all their
+// columns.
+petsc::Matrix DistributedMap::assemble() {
+  petsc::Triplets triplets;
+  for (std::size_t b = 0; b < windows_.size(); ++b) {
+    const space::Window& window = windows_[b];
+    const space::Rect& owned = space_.local_boxes()[b].owned;
+    const std::array<int, 2> reach = maps_[b]->reach();
+    const std::array<int, 2> period{2 * reach[0] + 1, 2 * reach[1] + 1};
+    for (int colour = 0; colour < period[0] * period[1]; ++colour) {
+      const auto for_each_probe = [&](const auto& visit) {
+        for (int l = window.rect.begin[1] + colour / period[0]; l < window.rect.end[1]; l += period[1])
+          for (int c = 0; c < window.components; ++c)
+            for (int k = window.rect.begin[0] + colour % period[0]; k < window.rect.end[0]; k += period[0])
+              visit(space::Dof{window.piece, k, l, c});
+      };
+      std::fill_n(&input_[window.start], window.size(), 0.0);
+      for_each_probe([&](const space::Dof& dof) { input_[window.offset(dof.i, dof.j, dof.component)] = 1; });
+      apply_box(b, owned);
+      for_each_probe([&](const space::Dof& dof) {
+        const PetscInt column = space_.index(dof);
+        const space::Rect rows = intersection(space::Rect::of(dof.i, dof.j).grown(reach), owned);
+        for (int j = rows.begin[1]; j < rows.end[1]; ++j)
+          for (int i = rows.begin[0]; i < rows.end[0]; ++i)
+            triplets.add(space_.index({dof.piece, i, j, dof.component}), column,
+                         output_[window.offset(i, j, dof.component)]);
+      });
+    }
+  }
+  return petsc::assemble(space_.comm(), space_.local_size(), space_.local_size(), std::move(triplets));
+}
+
+}  // namespace splinedyn::mass

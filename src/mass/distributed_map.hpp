@@ -1,0 +1,56 @@
+// A BoxMap on every box, as an operator on distributed vectors, with constraints projected out.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "constraints/constraints.hpp"
+#include "constraints/sparse_solver.hpp"
+#include "core/mpi.hpp"
+#include "mass/box_map.hpp"
+#include "space/halo.hpp"
+
+namespace splinedyn::mass {
+
+/// How to make the map of one piece on any window of it.
+struct MapRecipe {
+  std::array<int, 2> reach;
+  std::function<Map(const space::Window&)> make;
+};
+
+/// One halo exchange brings in all that a rank needs, however many stages the map has. All of it is collective.
+class DistributedMap {
+ public:
+  /// `recipe` is asked for the pieces of this rank.
+  DistributedMap(const space::Space& space, const std::function<MapRecipe(int piece)>& recipe, const char* event);
+  ~DistributedMap();
+
+  /// From now on the map P acts as P - P T^T (A P T^T)^-1 A P.
+  /// A further pass takes away the round-off of the one before. It makes at least `passes`, and more if they
+  /// matter.
+  void project(const std::vector<const constraints::Row*>& rows, int passes);
+
+  void apply(Vec in, Vec out);
+  void apply(const double* in, double* out);
+
+  /// The matrix of a map without a projection.
+  petsc::Matrix assemble();
+
+ private:
+  class Projection;
+
+  void apply_box(std::size_t box, const space::Rect& rect);
+
+  const space::Space& space_;
+  std::vector<space::Window> windows_;
+  std::vector<Map> maps_;
+  Buffer<double> input_, output_;
+  std::optional<space::Halo> halo_;
+  std::unique_ptr<Projection> projection_;
+  int passes_ = 0;
+  petsc::Event event_;
+  double flops_ = 0;
+};
+
+}  // namespace splinedyn::mass

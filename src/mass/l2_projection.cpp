@@ -1,0 +1,20 @@
+#include "mass/l2_projection.hpp"
+
+#include "mass/mass.hpp"
+
+namespace splinedyn::mass {
+
+petsc::Vector project(const space::Space& space, const constraints::Constraints& constraints,
+                      const kernel::SurfaceField& field, Vec offset) {
+  const petsc::Vector momentum = kernel::integrate(space, space::Test::galerkin, [&](int piece, const Point& x) {
+    return space.piece(piece).density() * field(piece, x);
+  });
+  petsc::Vector u = space.make_vector();
+  Mass mass(space, constraints, {});
+  mass.apply(offset, u);
+  petsc::check(VecAXPY(momentum, -1, u));
+  mass.apply_inverse(momentum, u);
+  return u;
+}
+
+}  // namespace splinedyn::mass

@@ -1,0 +1,14 @@
+// The field of a space that is nearest to a function of position. Collective.
+#pragma once
+
+#include "constraints/constraints.hpp"
+#include "kernel/integrals.hpp"
+
+namespace splinedyn::mass {
+
+/// The coefficients, under constraints with T = A, that bring `offset` nearest to the field in L2, weighted by the
+/// mass per area.
+petsc::Vector project(const space::Space& space, const constraints::Constraints& constraints,
+                      const kernel::SurfaceField& field, Vec offset);
+
+}  // namespace splinedyn::mass

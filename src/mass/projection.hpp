@@ -1,0 +1,49 @@
+// The projection of a DistributedMap: it takes from the input the reactions T^T (A P T^T)^-1 A P f.
+#pragma once
+
+#include "mass/distributed_map.hpp"
+
+namespace splinedyn::mass {
+
+/// A P f needs the map on thin strips only. The rows fall into independent blocks; a rank factors those that it
+/// touches, and only blocks that several ranks touch cause a reduction, among those ranks.
+class DistributedMap::Projection {
+ public:
+  Projection(DistributedMap& map, const std::vector<const constraints::Row*>& rows);
+
+  /// On the map's gathered input.
+  void remove_reactions();
+
+ private:
+  struct Tap {
+    int row;
+    int offset;  ///< in the map's arrays
+    double factor;
+  };
+
+  /// A map writes beside its rectangle, so each strip is read before the next is computed.
+  struct Strip {
+    std::size_t box = 0;
+    space::Rect rect;
+    std::vector<Tap> taps;  ///< the entries of A on owned coefficients
+  };
+
+  /// The rows that touch one piece, by their numbers.
+  using Rows = std::map<int, const constraints::Row*>;
+
+  std::vector<constraints::MatrixEntry> visit_box(std::size_t box, const Rows& rows);
+  void add_strips(std::size_t box, const Rows& rows);
+  void keep_touched_blocks(int rows, std::vector<constraints::MatrixEntry> entries);
+
+  DistributedMap& map_;
+  std::vector<Strip> strips_;
+  std::vector<Tap> test_;  ///< the entries of T, on whole windows
+  std::optional<constraints::SparseSolver> solver_;
+  std::vector<double> multipliers_;
+  std::vector<std::pair<int, int>> shared_;  ///< local rows, and their places in the message
+  std::vector<double> message_;
+  std::optional<mpi::Group> group_;
+  petsc::Event event_{"Constraints"};
+};
+
+}  // namespace splinedyn::mass

@@ -1,0 +1,44 @@
+// A problem that has been checked, with its surface and its sections.
+#pragma once
+
+#include "geometry/surface.hpp"
+#include "model/section.hpp"
+#include "splinedyn/problem.hpp"
+
+namespace splinedyn::model {
+
+/// Here every patch has its settings, every item its name, and every point three coordinates.
+struct CheckedProblem : Problem {
+  /// Throws for the first fault that it finds. Nothing here communicates.
+  CheckedProblem(const Problem& problem, const Warn& warn, bool from_format_1 = false);
+  CheckedProblem(const CheckedProblem&) = delete;
+  CheckedProblem& operator=(const CheckedProblem&) = delete;
+
+  Theory theory;
+  geometry::Surface surface;
+  std::vector<std::unique_ptr<PatchSection>> sections;  ///< for each patch
+
+  /// Set for a run that goes on from a checkpoint of format 1, whose state needs the constraints that it began
+  /// with: `clamped` holds two rows, gaps stay open, and contact has only its fixed springs.
+  bool began_in_format_1;
+
+  const PatchSection& section_of(int piece) const { return *sections[surface.pieces[piece].patch]; }
+  bool weak() const { return dirichlet == Dirichlet::penalty || dirichlet == Dirichlet::nitsche; }
+  bool plastic() const;
+  double least_thickness() const;
+
+  /// The option that sets the mesh of a patch, for messages.
+  const char* mesh_option(int patch) const { return patches[patch].element_size ? "element_size" : "elements"; }
+};
+
+/// The z of a point that was given with fewer than three coordinates, which a line or a horizontal surface allows.
+inline constexpr double missing_coordinate = std::numeric_limits<double>::quiet_NaN();
+
+// What the options of an item start with, and the one that chooses its edges.
+inline std::string prefix_of(const Support& support) { return "bc_" + support.name; }
+inline std::string prefix_of(const Load& load) { return "load_" + load.name; }
+inline std::string prefix_of(const Contact& contact) { return "contact_" + contact.name; }
+std::string option_of_edges(const Support& support);
+std::string option_of_edges(const Load& load);
+
+}  // namespace splinedyn::model

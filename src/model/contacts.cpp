@@ -1,0 +1,193 @@
+#include "model/contacts.hpp"
+
+#include "core/jet_algebra.hpp"
+#include "model/critical_step.hpp"
+#include "model/outline.hpp"
+
+namespace splinedyn::model {
+namespace {
+
+using kernel::Column;
+using Shape = physics::Obstacle::Shape;
+
+/// The share of the largest eigenvalue of the structure that contact may add.
+constexpr double eigenvalue_share = 0.5;
+
+/// The largest eigenvalue with every spring at its middle, in every direction, as stiff as its mass per area.
+double spring_eigenvalue(const Discretization& model, mass::Mass& mass) {
+  const space::Space& space = model.space();
+  const kernel::BoxKernel kernel(space, [](int) { return spline::trapezoid(3); }, model.test(), {0, 0}, {0, 0});
+  Buffer<Simd> springs(kernel.points(), Simd(0.0));
+  kernel.for_each_column([&](const Column& column) {
+    const space::PieceSpace& piece = space.piece(column.piece);
+    for (int q = 0; q < column.count; ++q)
+      for (int lane = 0; lane < lanes; ++lane)
+        if (lane_of(column.weight(q), lane) > 0)
+          lane_of(springs[column.first + q], lane) =
+              piece.density() *
+              terms::spring_area(piece, {column.span_u + lane, column.span_v}, column.at(q, lane));
+  });
+
+  const kernel::Visitor spring = [&](const Column& column, Simd* fields) {
+    for (int q = 0; q < column.count; ++q)
+      for (int c = 0; c < space.components(); ++c)
+        fields[q * jet_size * space.components() + c] *= springs[column.first + q];
+  };
+  return largest_eigenvalue(space, mass, 1e-4, [&](Vec x, Vec f) {
+    petsc::check(VecSet(f, 0.0));
+    kernel.sweep(petsc::Read(x).data(), petsc::Write(f).data(), 1, spring);
+  });
+}
+
+std::vector<double> turns_of(const Contact& contact) {
+  std::vector<double> all;
+  for (const Amplitude& coordinate : contact.path)
+    if (!coordinate.constant) std::ranges::copy(Outline(coordinate, 1, 1).turns(1e-3), std::back_inserter(all));
+  return all;
+}
+
+}  // namespace
+
+Contacts::Contacts(const Discretization& model, bool proportional) : model_(model), proportional_(proportional) {
+  const CheckedProblem& problem = model.problem();
+  for (const Contact& contact : problem.contacts) {
+    const Point direction = contact.type == Contact::Type::sphere ? Point{} : unit(contact.direction);
+    const physics::Obstacle obstacle{contact.type, contact.at, direction, contact.radius, contact.friction};
+    Item& item = items_.emplace_back(
+        Item{&contact, obstacle,
+             std::make_unique<terms::ContactTerm>(model.space(), obstacle, problem.theory.axis, model.test())});
+
+    if (proportional) item.turns = turns_of(contact);
+    if (problem.began_in_format_1) item.term->drop_sliding_springs();
+  }
+}
+
+double Contacts::element_size() const {
+  const CheckedProblem& problem = model_.problem();
+  return std::pow(model_.area() / problem.patches[0].section.width / model_.elements(),
+                  1.0 / problem.surface.dimension);
+}
+
+Point Contacts::offset(const Item& item, double time) const {
+  const Contact& contact = *item.contact;
+  if (!contact.path.empty()) return {contact.path[0](time), contact.path[1](time), contact.path[2](time)};
+  if (!contact.displacement) return {};
+  return (proportional_ || !contact.amplitude.at ? time : contact.amplitude(time)) * *contact.displacement;
+}
+
+void Contacts::calibrate(double largest_eigenvalue, mass::Mass& mass) {
+  const CheckedProblem& problem = model_.problem();
+  const double allowed = eigenvalue_share / static_cast<double>(items_.size()) * largest_eigenvalue;
+  spring_ = spring_eigenvalue(model_, mass);
+  // The digits that are kept must not depend on the units.
+  const Section& section = problem.patches[0].section;
+  const double unit = section.young / section.density / std::pow(element_size(), 2);
+  rate_ = problem.began_in_format_1 ? rounded_down(allowed / spring_, 2)
+                                    : unit * rounded_down(allowed / spring_ / unit, 2);
+
+  // Statics raises the penalty as it needs. It must not start from that of a sliver or a pole, which would be
+  // rigid.
+  if (proportional_ && problem.theory.built_in()) {
+    const double stretching = problem.theory.is_shell() || problem.theory.axial() ? 1 : 0;
+    const double bending = 10 * std::pow(section.thickness / element_size(), 2);
+    rate_ = std::min(rate_, (stretching + bending) * unit);
+  }
+  stiffen(1);
+}
+
+void Contacts::stiffen(double factor) {
+  stiffening_ = factor;
+  // Newton's method loses its way between sticking and sliding if the first is very stiff.
+  const double shear = proportional_ ? std::sqrt(factor) : factor;
+  for (Item& item : items_)
+    item.term->penalty() = {item.contact->stiffness * rate_ * factor, item.contact->stiffness * rate_ * shear};
+}
+
+double Contacts::eigenvalue() const {
+  double sum = 0;
+  for (const Item& item : items_) sum += item.term->penalty().normal * spring_;
+  return sum;
+}
+
+void Contacts::place(double time) {
+  for (Item& item : items_) item.term->place(offset(item, time));
+}
+
+void Contacts::add_force(const double* u, terms::Instant instant, double scale, double* f) {
+  place(instant.time);
+  for (Item& item : items_) item.term->add_force(u, instant, scale, f);
+}
+
+void Contacts::add_tangent(const double* u, terms::Instant instant, double scale, petsc::Triplets& triplets) {
+  place(instant.time);
+  for (Item& item : items_) item.term->add_tangent(u, instant, scale, triplets);
+}
+
+terms::Energies Contacts::energies(const double* u, terms::Instant instant) {
+  place(instant.time);
+  terms::Energies sum;
+  for (Item& item : items_) sum += item.term->energies(u, instant);
+  return sum;
+}
+
+void Contacts::require_clearance(Vec u) {
+  const geometry::Surface& surface = model_.problem().surface;
+  place(0);
+  for (Item& item : items_) {
+    const double depth = mpi::max(model_.comm(), item.term->totals(petsc::Read(u).data()).depth);
+    if (depth <= 1e-8 * surface.size + 2 * surface.largest_gap) continue;
+    throw option_error(prefix_of(*item.contact) + "_at",
+                       "initial penetration: the surface starts {:.3g} inside this obstacle; move it clear{}",
+                       depth,
+                       item.obstacle.shape == Shape::plane ? ", or turn its normal towards the structure" : "");
+  }
+}
+
+double Contacts::record_forces(Record& record) {
+  double work = 0;
+  for (Item& item : items_) {
+    const terms::ContactTerm::Ledger& ledger = item.term->ledger();
+    std::array sums{ledger.force.x, ledger.force.y, ledger.force.z, ledger.obstacle_work};
+    mpi::sum(model_.comm(), sums);
+    for (int c = 0; c < 3; ++c)
+      record.emplace_back(fmt::format("contact_{}_{}", item.contact->name, "xyz"[c]), sums[c]);
+    work += sums[3];
+  }
+  return work;
+}
+
+double Contacts::largest_penetration() const {
+  double depth = 0;
+  for (const Item& item : items_) depth = std::max(depth, item.term->ledger().depth);
+  return mpi::max(model_.comm(), depth);
+}
+
+double Contacts::softness(Vec u, Vec stiffer, double raise, double factor) {
+  const MPI_Comm comm = model_.comm();
+  double pressing = 0, change = 0, depth = 0;
+  place(factor);
+  for (Item& item : items_) {
+    const terms::ContactTerm::Totals now = item.term->totals(petsc::Read(u).data());
+    std::array forces{now.pressing, (1 + raise) * item.term->totals(petsc::Read(stiffer).data()).pressing};
+    mpi::sum(comm, forces);
+
+    // A stiffness of the user's asks for that much more, or less.
+    pressing += forces[0];
+    change += item.contact->stiffness * std::abs(forces[1] - forces[0]) / raise;
+    depth = std::max(depth, item.contact->stiffness * mpi::max(comm, now.depth));
+  }
+
+  // A sheet that lies on a floor has no displacement but its penetration.
+  const double scale = std::max(petsc::largest_entry(u), 1e-3 * model_.problem().least_thickness());
+  const bool grazes = depth < 1e-5 * scale;
+  return grazes ? 0 : std::max(change / pressing, depth / scale);
+}
+
+double Contacts::pressing(Vec u, double factor) {
+  place(factor);
+  double sum = 0;
+  for (Item& item : items_) sum += item.term->totals(petsc::Read(u).data()).pressing;
+  return mpi::sum(model_.comm(), sum);
+}
+
+}  // namespace splinedyn::model

@@ -1,0 +1,83 @@
+// The rigid obstacles of a problem, with their automatic penalties.
+#pragma once
+
+#include "model/discretization.hpp"
+#include "splinedyn/settings.hpp"
+#include "terms/checkpoint.hpp"
+#include "terms/contact_term.hpp"
+
+namespace splinedyn::model {
+
+/// All of it is collective.
+class Contacts final : public terms::Term {
+ public:
+  /// With `proportional`, the time is a load factor that stands for every amplitude.
+  Contacts(const Discretization& model, bool proportional);
+
+  /// Sets the penalty from the largest eigenvalue of the structure at rest with this mass. It comes first.
+  void calibrate(double largest_eigenvalue, mass::Mass& mass);
+
+  void add_force(const double* u, terms::Instant instant, double scale, double* f) override;
+  void add_tangent(const double* u, terms::Instant instant, double scale, petsc::Triplets& triplets) override;
+  terms::Energies energies(const double* u, terms::Instant instant) override;
+  void describe(terms::Checkpoint& checkpoint) override;
+  void restore(const terms::Checkpoint& checkpoint) override;
+
+  /// A bound on what contact adds to the largest eigenvalue, wherever it acts.
+  double eigenvalue() const;
+  /// The penalty over the one that suits the time step of the structure.
+  double stiffening() const { return stiffening_; }
+  void stiffen(double factor);
+
+  /// Throws if the surface starts inside an obstacle.
+  void require_clearance(Vec u);
+  /// Records the force of each obstacle on the structure at the last step. Returns the work that they have done.
+  double record_forces(Record& record);
+  /// Over all the steps that have been taken.
+  double largest_penetration() const;
+
+  // For statics.
+  /// The share by which the penalty falsifies the forces or the displacement u. `stiffer` is what u would be with
+  /// a penalty that is larger by the small share `raise`.
+  double softness(Vec u, Vec stiffer, double raise, double factor);
+  /// The sum of the normal forces.
+  double pressing(Vec u, double factor);
+  /// The load factors at which a path turns back, ascending.
+  std::vector<double> turns() const;
+
+  /// The furthest that an obstacle gets from where it is at one load factor, up to another.
+  double travel(double factor, double next_factor) const;
+
+  /// The name of an obstacle whose path jumps between two load factors that are close together.
+  std::optional<std::string> jumping(double factor, double next_factor) const;
+  /// Whether an obstacle could get through the surface unnoticed between two states.
+  bool may_pass_through(Vec u, double factor, Vec next, double next_factor);
+
+  // For dynamics.
+  /// The step in which nothing closes in on an obstacle by more than a small share of its radius or an element,
+  /// from the initial velocity and the paths up to `end`. `dt` is the step of the structure.
+  double impact_step(Vec velocity, double end, double dt) const;
+  /// Throws if the surface has gone through an obstacle, or may have.
+  void require_no_passage(double time) const;
+
+ private:
+  struct Item {
+    const Contact* contact;
+    physics::Obstacle obstacle;
+    std::unique_ptr<terms::ContactTerm> term;
+    std::vector<double> turns{};
+  };
+
+  Point offset(const Item& item, double time) const;
+  double element_size() const;
+  void place(double time);
+
+  const Discretization& model_;
+  bool proportional_;
+  std::vector<Item> items_;
+  double rate_ = 0;    ///< the stiffness of a spring over its mass
+  double spring_ = 0;  ///< the largest eigenvalue of the springs at a rate of 1
+  double stiffening_ = 1;
+};
+
+}  // namespace splinedyn::model

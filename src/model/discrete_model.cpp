@@ -1,0 +1,133 @@
+#include "model/discrete_model.hpp"
+
+#include "core/mpi.hpp"
+#include "mass/l2_projection.hpp"
+#include "model/critical_step.hpp"
+
+namespace splinedyn::model {
+
+DiscreteModel::DiscreteModel(MPI_Comm comm, const Problem& problem, const ModelSettings& settings)
+    : Discretization(comm, problem, settings),
+      mass_prefix_(settings.mass_prefix),
+      probes_(*this, this->problem().probes) {}
+
+void DiscreteModel::check_conditions() const {
+  check_loads(*this);
+  for (int s = 0; s < std::ssize(problem().supports); ++s)
+    if (problem().supports[s].displacement) lift_of(*this, s);
+}
+
+void DiscreteModel::require_idle() const {
+  if (busy)
+    throw input_error("a solver is at work on this structure, which cannot take other steps or start again");
+}
+
+template <class T>
+T* DiscreteModel::add(Forces group, std::unique_ptr<T> term) {
+  T* added = term.get();
+  terms_.push_back({group, std::move(term)});
+  return added;
+}
+
+void DiscreteModel::start(const Regime& regime) {
+  require_idle();
+  regime_.reset();
+  terms_.clear();
+  contacts_ = nullptr;
+  loads_ = nullptr;
+  plastic_watch_.emplace(*this);
+
+  if (problem().weak()) add(internal_forces, weak_support_term(*this));
+  material_ = add(internal_forces, material_term(*this, {regime.linear, plastic_watch_->failure_flag()}));
+  if ((regime.forces & contact_forces) != 0)
+    contacts_ = add(contact_forces, std::make_unique<Contacts>(*this, regime.proportional));
+  if ((regime.forces & applied_loads) != 0)
+    loads_ = add(applied_loads, std::make_unique<Loads>(*this, regime.proportional, regime.linear));
+
+  if (contacts_ != nullptr && !problem().contacts.empty()) calibrate_contact(regime.proportional);
+  regime_ = regime;
+}
+
+/// The first penalty is scaled by a mass, even where no mass takes part.
+void DiscreteModel::calibrate_contact(bool proportional) {
+  std::optional<mass::Mass> row_sums;
+  if (proportional)
+    row_sums.emplace(space(), constraints(), mass::MassScheme{MassType::row_sum, 0, false, space::Test::galerkin});
+  mass::Mass& scale = proportional ? *row_sums : mass();
+
+  StiffnessProbe at_rest(*this, scale, space().make_vector());
+  contacts_->calibrate(at_rest.largest_eigenvalue(1e-4), scale);
+}
+
+void DiscreteModel::add_force(const double* u, terms::Instant instant, double* f, Forces which) {
+  for (const Entry& entry : terms_)
+    if ((entry.group & which) != 0) entry.term->add_force(u, instant, -1, f);
+}
+
+petsc::Matrix DiscreteModel::tangent(const double* u, terms::Instant instant, Forces which) {
+  petsc::Triplets triplets;
+  for (const Entry& entry : terms_)
+    if ((entry.group & which) != 0) entry.term->add_tangent(u, instant, 1, triplets);
+  return petsc::assemble(comm(), space().local_size(), space().local_size(), std::move(triplets));
+}
+
+terms::Energies DiscreteModel::energies(const double* u, terms::Instant instant, Forces which) {
+  terms::Energies own;
+  for (const Entry& entry : terms_)
+    if ((entry.group & which) != 0) own += entry.term->energies(u, instant);
+
+  std::array sums{own.stored, own.dissipated};
+  mpi::sum(comm(), sums);
+  return {sums[0], sums[1]};
+}
+
+bool DiscreteModel::linear() const {
+  const Theory& theory = problem().theory;
+  return theory.linear || (theory.built_in() && regime_->linear && !problem().plastic());
+}
+
+void DiscreteModel::describe(terms::Checkpoint& checkpoint) {
+  for (const Entry& entry : terms_) entry.term->describe(checkpoint);
+}
+
+void DiscreteModel::restore(const terms::Checkpoint& checkpoint) {
+  for (const Entry& entry : terms_) entry.term->restore(checkpoint);
+}
+
+mass::Mass& DiscreteModel::mass() {
+  if (!mass_) mass_.emplace(space(), constraints(), scheme(), mass_prefix_);
+  return *mass_;
+}
+
+const constraints::Reduction& DiscreteModel::reduction() {
+  if (!reduction_) reduction_.emplace(space(), constraints(), test());
+  return *reduction_;
+}
+
+const PrescribedMotion& DiscreteModel::prescribed_motion() {
+  if (!prescribed_motion_) prescribed_motion_.emplace(*this, mass());
+  return *prescribed_motion_;
+}
+
+const Reactions& DiscreteModel::reactions() {
+  if (!reactions_) reactions_.emplace(*this);
+  return *reactions_;
+}
+
+petsc::Vector DiscreteModel::project(const FieldFunction& field, Vec offset) const {
+  return mass::project(space(), constraints().galerkin(), on_surface(problem(), field, 0), offset);
+}
+
+kernel::SurfaceField on_surface(const CheckedProblem& problem, const FieldFunction& field, double time) {
+  return [&theory = problem.theory, field, time](int, const Point& x) {
+    const Point value = field(x, time);
+    if (!std::isfinite(norm(value)))
+      throw input_error("a field is not finite at ({:.6g}, {:.6g}, {:.6g})", x.x, x.y, x.z);
+    if (theory.components == 1 && norm(cross(value, theory.axis)) > 0)
+      throw input_error("a {} moves only along {}, and a field has another component", theory.name,
+                        theory.axial() ? 'x' : 'z');
+    return theory.components_of(value);
+  };
+}
+
+}  // namespace splinedyn::model

@@ -1,0 +1,139 @@
+#include "model/material.hpp"
+
+#include "core/mpi.hpp"
+#include "model/supports.hpp"
+#include "terms/joints.hpp"
+#include "terms/kinked_law.hpp"
+
+namespace splinedyn::model {
+namespace {
+
+constexpr double small_strains = 0.1;
+
+/// A fibre with a Green strain of minus this has no length left.
+constexpr double folding_strain = 0.5;
+
+/// One kernel sweeps all pieces, which a law of the user's own could defeat by changing with the section.
+void require_one_kernel(const std::vector<std::unique_ptr<SurfaceLaw>>& laws, const Theory& theory) {
+  const auto outline = [](const SurfaceLaw& law) {
+    const LawShape shape = law.shape();
+    return std::array{shape.components, shape.reads.highest, shape.reads.lowest, shape.writes.highest,
+                      shape.writes.lowest};
+  };
+  for (const auto& law : laws)
+    if (!law || outline(*law) != outline(*laws[0]) || law->shape().components != theory.components ||
+        law->shape().reads.highest > theory.order)
+      throw option_error("model", "a {} must have a law with the same field and derivatives for every section",
+                         theory.name);
+}
+
+std::vector<std::unique_ptr<SurfaceLaw>> laws_of(const CheckedProblem& problem,
+                                                 const PatchSection::LawSettings& how) {
+  std::vector<std::unique_ptr<SurfaceLaw>> laws;
+  laws.reserve(problem.surface.pieces.size());
+  for (int p = 0; p < std::ssize(problem.surface.pieces); ++p) laws.push_back(problem.section_of(p).law(how));
+  require_one_kernel(laws, problem.theory);
+  return laws;
+}
+
+kernel::RuleChoice rule_of(const Discretization& model) {
+  return [&model](int degree) { return model.force_rule(degree); };
+}
+
+void add_joints(const Discretization& model, const PatchSection::LawSettings& how, terms::SurfaceTerm& material) {
+  const CheckedProblem& problem = model.problem();
+  const int pieces = static_cast<int>(problem.surface.pieces.size());
+
+  terms::Joints::Settings settings{{}, model.test(), how.linear};
+  for (int p = 0; p < pieces; ++p) {
+    const PatchSection& section = problem.section_of(p);
+    settings.bending.push_back({section.rigidity(), section.data().young * section.data().thickness});
+  }
+  auto joints =
+      std::make_unique<terms::Joints>(material.kernel(), rule_of(model), problem.surface.interfaces, settings);
+
+  std::vector<std::unique_ptr<terms::KinkedLaw>> laws;
+  std::shared_ptr<const terms::SlotTangents> tangents;
+  for (int p = 0; p < pieces; ++p) {
+    if (std::unique_ptr<SurfaceLaw> compiled = problem.section_of(p).kinked_law(how)) {
+      laws.push_back(terms::compiled_kinked_law(std::move(compiled), joints->lifting()));
+      continue;
+    }
+
+    std::unique_ptr<SurfaceLaw> law = problem.section_of(p).law(how);
+    if (const LawShape shape = law->shape();
+        shape.reads.lowest > 1 || shape.writes.lowest > 1 || shape.writes.highest < 2)
+      throw option_error("model",
+                         "a joint needs a law that reads and writes the first and the second derivatives");
+    if (!tangents) tangents = terms::slot_tangents(model.space(), joints->lifting());
+    laws.push_back(terms::general_kinked_law(std::move(law), joints->lifting(), tangents, how.linear));
+  }
+  material.join(std::move(joints), std::move(laws));
+}
+
+}  // namespace
+
+std::unique_ptr<terms::SurfaceTerm> material_term(const Discretization& model,
+                                                  const PatchSection::LawSettings& how) {
+  const CheckedProblem& problem = model.problem();
+  double flops = 0;
+  for (const auto& section : problem.sections) flops = std::max(flops, section->flops());
+
+  const int after_obstacles = static_cast<int>(problem.contacts.size());
+  auto material = std::make_unique<terms::SurfaceTerm>(
+      model.space(), laws_of(problem, how),
+      terms::SurfaceTerm::Settings{rule_of(model), model.test(), "InternalForce", flops, "material",
+                                   after_obstacles});
+  if (problem.theory.is_shell() && !problem.surface.interfaces.empty()) add_joints(model, how, *material);
+  return material;
+}
+
+std::unique_ptr<terms::Term> weak_support_term(const Discretization& model) {
+  const CheckedProblem& problem = model.problem();
+  const bool nitsche = problem.dirichlet == Dirichlet::nitsche;
+  const terms::WeakMethod method{nitsche, problem.dirichlet_penalty.value_or(nitsche ? 2 : 1e3)};
+  return terms::weak_support(model.space(), laws_of(problem, {true, nullptr}),
+                             weak_edges(problem, model.supported_edges()), method, model.test());
+}
+
+bool PlasticWatch::has_failed() {
+  const bool failed = std::exchange(failed_, false);
+  return model_.problem().plastic() && mpi::max(model_.comm(), failed ? 1 : 0) > 0;
+}
+
+void PlasticWatch::note_strains(terms::SurfaceTerm& material, Vec u) {
+  if (!model_.problem().plastic()) return;
+  const auto output = std::ranges::find(material.outputs(), "largest_strain") - material.outputs().begin();
+
+  Peak own = peak_;
+  material.for_each_output(
+      petsc::Read(u).data(), 0, [&](const kernel::Column& column, int q, const Simd* outputs) {
+        if (!model_.problem().section_of(column.piece).plastic()) return;
+        for (int lane = 0; lane < lanes; ++lane) {
+          const double strain = lane_of(outputs[output], lane);
+          if (lane_of(column.weight(q), lane) > 0 && strain > own.strain)
+            own = {strain, model_.space().piece(column.piece).geometry().position(column.at(q, lane))};
+        }
+      });
+
+  for (const Peak& peak : mpi::join(model_.comm(), std::vector{own}))
+    if (peak.strain > peak_.strain) peak_ = peak;
+}
+
+void PlasticWatch::warn_of_strains() const {
+  if (peak_.strain <= small_strains) return;
+  model_.warn()(fmt::format(
+      "the strain has reached {:.0f} % near ({:.4g}, {:.4g}, {:.4g}), beyond the {:.0f} % that the small-strain "
+      "plasticity model is meant for",
+      std::ceil(100 * peak_.strain), peak_.at.x, peak_.at.y, peak_.at.z, 100 * small_strains));
+}
+
+std::optional<std::string> PlasticWatch::fold() const {
+  if (peak_.strain < folding_strain) return std::nullopt;
+  return fmt::format(
+      "the shell has folded near ({:.4g}, {:.4g}, {:.4g}), with a strain of {:.0f} %, which neither the mesh nor "
+      "the small-strain plasticity model can follow",
+      peak_.at.x, peak_.at.y, peak_.at.z, 100 * peak_.strain);
+}
+
+}  // namespace splinedyn::model

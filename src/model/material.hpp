@@ -1,0 +1,46 @@
+// The terms of the internal force, and what is watched in a plastic material. All of it is collective.
+#pragma once
+
+#include "model/discretization.hpp"
+#include "terms/surface_term.hpp"
+
+namespace splinedyn::model {
+
+/// The laws of all sections, with the joints of a shell.
+std::unique_ptr<terms::SurfaceTerm> material_term(const Discretization& model,
+                                                  const PatchSection::LawSettings& how);
+
+/// The supports that act through the force.
+std::unique_ptr<terms::Term> weak_support_term(const Discretization& model);
+
+class PlasticWatch {
+ public:
+  explicit PlasticWatch(const Discretization& model) : model_(model) {}
+
+  /// For the laws to set when a return mapping does not converge.
+  bool* failure_flag() { return &failed_; }
+
+  /// Whether that has happened since the last call, on any rank.
+  bool has_failed();
+
+  /// Keeps the largest strain of the plastic patches.
+  void note_strains(terms::SurfaceTerm& material, Vec u);
+
+  /// Warns if that has left the range of the plastic law.
+  void warn_of_strains() const;
+
+  /// A few words on it, if it is so large that the elements have folded.
+  std::optional<std::string> fold() const;
+
+ private:
+  struct Peak {
+    double strain = 0;
+    Point at{};
+  };
+
+  const Discretization& model_;
+  bool failed_ = false;
+  Peak peak_;
+};
+
+}  // namespace splinedyn::model

@@ -1,0 +1,37 @@
+// The fields by which moving supports displace a model. All of it is collective.
+#pragma once
+
+#include "model/discretization.hpp"
+
+namespace splinedyn::model {
+
+/// Some field that gives a support its prescribed displacement, and obeys all the other constraints.
+petsc::Vector lift_of(const Discretization& model, int support);
+
+/// A fixed field for each moving support, times its amplitude. They are orthogonal in the mass to all that obeys
+/// the constraints, so they leave the equations of the free motion as they are.
+class PrescribedMotion {
+ public:
+  struct Drive {
+    const Amplitude* amplitude;
+    petsc::Vector field;
+    petsc::Vector weighted;       ///< the field times Discretization::trial_factors, if there are any
+    std::vector<double> inertia;  ///< the mass between this field and each of the others
+
+    /// What a force on the test functions works on.
+    Vec working_field() const { return weighted ? weighted : field; }
+  };
+
+  PrescribedMotion(const Discretization& model, mass::Mass& mass);
+
+  const std::vector<Drive>& drives() const { return drives_; }
+
+  /// These add to the entries of this rank.
+  void add(const std::function<double(const Drive&)>& factor, double* sum) const;
+  void add_displacement(double time, double* u) const;
+
+ private:
+  std::vector<Drive> drives_;
+};
+
+}  // namespace splinedyn::model

@@ -1,0 +1,98 @@
+// What a kind of model is, and the section of one patch. Nothing else needs to ask for the kind.
+#pragma once
+
+#include <memory>
+
+#include "splinedyn/law.hpp"
+#include "splinedyn/problem.hpp"
+
+namespace splinedyn::model {
+
+/// What all patches of a model share.
+struct Theory {
+  std::string name;
+  int dimension = 2;
+  int components = 1;
+  int order = 2;  ///< of the highest derivative in the energy
+
+  /// The direction in space in which a scalar model moves.
+  Point axis{0, 0, 1};
+
+  /// Whether the force is a constant matrix times the displacement, unless something yields.
+  bool linear = false;
+
+  /// How many rigid motions a free part has. That is known for the built-in models, whose energy is also known to
+  /// be positive and to have a symmetric tangent.
+  std::optional<int> rigid_motions{};
+
+  bool built_in() const { return rigid_motions.has_value(); }
+  bool bends() const { return order == 2; }
+  bool is_shell() const { return components == 3 && bends(); }
+
+  /// Whether the displacement runs along the line, so that it is odd about a plane of symmetry.
+  bool axial() const { return axis.x != 0; }
+
+  /// The components of a vector in space as the coefficients have them: a scalar is the component x.
+  Point components_of(const Point& vector) const {
+    return components == 1 ? Point{dot(vector, axis), 0, 0} : vector;
+  }
+};
+
+Theory theory_of(const Problem& problem);
+
+/// One direction in which a support acts.
+struct Hold {
+  Point direction;  ///< among the components
+  bool value;
+  bool slope;
+};
+
+/// What a support holds.
+struct Holds {
+  std::vector<Hold> directions;
+
+  /// Whether the slopes are held only as far as they turn a shell about the edge.
+  bool rotation_only = false;
+};
+
+/// The section and the material of one patch.
+class PatchSection {
+ public:
+  /// `linear` drops the geometric nonlinearity of a shell. `failed` is set when a return mapping does not
+  /// converge.
+  struct LawSettings {
+    bool linear;
+    bool* failed;
+  };
+
+  /// The theory and the settings must outlive it.
+  PatchSection(const Theory& theory, const PatchSettings& settings) : theory_(theory), settings_(settings) {}
+  virtual ~PatchSection() = default;
+
+  virtual std::unique_ptr<SurfaceLaw> law(const LawSettings& how) const = 0;
+
+  /// The same law compiled with physics::Kinked, for the elements beside a joint. Null if there is none.
+  virtual std::unique_ptr<SurfaceLaw> kinked_law(const LawSettings&) const { return nullptr; }
+
+  /// The floating-point operations of the law at a point, counted from its elastic path.
+  virtual double flops() const { return 4; }
+
+  /// D, or EI for a beam, or EA for a bar.
+  virtual double rigidity() const;
+
+  double mass_per_area() const { return data().density * data().thickness * data().width; }
+  const Section& data() const { return settings_.section; }
+  bool plastic() const { return settings_.plasticity.has_value(); }
+
+  /// `mirror` gives the normal of the plane of symmetry, if that is asked for.
+  Holds holds(const Support& support, const std::function<Point()>& mirror) const;
+
+ protected:
+  const Theory& theory_;
+  const PatchSettings& settings_;
+};
+
+std::unique_ptr<PatchSection> make_section(const Problem& problem, const Theory& theory,
+                                           const PatchSettings& settings);
+
+}  // namespace splinedyn::model

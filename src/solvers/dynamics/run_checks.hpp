@@ -1,0 +1,46 @@
+// Decides from its energy and its contacts whether a run can be trusted.
+#pragma once
+
+#include "solvers/dynamics/energy_balance.hpp"
+#include "solvers/dynamics/step_control.hpp"
+
+namespace splinedyn::solvers {
+
+/// All of it is collective. `u` is the displacement of a state, without the prescribed motion.
+class RunChecks {
+ public:
+  RunChecks(model::DiscreteModel& model, Motion& motion, const StepControl& control, const EnergyBalance& balance,
+            bool leapfrog)
+      : model_(model), motion_(motion), control_(control), balance_(balance), leapfrog_(leapfrog) {}
+
+  void start(const double* u);
+  /// Throws if the energy has run away, is negative, or stays far out of balance.
+  void check(const Energy& energy, const double* u);
+  [[noreturn]] void fail(const std::string& symptom) const;
+  /// Warns of what makes the results doubtful, at the end of a run.
+  void conclude() const;
+
+  void describe(terms::Checkpoint& checkpoint) const;
+  void restore(const terms::Checkpoint& checkpoint);
+
+ private:
+  void check_signs(const Energy& energy, double scale) const;
+  void check_balance(const Energy& energy, double scale, const double* u);
+  double ripple(const double* u) const;
+  std::string likely_cause() const;
+  void warn_of_penetration() const;
+
+  model::DiscreteModel& model_;
+  Motion& motion_;
+  const StepControl& control_;
+  const EnergyBalance& balance_;
+  bool leapfrog_;
+  std::optional<double> unbalanced_since_;  ///< the step
+  bool only_kicked_ = false;  ///< whether the run has ended in the step in which its first load set in
+  double strains_noted_at_ = 0;
+  double first_ripple_ = 0;
+  double largest_contact_energy_ = 0;
+  double largest_displacement_ = 0;
+};
+
+}  // namespace splinedyn::solvers

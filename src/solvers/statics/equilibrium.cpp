@@ -1,0 +1,271 @@
+#include "solvers/statics/equilibrium.hpp"
+
+#include "core/bisection.hpp"
+#include "model/supports.hpp"
+
+namespace splinedyn::solvers {
+namespace {
+
+using petsc::check;
+
+}  // namespace
+
+bool has_symmetric_tangent(const model::Discretization& model, bool linear) {
+  const model::CheckedProblem& problem = model.problem();
+  const bool rubs =
+      std::ranges::any_of(problem.contacts, [](const Contact& contact) { return contact.friction > 0; });
+  return problem.theory.built_in() && model.test() == space::Test::galerkin && !rubs &&
+         !has_follower_load(problem, linear);
+}
+
+NewtonSolver make_newton_solver(MPI_Comm comm, bool symmetric, const std::string& prefix) {
+  NewtonSolver solver;
+  KSP linear = nullptr;
+  PC pc = nullptr;
+  SNESLineSearch search = nullptr;
+  check(SNESCreate(comm, solver.out()));
+  check(SNESSetOptionsPrefix(solver, petsc::prefix_or_null(prefix)));
+
+  // On a thin shell a good Newton step raises the residual at first, so it is neither shortened nor judged by
+  // that.
+  check(SNESGetLineSearch(solver, &search));
+  check(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
+  check(SNESSetTolerances(solver, 0, 1e-13, 1e-8, 20, petsc::unchanged));
+  check(SNESSetDivergenceTolerance(solver, 1e14));
+
+  check(SNESGetKSP(solver, &linear));
+  check(KSPSetType(linear, KSPPREONLY));
+  check(KSPSetTolerances(linear, 1e-10, 0, petsc::unchanged, petsc::unchanged));
+  check(KSPGetPC(linear, &pc));
+  petsc::use_direct_solver(pc, symmetric);
+  petsc::fit_method_to_preconditioner(linear);
+  check(SNESSetFromOptions(solver));
+  return solver;
+}
+
+Equilibrium::Equilibrium(model::DiscreteModel& model, SNES newton)
+    : model_(model),
+      reduction_(model.reduction()),
+      symmetric_(has_symmetric_tangent(model, model.regime()->linear)),
+      newton_(newton),
+      lift_(model.space().make_vector()) {
+  const model::CheckedProblem& problem = model.problem();
+  model.contacts().require_clearance(lift_);
+  for (int s = 0; s < std::ssize(problem.supports); ++s)
+    if (problem.supports[s].displacement) check(VecAXPY(lift_, 1, lift_of(model, s)));
+  assemble_tangent(make_coordinates(), 0);
+
+  const auto function = [](SNES, Vec q, Vec r, void* context) {
+    auto& self = *static_cast<Equilibrium*>(context);
+    return petsc::guarded([&] { self.residual(q, self.trial_factor_, r); });
+  };
+  const auto jacobian = [](SNES, Vec q, Mat, Mat, void* context) {
+    auto& self = *static_cast<Equilibrium*>(context);
+    return petsc::guarded([&] { self.assemble_tangent(q, self.trial_factor_); });
+  };
+  check(SNESSetFunction(newton_, make_coordinates(), function, this));
+  check(SNESSetJacobian(newton_, tangent_, tangent_, jacobian, this));
+
+  if (!problem.contacts.empty()) stop_steps_at_contact();
+
+  KSP solver = nullptr;
+  check(SNESGetKSP(newton_, &solver));
+  tangent_solver_.emplace(solver, tangent_, symmetric_);
+}
+
+/// Full steps find a large zone of contact soonest, but they can also leave an obstacle and fall back into it
+/// without end. So after the first few, a step stops where the contact that it runs into takes up its energy.
+void Equilibrium::stop_steps_at_contact() {
+  const auto shorten = [](SNESLineSearch, Vec q, Vec step, PetscBool* changed, void* context) {
+    auto& self = *static_cast<Equilibrium*>(context);
+    return petsc::guarded([&] {
+      PetscInt iteration = 0;
+      check(SNESGetIterationNumber(self.newton_, &iteration));
+      check(VecScale(step, self.share_without_leap(q, step)));
+      if (iteration >= 3) check(VecScale(step, self.share_until_contact(q, step)));
+      *changed = PETSC_TRUE;
+    });
+  };
+  SNESLineSearch search = nullptr;
+  check(SNESGetLineSearch(newton_, &search));
+  check(SNESLineSearchSetPreCheck(search, shorten, this));
+
+  // A step from free flight into an obstacle raises the residual from next to nothing.
+  check(SNESSetDivergenceTolerance(newton_, 1e100));
+}
+
+/// A structure that has lost its contact for one step would spring back to the far side of a small obstacle.
+double Equilibrium::share_without_leap(Vec q, Vec step) {
+  const petsc::Vector start = displacement(q, trial_factor_);
+  const petsc::Vector motion = displacement(step, 0);
+  const petsc::Vector u = petsc::zero_like(start);
+  double share = 1;
+  for (int halving = 0; halving < 30; ++halving, share /= 2) {
+    check(VecWAXPY(u, -share, motion, start));
+    if (!model_.contacts().may_pass_through(start, trial_factor_, u, trial_factor_)) break;
+  }
+  return share;
+}
+
+/// Newton's method subtracts the step. All but the contact counts as linear along it.
+double Equilibrium::share_until_contact(Vec q, Vec step) {
+  const petsc::Vector image = make_coordinates();
+  check(MatMult(tangent_, step, image));
+  const double stiffness = petsc::dot(step, image);
+  const petsc::Vector start = displacement(q, trial_factor_);
+  const petsc::Vector motion = displacement(step, 0);
+  const petsc::Vector u = petsc::zero_like(start);
+  const petsc::Vector force = petsc::zero_like(start);
+  const auto resistance = [&](double share) {
+    check(VecWAXPY(u, -share, motion, start));
+    check(VecSet(force, 0.0));
+    model_.add_force(petsc::Read(u).data(), {trial_factor_, Update::trial}, petsc::Write(force).data(),
+                     model::contact_forces);
+    return petsc::dot(force, motion);
+  };
+
+  constexpr double small = 1e-6;
+  const double first = resistance(0);
+  const double slope = (resistance(small) - first) / small;
+  const auto unbalanced = [&](double share) {
+    return resistance(share) - first - share * slope - (1 - share) * stiffness;
+  };
+  if (!(stiffness > 0 && unbalanced(1) > 0.3 * stiffness)) return 1;
+
+  return bisect(unbalanced, 0, 1, 0.1 * stiffness);
+}
+
+petsc::Vector Equilibrium::displacement(Vec q, double factor) const {
+  petsc::Vector u = model_.space().make_vector();
+  reduction_.expand(q, u);
+  check(VecAXPY(u, factor, lift_));
+  return u;
+}
+
+petsc::Vector Equilibrium::out_of_balance(Vec q, double factor, Update update) {
+  const petsc::Vector field = displacement(q, factor);
+  petsc::Vector force = petsc::zero_like(field);
+  model_.add_force(petsc::Read(field).data(), {factor, update}, petsc::Write(force).data());
+  return force;
+}
+
+void Equilibrium::residual(Vec q, double factor, Vec r) {
+  reduction_.reduce(out_of_balance(q, factor, response_), r);
+  check(VecScale(r, -1));
+}
+
+void Equilibrium::assemble_tangent(Vec q, double factor) {
+  petsc::Matrix reduced =
+      reduction_.reduce(model_.tangent(petsc::Read(displacement(q, factor)).data(), {factor, response_}));
+  if (tangent_)
+    check(MatCopy(reduced, tangent_, SAME_NONZERO_PATTERN));
+  else
+    tangent_ = std::move(reduced);
+  check(MatSetOption(tangent_, MAT_SYMMETRIC, symmetric_ ? PETSC_TRUE : PETSC_FALSE));
+}
+
+std::optional<Equilibrium::Failure> Equilibrium::solve(Vec q, double factor, Update response) {
+  response_ = response;
+  std::optional<Failure> failure = iterate(q, factor);
+  response_ = Update::trial;
+  return failure;
+}
+
+std::optional<Equilibrium::Failure> Equilibrium::iterate(Vec q, double factor) {
+  // The options may make Newton's method content with less, so it is called again while it makes progress.
+  constexpr int most_rounds = 20;
+  // At the start of a smooth stroke, the penetration is lost in the round-off of the positions.
+  const double negligible = 1e-14 * model_.problem().surface.size + 1e-9 * model_.contacts().travel(0, 1);
+  const double round_off = negligible * std::sqrt(reduction_.size());
+  const petsc::Vector r = make_coordinates();
+  trial_factor_ = factor;
+
+  double miss = std::numeric_limits<double>::infinity();
+  SNESConvergedReason reason = SNES_CONVERGED_ITERATING;
+  for (int round = 0; round < most_rounds; ++round) {
+    check(SNESSolve(newton_, nullptr, q));
+    check(SNESGetConvergedReason(newton_, &reason));
+    tangent_solver_->revive();
+    if (model_.plastic_watch().has_failed()) return Failure{"the return mapping of the plastic law fails", ""};
+    const bool judged = reason > 0 || reason == SNES_DIVERGED_MAX_IT || reason == SNES_DIVERGED_LINE_SEARCH ||
+                        reason == SNES_DIVERGED_LINEAR_SOLVE;
+    if (!judged) break;
+
+    assemble_tangent(q, factor);
+    residual(q, factor, r);
+    const TangentSolver::Answer correction = tangent_solver_->solve(r);
+    if (!correction.x) return Failure{"its tangent is singular", correction.failure};
+    check(VecAXPY(q, -1, correction.x));
+
+    const double last_miss = std::exchange(miss, petsc::norm(correction.x));
+    const double size = petsc::norm(q);
+    if (miss <= 1e-7 * size + round_off) return std::nullopt;
+    // On a fine mesh, round-off can keep it from the last digits.
+    if (miss <= 1e-5 * size && miss > 0.5 * last_miss) return std::nullopt;
+
+    PetscInt iterations = 0;
+    check(SNESGetIterationNumber(newton_, &iterations));
+    const bool hopeless =
+        reason < 0 && iterations >= 10 && miss > 1e-5 * size && (round > 0 || model_.problem().contacts.empty());
+    if (hopeless || (round > 2 && miss > last_miss)) break;
+  }
+  return Failure{reason < 0 ? SNESConvergedReasons[reason] : "it stops short of equilibrium", ""};
+}
+
+TangentSolver::Answer Equilibrium::direction(Vec q, double factor) {
+  // The difference is exact for loads. For a moving support it must be short, unless the structure is linear.
+  const double step = linear() ? 1 : 1e-9;
+  const petsc::Vector here = make_coordinates();
+  residual(q, factor, here);
+  const auto difference = [&](double change) {
+    petsc::Vector there = make_coordinates();
+    residual(q, factor + change, there);
+    check(VecAXPBY(there, 1 / change, -1 / change, here));
+    return there;
+  };
+  petsc::Vector rate = difference(step);
+
+  // A spring that closes within the difference is not in the tangent, and its force would meet no resistance.
+  if (!model_.problem().contacts.empty() && factor > step) {
+    petsc::Vector behind = difference(-step);
+    if (petsc::norm(rate) > 10 * petsc::norm(behind)) rate = std::move(behind);
+  }
+  TangentSolver::Answer answer = tangent_solver_->solve(rate);
+  if (linear() && answer.x) refine(answer);
+  return answer;
+}
+
+/// The round-off in the entries of a very stiff element acts as a spring to the ground, which no product with the
+/// matrix shows. The forces that the elements compute from their strains are free of it.
+void Equilibrium::refine(TangentSolver::Answer& solution) {
+  constexpr int most_passes = 30;
+  const petsc::Vector r = make_coordinates();
+  const double size = petsc::norm(solution.x);
+  if (size == 0) return;
+
+  double change = std::numeric_limits<double>::infinity();
+  for (int pass = 0; pass < most_passes; ++pass) {
+    residual(solution.x, 1, r);
+    TangentSolver::Answer correction = tangent_solver_->solve(r);
+    if (!correction.x) {
+      solution = std::move(correction);
+      return;
+    }
+    check(VecAXPY(solution.x, -1, correction.x));
+    const double last_change = std::exchange(change, petsc::norm(correction.x) / size);
+    if (change < 1e-8 || change > 0.7 * last_change) break;
+  }
+  solution.noise = change;
+}
+
+TangentSolver::Answer Equilibrium::penalty_direction(Vec q, double factor) {
+  const petsc::Vector u = displacement(q, factor);
+  const petsc::Vector force = petsc::zero_like(u);
+  model_.add_force(petsc::Read(u).data(), {factor, Update::trial}, petsc::Write(force).data(),
+                   model::contact_forces);
+  const petsc::Vector reduced = make_coordinates();
+  reduction_.reduce(force, reduced);
+  return tangent_solver_->solve(reduced);
+}
+
+}  // namespace splinedyn::solvers

@@ -1,0 +1,170 @@
+#include "terms/joints.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "space/edges.hpp"
+
+namespace splinedyn::terms {
+namespace {
+
+// The lifting alone makes a joint stable. A penalty beside it keeps the angle better on a coarse mesh. It is
+// measured in the stiffness that the lifting gives to a kink. Where the elements are much longer than thick, the
+// membrane sets the time step, and a penalty of a share of E d h is still below it. Beyond the upper limit the
+// joint would lock.
+constexpr double least_penalty = 2;
+constexpr double largest_penalty = 89;
+constexpr double membrane_share = 0.01;
+
+/// 1 if the vector tangent x conormal points to the side of x_u x x_v, and otherwise -1.
+double handedness(const space::PieceSpace& piece, Side side, double t, const Point& tangent,
+                  const Point& conormal) {
+  const Jet<Point> x = piece.geometry().jet(inside_of(piece, side, t, 0.05));
+  return dot(cross(tangent, conormal), cross(x.u, x.v)) > 0 ? 1 : -1;
+}
+
+double* numbers(Buffer<Simd>& values) { return reinterpret_cast<double*>(values.data()); }
+
+}  // namespace
+
+Joints::Joints(const kernel::BoxKernel& kernel, const kernel::RuleChoice& rule,
+               const std::vector<geometry::Interface>& interfaces, Settings settings)
+    : space_(kernel.space()),
+      settings_(std::move(settings)),
+      lifting_(kernel, rule),
+      kernel_(space_, 3, points_of(interfaces)),
+      angles_(batches_.size()),
+      couples_(batches_.size()) {
+  for (Batch& batch : batches_) {
+    batch.opening = physics::opening(batch.at_rest);
+    batch.now = batch.at_rest;
+  }
+}
+
+kernel::PointList Joints::points_of(const std::vector<geometry::Interface>& interfaces) {
+  std::vector<bool> local(space_.pieces().size());
+  for (const space::Box& box : space_.local_boxes()) local[box.piece] = true;
+
+  kernel::PointList points;
+  for (const geometry::Interface& joint : interfaces) {
+    if (local[joint.first.piece] || local[joint.second.piece]) add_interface(joint, points);
+    points.end_batch();
+  }
+  return points;
+}
+
+void Joints::add_interface(const geometry::Interface& joint, kernel::PointList& points) {
+  const std::array<geometry::Edge, 2> edges{joint.first, joint.second};
+  const std::array sides{joint.first.curve.side().value(), joint.second.curve.side().value()};
+  const std::array pieces{&space_.piece(joint.first.piece), &space_.piece(joint.second.piece)};
+  const auto map = space::edge_map(space_, joint.first, joint.second);
+  const int degree = std::max(edge_basis(space_, joint.first).degree(), edge_basis(space_, joint.second).degree());
+
+  for (const spline::Node& node :
+       space::edge_rule(space_, joint.first, space::mapped_knots(space_, joint.second, joint.first), degree + 1)) {
+    const std::array t{node.at, map(node.at)};
+    const std::array held{lifting_.holds(edges[0].piece, sides[0], t[0]),
+                          lifting_.holds(edges[1].piece, sides[1], t[1])};
+    if (!held[0] && !held[1]) continue;
+    const std::array traces{edge_trace(*pieces[0], sides[0], t[0], settings_.test),
+                            edge_trace(*pieces[1], sides[1], t[1], settings_.test)};
+    if (!traces[0] || !traces[1]) continue;
+
+    // The couple per length and angle that each element would give to the whole kink.
+    std::array<double, 2> stiffness{};
+    double affordable = std::numeric_limits<double>::infinity();
+    for (int s = 0; s < 2; ++s) {
+      const Bending& bending = settings_.bending[edges[s].piece];
+      const double height = element_height(*pieces[s], sides[s], t[s]);
+      stiffness[s] = bending.rigidity * std::pow(moment_degree(*pieces[s], sides[s]) + 1, 2) / height;
+      affordable = std::min(affordable, membrane_share * bending.membrane * height);
+    }
+
+    // The softer sheet takes more of the kink. Where more sheets meet, only their own moments sum to zero.
+    const double first_share = joint.sheets > 2 ? 1 : stiffness[1] / (stiffness[0] + stiffness[1]);
+    const std::array shares{first_share, 1 - first_share};
+    const double length = node.weight * space::edge_speed(space_, joint.first, node.at);
+    const int angle = points.next();
+    for (int s = 0; s < 2; ++s) {
+      // A positive angle bends the first sheet towards tangent x conormal, and the second away from it.
+      const double sign =
+          (s == 0 ? -1 : 1) * handedness(*pieces[s], sides[s], t[s], traces[0]->tangent, traces[s]->conormal);
+      if (held[s] && shares[s] > 0) lifting_.add(angle, edges[s].piece, sides[s], t[s], sign * shares[s] * length);
+    }
+
+    const double lifted = shares[0] * shares[0] * stiffness[0] + shares[1] * shares[1] * stiffness[1];
+    const double penalty = std::clamp(affordable - lifted, least_penalty * lifted, largest_penalty * lifted);
+    add_point(joint, {*traces[0], *traces[1]}, held[0] ? penalty * length : 0, points);
+  }
+}
+
+void Joints::add_point(const geometry::Interface& joint, const std::array<space::EdgeTrace, 2>& traces,
+                       double penalty, kernel::PointList& points) {
+  const auto [number, lane] = std::div(points.next(), lanes);
+  batches_.resize(number + 1);
+  Batch& batch = batches_[number];
+
+  // The spare lanes repeat the last hinge, with no penalty.
+  const physics::Hinge<double> hinge{traces[0].tangent, traces[0].conormal, traces[1].conormal};
+  for (int later = lane; later < lanes; ++later) {
+    for (int k = 0; k < 3; ++k)
+      for (int c = 0; c < 3; ++c) lane_of(batch.at_rest[k][c], later) = hinge[k][c];
+    lane_of(batch.penalty, later) = later == lane ? penalty : 0;
+  }
+
+  using Slopes = space::EdgeTrace::Slopes;
+  const auto channel = [](int piece, const space::EdgeTrace& trace, space::Factors Slopes::*slope) {
+    kernel::Channel weights;
+    for (const Slopes& function : trace.functions) weights[{piece, function.i, function.j, 0}] = function.*slope;
+    return weights;
+  };
+  points.add({channel(joint.first.piece, traces[0], &Slopes::along),
+              channel(joint.first.piece, traces[0], &Slopes::across),
+              channel(joint.second.piece, traces[1], &Slopes::across)});
+}
+
+[[gnu::flatten]] void Joints::measure(const double* u) {
+  const petsc::Event::Scope scope(event_, kernel_.flops());
+
+  kernel_.evaluate<3, 3>(u, [&](int b, const Values& values) {
+    Batch& batch = batches_[b];
+    const auto change = [&](int k) { return Vec3<Simd>{values[k][0], values[k][1], values[k][2]}; };
+    if (settings_.linear) {
+      const physics::Hinge<Simd> gradient = physics::angle_gradient(batch.at_rest);
+      angles_[b] = dot(gradient[0], change(0)) + dot(gradient[1], change(1)) + dot(gradient[2], change(2));
+    } else {
+      for (int k = 0; k < 3; ++k) batch.now[k] = batch.at_rest[k] + change(k);
+      angles_[b] = physics::angle_change(batch.opening, physics::opening(batch.now));
+    }
+  });
+
+  lifting_.spread(numbers(angles_));
+}
+
+void Joints::find_couples() {
+  for (std::size_t b = 0; b < batches_.size(); ++b) couples_[b] = batches_[b].penalty * angles_[b];
+  lifting_.collect(numbers(couples_));
+}
+
+[[gnu::flatten]] void Joints::add_force(double scale, double* f) {
+  const petsc::Event::Scope scope(event_, kernel_.flops());
+  find_couples();
+
+  kernel_.integrate<3, 3>(f, [&](int b) {
+    const physics::Hinge<Simd> gradient = physics::angle_gradient(batches_[b].now);
+    Values fluxes;
+    for (int k = 0; k < 3; ++k) {
+      const Vec3<Simd> flux = scale * couples_[b] * gradient[k];
+      fluxes[k] = {flux.x, flux.y, flux.z};
+    }
+    return fluxes;
+  });
+}
+
+double Joints::energy() const {
+  Simd sum = 0.0;
+  for (std::size_t b = 0; b < batches_.size(); ++b) sum += 0.5 * batches_[b].penalty * angles_[b] * angles_[b];
+  return sum_of_lanes(sum);
+}
+
+}  // namespace splinedyn::terms

@@ -1,0 +1,75 @@
+// The joints of a shell hold the angle between its pieces. docs/theory.md has the method.
+#pragma once
+
+#include <map>
+#include <memory>
+#include <vector>
+
+#include "geometry/surface.hpp"
+#include "kernel/point_kernel.hpp"
+#include "physics/joint.hpp"
+#include "space/edge_trace.hpp"
+#include "terms/lifting.hpp"
+
+namespace splinedyn::terms {
+
+/// How stiff a piece is.
+struct Bending {
+  double rigidity;
+  double membrane;  ///< E d
+};
+
+/// They work hand in hand with the sweep over the material: `measure` gives it curvatures, it leaves its moments
+/// in the lifting, and `add_force` or `add_tangent` follows. A rank has the points beside its own elements.
+/// The edges must lie on sides of their pieces, as the lifting does.
+class Joints {
+ public:
+  struct Settings {
+    std::vector<Bending> bending;  ///< for each piece
+    space::Test test;
+    bool linear;  ///< whether the angle is taken to first order in the displacement
+  };
+
+  /// The kernel and the rule are those of the material. Collective.
+  Joints(const kernel::BoxKernel& kernel, const kernel::RuleChoice& rule,
+         const std::vector<geometry::Interface>& interfaces, Settings settings);
+
+  Lifting& lifting() { return lifting_; }
+
+  /// Finds the angles of a displacement, and spreads them. Collective.
+  void measure(const double* u);
+  /// f += scale * (the force of the couples). Collective.
+  void add_force(double scale, double* f);
+  /// `stiffness` is that of the material, for each slot of the lifting.
+  void add_tangent(const Buffer<Lifting::Stiffness>& stiffness, double scale, petsc::Triplets& triplets);
+  /// This rank's share of what the penalty stores. The rest of the energy is the material's.
+  double energy() const;
+
+ private:
+  /// A point has three channels, which are the vectors of its hinge.
+  using Values = kernel::PointKernel::Values<3, 3>;
+
+  /// A SIMD register of points.
+  struct Batch {
+    physics::Hinge<Simd> at_rest, now;
+    std::array<Simd, 2> opening;  ///< at rest
+    Simd penalty;                 ///< times the length of the point
+  };
+
+  kernel::PointList points_of(const std::vector<geometry::Interface>& interfaces);
+  void add_interface(const geometry::Interface& joint, kernel::PointList& points);
+  void add_point(const geometry::Interface& joint, const std::array<space::EdgeTrace, 2>& traces, double penalty,
+                 kernel::PointList& points);
+  void find_couples();
+  void add_turning_stiffness(double scale, petsc::Triplets& triplets) const;
+
+  const space::Space& space_;
+  Settings settings_;
+  Lifting lifting_;
+  Buffer<Batch> batches_;
+  kernel::PointKernel kernel_;
+  Buffer<Simd> angles_, couples_;
+  petsc::Event event_{"JointForce"};
+};
+
+}  // namespace splinedyn::terms

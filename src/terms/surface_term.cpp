@@ -1,0 +1,189 @@
+#include "terms/surface_term.hpp"
+
+#include <algorithm>
+
+#include "terms/joints.hpp"
+#include "terms/kinked_law.hpp"
+
+namespace splinedyn::terms {
+namespace {
+
+using kernel::Column;
+
+std::vector<LawShape> shapes_of(const std::vector<std::unique_ptr<SurfaceLaw>>& laws) {
+  std::vector<LawShape> shapes;
+  shapes.reserve(laws.size());
+  for (const auto& law : laws) shapes.push_back(law->shape());
+  return shapes;
+}
+
+/// The longest list keeps its order.
+std::vector<std::string> outputs_of(const std::vector<LawShape>& shapes) {
+  std::vector<std::string> names =
+      std::ranges::max_element(shapes, {}, [](const LawShape& shape) { return shape.outputs.size(); })->outputs;
+  for (const LawShape& shape : shapes)
+    for (const std::string& name : shape.outputs)
+      if (std::ranges::count(names, name) == 0) names.push_back(name);
+  return names;
+}
+
+}  // namespace
+
+SurfaceTerm::SurfaceTerm(const space::Space& space, std::vector<std::unique_ptr<SurfaceLaw>> laws,
+                         Settings settings)
+    : settings_(std::move(settings)),
+      laws_(std::move(laws)),
+      shapes_(shapes_of(laws_)),
+      outputs_(outputs_of(shapes_)),
+      kernel_(space, settings_.rule, settings_.test, shapes_[0].reads, shapes_[0].writes),
+      reference_(kernel_, [&](int piece) { return shapes_[piece].reference; }),
+      history_(kernel_, [&](int piece) { return shapes_[piece].history; }),
+      event_(settings_.event),
+      flops_(kernel_.flops() + settings_.flops * kernel_.active_points()) {
+  kernel_.stream(reference_);
+  kernel_.for_each_column([&](const Column& column) {
+    const geometry::Mapping& mapping = space.piece(column.piece).geometry();
+    for (int q = 0; q < column.count; ++q)
+      for (int lane = 0; lane < lanes; ++lane)
+        laws_[column.piece]->prepare(mapping.jet(column.at(q, lane)), reference_.at(column, q), lane);
+  });
+}
+
+SurfaceTerm::~SurfaceTerm() = default;
+
+void SurfaceTerm::join(std::unique_ptr<Joints> joints, std::vector<std::unique_ptr<KinkedLaw>> kinked_laws) {
+  joints_ = std::move(joints);
+  kinked_laws_ = std::move(kinked_laws);
+}
+
+const int* SurfaceTerm::kinks_of(const Column& column, int q, int count) const {
+  if (!joints_) return nullptr;
+  const int* slots = joints_->lifting().slots() + column.first + q;
+  return std::any_of(slots, slots + count, [](int slot) { return slot != 0; }) ? slots : nullptr;
+}
+
+void SurfaceTerm::add_force(const double* u, Instant instant, double scale, double* f) {
+  const auto fluxes = [this, &instant](const Column& column, Simd* fields) {
+    const Simd* reference = reference_.at(column);
+    const History history = history_at(column, 0, instant);
+    if (const int* slots = kinks_of(column, 0, column.count))
+      kinked_laws_[column.piece]->flux(column.count, slots, fields, reference, history);
+    else
+      laws_[column.piece]->flux(column.count, fields, reference, history);
+  };
+
+  if (joints_) joints_->measure(u);
+  {
+    const petsc::Event::Scope scope(event_, flops_);
+    kernel_.sweep(u, f, scale, fluxes);
+  }
+  if (joints_) joints_->add_force(scale, f);
+}
+
+void SurfaceTerm::add_tangent(const double* u, Instant instant, double scale, petsc::Triplets& triplets) {
+  Buffer<Lifting::Stiffness> stiffness(joints_ ? joints_->lifting().slot_count() : 0);
+  const auto tangent = [&](const Column& column, int q, const Simd* field, Simd* matrix) {
+    const Simd* reference = reference_.at(column, q);
+    const History history = history_at(column, q, instant);
+    if (const int* slot = kinks_of(column, q, 1))
+      kinked_laws_[column.piece]->tangent(*slot, field, reference, history, matrix, stiffness[*slot]);
+    else
+      laws_[column.piece]->tangent(field, reference, history, matrix);
+  };
+
+  if (joints_) joints_->measure(u);
+  kernel_.assemble(u, scale, tangent, triplets);
+  if (joints_) joints_->add_tangent(stiffness, scale, triplets);
+}
+
+template <class Visit>
+void SurfaceTerm::evaluate(const double* u, const Visit& visit) {
+  if (joints_) joints_->measure(u);
+  kernel_.evaluate(u, [&](const Column& column, Simd* fields) {
+    const int* slots = kinks_of(column, 0, column.count);
+    const SurfaceLaw& law =
+        slots ? kinked_laws_[column.piece]->bend(column.count, slots, fields) : *laws_[column.piece];
+    visit(column, law, fields);
+  });
+}
+
+Energies SurfaceTerm::energies(const double* u, Instant instant) {
+  Simd stored = 0.0;
+  Simd dissipated = 0.0;
+  evaluate(u, [&](const Column& column, const SurfaceLaw& law, const Simd* fields) {
+    for (int q = 0; q < column.count; ++q) {
+      const std::array<Simd, 2> densities = law.energies(fields + q * field_size(), reference_.at(column, q),
+                                                         history_at(column, q, {instant.time, Update::frozen}));
+      stored += column.weight(q) * densities[0];
+      dissipated += column.weight(q) * densities[1];
+    }
+  });
+  return {sum_of_lanes(stored) + (joints_ ? joints_->energy() : 0), sum_of_lanes(dissipated)};
+}
+
+void SurfaceTerm::for_each_output(const double* u, double time,
+                                  const std::function<void(const Column&, int, const Simd*)>& visit) {
+  Buffer<Simd> own(outputs_.size());
+  Buffer<Simd> all(outputs_.size());
+  std::vector<std::ptrdiff_t> places;  // of the outputs of one piece among all
+  int piece = -1;
+
+  evaluate(u, [&](const Column& column, const SurfaceLaw& law, const Simd* fields) {
+    if (std::exchange(piece, column.piece) != column.piece) {
+      std::fill(all.begin(), all.end(), Simd(0.0));
+      places.clear();
+      for (const std::string& name : shapes_[piece].outputs)
+        places.push_back(std::ranges::find(outputs_, name) - outputs_.begin());
+    }
+
+    for (int q = 0; q < column.count; ++q) {
+      law.outputs(fields + q * field_size(), reference_.at(column, q),
+                  history_at(column, q, {time, Update::frozen}), own.data());
+      for (std::size_t k = 0; k < places.size(); ++k) all[places[k]] = own[k];
+      visit(column, q, all.data());
+    }
+  });
+}
+
+bool SurfaceTerm::has_history() const {
+  return std::ranges::any_of(shapes_, [](const LawShape& shape) { return shape.history > 0; });
+}
+
+void SurfaceTerm::for_each_variable(const std::function<void(double&, int, std::size_t)>& visit) {
+  kernel_.for_each_column([&](const Column& column) {
+    const space::Rect& spans = kernel_.space().local_boxes()[column.box].spans;
+    const std::size_t along_u = kernel_.points_per_span(column.piece)[0];
+    const int variables = shapes_[column.piece].history;
+    const int used_lanes = std::min(lanes, spans.end[0] - column.span_u);
+
+    for (int q = 0; q < column.count; ++q) {
+      const std::size_t row = static_cast<std::size_t>(column.span_v - spans.begin[1]) * column.count + q;
+      Simd* live = history_.at(column, q);
+      for (int lane = 0; lane < used_lanes; ++lane) {
+        const std::size_t span = row * spans.size(0) + column.span_u + lane - spans.begin[0];
+        const std::size_t point = span * along_u + column.point_u;
+        for (int k = 0; k < variables; ++k) visit(lane_of(live[k], lane), column.box, point * variables + k);
+      }
+    }
+  });
+}
+
+void SurfaceTerm::describe(Checkpoint& checkpoint) {
+  if (!has_history()) return;
+  kernel::PointValues& values = checkpoint.histories[checkpoint.key(settings_.history, settings_.position)];
+
+  for (int p = 0; p < std::ssize(shapes_); ++p)
+    values.pieces.push_back({kernel_.points_per_span(p), shapes_[p].history});
+  for (const space::Box& box : kernel_.space().local_boxes())
+    values.boxes.emplace_back(box.spans.area() * values.pieces[box.piece].size());
+  for_each_variable([&](double& live, int box, std::size_t position) { values.boxes[box][position] = live; });
+}
+
+void SurfaceTerm::restore(const Checkpoint& checkpoint) {
+  if (!has_history()) return;
+  const kernel::PointValues& values =
+      checkpoint.histories.at(checkpoint.key(settings_.history, settings_.position));
+  for_each_variable([&](double& live, int box, std::size_t position) { live = values.boxes[box][position]; });
+}
+
+}  // namespace splinedyn::terms

@@ -1,0 +1,78 @@
+// The integral of a law over the surface.
+#pragma once
+
+#include "splinedyn/law.hpp"
+
+#include "kernel/point_array.hpp"
+#include "terms/term.hpp"
+
+namespace splinedyn::terms {
+
+class Joints;
+class KinkedLaw;
+
+class SurfaceTerm final : public Term {
+ public:
+  struct Settings {
+    kernel::RuleChoice rule;
+    space::Test test;
+    const char* event;      ///< its line in the log
+    double flops;           ///< of the law at a point, for the log
+    std::string history{};  ///< the name of the history in a checkpoint
+    int position = 0;       ///< and its number in format 1
+  };
+
+  /// One law for each piece. They read and write the same derivatives, and may differ in all else.
+  SurfaceTerm(const space::Space& space, std::vector<std::unique_ptr<SurfaceLaw>> laws, Settings settings);
+  ~SurfaceTerm() override;
+
+  /// Gives a shell its joints, and for each piece the law of the elements beside them.
+  void join(std::unique_ptr<Joints> joints, std::vector<std::unique_ptr<KinkedLaw>> kinked_laws);
+
+  void add_force(const double* u, Instant instant, double scale, double* f) override;
+  void add_tangent(const double* u, Instant instant, double scale, petsc::Triplets& triplets) override;
+  Energies energies(const double* u, Instant instant) override;
+  void describe(Checkpoint& checkpoint) override;
+  void restore(const Checkpoint& checkpoint) override;
+
+  const kernel::BoxKernel& kernel() const { return kernel_; }
+  double flops() const { return flops_; }
+  bool has_history() const;
+
+  /// The names of the outputs of all its laws.
+  const std::vector<std::string>& outputs() const { return outputs_; }
+
+  /// Calls visit(column, q, outputs) at each point. An output that the law of a piece lacks is zero there.
+  void for_each_output(const double* u, double time,
+                       const std::function<void(const kernel::Column&, int, const Simd*)>& visit);
+
+ private:
+  /// The slots of some points in the lifting of the joints, or null if none of them lies beside a joint.
+  const int* kinks_of(const kernel::Column& column, int q, int count) const;
+
+  /// Calls visit(column, law, fields) with the fields as that law takes them.
+  template <class Visit>
+  void evaluate(const double* u, const Visit& visit);
+
+  /// Calls visit(live, box, position) for each history variable, with its position in the array of its box.
+  void for_each_variable(const std::function<void(double&, int, std::size_t)>& visit);
+
+  History history_at(const kernel::Column& column, int q, Instant instant) {
+    return {history_.at(column, q), instant.update, instant.time};
+  }
+
+  std::ptrdiff_t field_size() const { return 6L * shapes_[0].components; }
+
+  Settings settings_;
+  std::vector<std::unique_ptr<SurfaceLaw>> laws_;
+  std::vector<LawShape> shapes_;
+  std::vector<std::string> outputs_;
+  kernel::BoxKernel kernel_;
+  kernel::PointArray reference_, history_;
+  std::unique_ptr<Joints> joints_;
+  std::vector<std::unique_ptr<KinkedLaw>> kinked_laws_;
+  petsc::Event event_;
+  double flops_;
+};
+
+}  // namespace splinedyn::terms
