@@ -3,6 +3,9 @@ set(SPLINEDYN_GEOMETRY_DIR "" CACHE PATH "A folder of other people's geometry fi
 add_executable(splinedyn_kernel_benchmark kernel_benchmark.cpp)
 target_link_libraries(splinedyn_kernel_benchmark PRIVATE splinedyn splinedyn_internals)
 
+add_executable(splinedyn_library_host library_host.cpp)
+target_link_libraries(splinedyn_library_host PRIVATE splinedyn splinedyn_internals)
+
 find_package(Catch2 2.13 QUIET)
 if(NOT Catch2_FOUND)
   message(STATUS "Catch2 2.13 was not found: this build has no tests")

@@ -155,7 +155,7 @@ Statics::Statics(Structure& structure, const StaticsSettings& settings, const st
   const model::DiscreteModel& model = *state_->model;
   model::check_settings(settings);
   check_memory(model, model::Purpose::statics);
-  solvers::check_statics(model);
+  solvers::check_statics(model, settings);
 
   state_->settings = settings;
   state_->newton =

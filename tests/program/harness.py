@@ -18,6 +18,7 @@ from scratch import own_scratch  # noqa: E402
 EXAMPLES = ROOT / "examples"
 DATA = ROOT / "tests" / "data"
 EXECUTABLE = os.environ.get("SPLINEDYN", str(ROOT / "build" / "splinedyn"))
+LIBRARY_HOST = pathlib.Path(EXECUTABLE).with_name("splinedyn_library_host")
 CYLINDER = EXAMPLES / "pinched_cylinder.yaml"
 
 # EI = rho A = 1 and D = rho d = 1.
@@ -105,11 +106,11 @@ class Program:
         self.calls = 0
         self.started = contextlib.ExitStack()
 
-    def command_line(self, command, case=None, ranks=1, **options):
+    def command_line(self, command, case=None, ranks=1, executable=EXECUTABLE, **options):
         self.calls += 1
         output = options.setdefault("output", options.get("restart") or self.folder / f"out{self.calls}")
         words = [os.environ.get("MPIEXEC", "mpiexec"), "-n", str(ranks)] if ranks > 1 else []
-        words += [EXECUTABLE, command] + ([str(case)] if case else [])
+        words += [str(executable), command] + ([str(case)] if case else [])
         for key, value in options.items():
             if value is True:
                 words.append(f"-{key}")

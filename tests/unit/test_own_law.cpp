@@ -62,6 +62,18 @@ TEST_CASE("a membrane of one's own runs on across a joint of meshes that do not 
   CHECK(modes.eigenvalue(1).real() == Approx(50 * pi * pi * 2).epsilon(1e-8));
 }
 
+TEST_CASE("linear kinematics says that it does not reach a law of one's own") {
+  Problem problem = problem_of("-geometry_type rectangle -bc_all clamped");
+  problem.own_model = {"sheet", 2, [](const Section&) { return make_law(TautSheet{1}); }};
+
+  std::string warnings;
+  Structure sheet(MPI_COMM_WORLD, problem, "", [&](const std::string& text) { warnings += text; });
+  const Statics nonlinear(sheet);
+  CHECK(warnings.empty());
+  const Statics linear(sheet, {.linear = true});
+  CHECK_THAT(warnings, Catch::Contains("static_kinematics"));
+}
+
 TEST_CASE("a shell law of one's own has the joints of the built-in one") {
   const bool plastic = GENERATE(false, true);
   CAPTURE(plastic);

@@ -1,5 +1,6 @@
 #include "solvers/statics/load_path.hpp"
 
+#include "core/text.hpp"
 #include "model/supports.hpp"
 #include "solvers/energy.hpp"
 
@@ -14,11 +15,14 @@ constexpr double limit_accuracy = 1e-4;
 
 }  // namespace
 
-void check_statics(const model::Discretization& model) {
+void check_statics(const model::Discretization& model, const StaticsSettings& settings) {
   const model::CheckedProblem& problem = model.problem();
 
   // What moves a law of the user's own without a force is not known here. The solver finds that out.
   require_support(problem, model.supported_edges());
+  if (settings.linear && !problem.theory.built_in())
+    model.warn()(fmt::format("-static_kinematics linear does not reach the law {}, which stays as it is written",
+                             text::quoted(problem.theory.name)));
 
   std::vector<const Amplitude*> unused;
   for (const Load& load : problem.loads) {

@@ -66,6 +66,6 @@ class LoadPath {
 };
 
 /// Throws for what statics cannot solve, and warns of what it leaves out. It is cheap.
-void check_statics(const model::Discretization& model);
+void check_statics(const model::Discretization& model, const StaticsSettings& settings);
 
 }  // namespace splinedyn::solvers

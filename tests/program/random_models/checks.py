@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from harness import LIBRARY_HOST
+
 from . import variants
 from .features import draw_model, joined, runge_kutta
 from .judges import CONVERGED, changed, refined, require_same, require_same_limit, require_vanishing, round_off
@@ -342,3 +344,38 @@ def same_after_a_restart(trial, model, rng):
     second = replace(model, ranks=pick(rng, (1, 1, 2, 3)))
     rest = solve(trial, second, with_case=rng.random() < 0.5, restart=first.result.folder, ts_max_steps=10 * steps)
     require_same(trial, whole, rest, "a restart")
+
+
+def with_library_host(model):
+    if not LIBRARY_HOST.exists():
+        raise Refusal("only a build with its tests has a program that uses the library")
+    return replace(model, solver_options={**model.solver_options, "executable": LIBRARY_HOST})
+
+
+@check(3, kinds=SHELLS, never=["plastic", "linear", "kept_from_buckling", "punches", "wall"])
+def same_with_a_law_of_ones_own(trial, model, rng):
+    """Contact is left out, since its first penalty knows the built-in models."""
+    calibrate(trial, model, rng)
+    own = with_library_host(replace(model, options={**model.options, "model": "own_shell"}))
+    require_same(trial, solve(trial, model), solve(trial, own), "a law of one's own")
+
+
+@check(
+    3,
+    ["run"],
+    never=["runge_kutta", "punches", "wall"],
+    suits=lambda model: not (model.has("moving_support") and model.has("initial_velocity")),
+)
+def same_in_a_loop_of_ones_own(trial, model, rng):
+    """Contact is left out, since a run stiffens it for its impacts."""
+    calibrate(trial, model, rng)
+    answer = solve(trial, model)
+    result = trial.call(with_library_host(model), command="own_loop")
+    require(result.status == 0, "a loop of one's own fails", result.stderr[-400:])
+
+    found = {name: np.array(values, float) for name, *values in map(str.split, result.stdout.splitlines())}
+    last, size = answer.measures()["displacement"]
+    own = np.array([found[name] for name in model.probes]) @ model.frame.rotation / model.frame.length
+    error = np.linalg.norm(own - last) / size
+    same = error <= CONVERGED or error <= 30 * round_off(trial, answer)
+    require(same, "run changes with a loop of one's own", f"by {error:.2g}")

@@ -57,11 +57,11 @@ class Trial:
         self.program = Program(folder)
         self.cases = 0
 
-    def call(self, model, with_case=True, **options):
+    def call(self, model, with_case=True, command=None, **options):
         self.cases += 1
         case = Case(model, self.program.folder / f"case{self.cases}.yaml").write() if with_case else None
         options = {"ranks": model.ranks, **model.solver_options, **options}
-        process, output = self.program.start(model.command, case, **options)
+        process, output = self.program.start(command or model.command, case, **options)
         with open(self.program.folder / "commands.sh", "a") as log:
             print(shlex.join(process.args), file=log)
         patience = PATIENCE if model.ranks == 1 else PARALLEL_PATIENCE
