@@ -99,7 +99,8 @@ class Case:
     def pressure_sign(self):
         """A pressure pushes to +z on a horizontal surface, out of a closed one, and else as the first patch faces."""
         shape = self.model.shape
-        horizontal = shape.flat and self.frame.rotation[2, 2] == 1
+        warped = self.model.kind == "shell" and self.model.has("gaps")
+        horizontal = shape.flat and not warped and self.frame.rotation[2, 2] == 1
         return 1 if horizontal or shape.closed else self.model.parts[0].facing
 
     def loads(self):

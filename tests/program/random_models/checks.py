@@ -288,8 +288,9 @@ def same_when_moved(trial, model, rng):
     compare(trial, model, rng, "a rigid motion", variants.rotate, variants.shift)
 
 
-@check(7, kinds=SURFACES, never=["parallel", "uneven_meshes"], suits=variants.meshes_match)
+@check(7, kinds=SURFACES, never=["parallel", "uneven_meshes", "weak_supports"], suits=variants.meshes_match)
 def same_when_reordered(trial, model, rng):
+    """A weak support gives the force at a corner to the first of its two edges, which changes their penalties."""
     compare(trial, model, rng, "the order of the patches", variants.reorder)
 
 
