@@ -39,7 +39,7 @@ void measure(const std::string& path, const std::vector<std::string>& arguments)
   const Warn quiet = [](const std::string&) {};
   const Case input = read_case(MPI_COMM_WORLD, path, {.arguments = arguments, .warn = quiet});
   model::DiscreteModel model(MPI_COMM_WORLD, input.problem, {.warn = quiet});
-  model.start({model::internal_forces});
+  model.start({});
 
   const petsc::Vector u = model.space().noise();
   const petsc::Vector f = model.space().make_vector();

@@ -17,8 +17,8 @@ struct Nurbs {
   /// x w, y w, z w and the weight w of each control point, with u running fastest.
   std::vector<std::array<double, 4>> points;
 
-  std::string origin = "the geometry";  ///< for messages, as in "roof.xml:12"
-  bool reversed = false;                ///< whether its normal is against x_u x x_v
+  std::string origin{};   ///< for messages, as in "roof.xml:12"
+  bool reversed = false;  ///< whether its normal is against x_u x x_v
 
   /// The number of control points, and the range of the parameter.
   int size(int direction) const { return static_cast<int>(knots[direction].size()) - degree[direction] - 1; }

@@ -63,10 +63,10 @@ struct EdgeChoice {
 
 /// Without edges and without a point, it is on all outer edges that no other support names.
 struct Support {
-  enum class Type { free, fixed, clamped, symmetry, clamped_rows };
+  enum class Type { free, fixed, clamped, symmetry, clamped_rows, missing };
 
   std::string name{};
-  Type type = Type::free;
+  Type type = Type::missing;                   ///< which is refused
   std::array<bool, 3> axes{true, true, true};  ///< that `fixed` holds
   EdgeChoice edges{};
   std::optional<Point> at{};
@@ -99,7 +99,7 @@ struct Contact {
   double stiffness = 1;
   std::optional<Point> displacement{};  ///< times the amplitude
   Amplitude amplitude{};
-  std::vector<Amplitude> path{};  ///< the three components of the displacement, instead
+  std::vector<Amplitude> path{};  ///< instead, a function for each of the three components
 };
 
 struct Probe {

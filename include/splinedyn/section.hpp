@@ -23,7 +23,7 @@ struct Section {
   double density = 0;
 };
 
-/// A value for the option `model`. Its mass per area is density * thickness * width.
+/// A value for the option `model`. Its mass per area is density * thickness, and on a line also times the width.
 struct Model {
   std::string name;
   int dimension = 2;  ///< 1 for a model on a line, whose parameter is u

@@ -22,7 +22,8 @@ class Dynamics {
  public:
   Dynamics(Structure& structure, const DynamicsSettings& settings, const std::string& prefix = "");
 
-  /// Its solution is the state of docs/theory.md. A time step of 0 is the automatic one.
+  /// Its time step is 0 until `solve`, unless one was given. From then on it has a solution: on each rank the
+  /// displacement without the motion of the supports, then the momentum, then two sums of work.
   TS ts() const;
 
   void solve();
@@ -45,10 +46,10 @@ class Dynamics {
 
 class Modes {
  public:
-  /// It assembles the matrices.
+  /// It assembles the matrices, and leaves the history of the structure as it is.
   explicit Modes(Structure& structure, const ModesSettings& settings = {}, const std::string& prefix = "");
 
-  /// It works in the coordinates of Structure::free_basis. A small model is solved whole by LAPACK instead.
+  /// It works in the coordinates that the constraints leave free. A small model is solved whole by LAPACK instead.
   EPS eps() const;
 
   void solve();
@@ -73,7 +74,7 @@ class Statics {
  public:
   explicit Statics(Structure& structure, const StaticsSettings& settings = {}, const std::string& prefix = "");
 
-  /// It works in the coordinates of Structure::free_basis. A linear problem without contact uses only its KSP.
+  /// It works in those coordinates too. A linear problem without contact uses only its KSP.
   SNES snes() const;
 
   void solve();

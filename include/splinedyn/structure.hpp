@@ -18,6 +18,7 @@ class DiscreteModel;
 /// All of it is collective, and throws Error. Vectors hold every coefficient, the supported ones too.
 ///
 /// What `create_vector` returns is yours to destroy. Every matrix is borrowed, and lasts as long as the structure.
+/// One that has been moved from can only be assigned to or destroyed.
 class Structure {
  public:
   /// Checks the problem, and keeps a copy. PETSc must have been started. The solver of a consistent mass reads the
@@ -26,6 +27,7 @@ class Structure {
   Structure(Structure&&) noexcept = default;
   Structure& operator=(Structure&&) noexcept = default;
 
+  /// A duplicate of the one that was given.
   MPI_Comm comm() const;
   double total_mass() const;
 
@@ -47,8 +49,7 @@ class Structure {
   /// The same, and they take u as their next step.
   void advance(Vec u, double time, Vec f);
 
-  /// Makes them forget every step, and takes back what a solver has done to the clock, the kinematics and the
-  /// stiffness of contact.
+  /// Makes them forget every step, and takes back what a run has done to the stiffness of contact.
   void reset();
 
   /// The elastic energy of the material and of contact.
@@ -65,6 +66,7 @@ class Structure {
   Mat inverse_mass();
 
   /// The columns Z of this matrix span the fields that obey them, so Z^T K Z is the stiffness that is left.
+  /// It is refused for a Petrov-Galerkin mass on a curved or distorted patch, which tests with another basis.
   Mat free_basis();
 
   /// The longest stable step of central difference about u.

@@ -72,7 +72,8 @@ void validate(Nurbs& net) {
     if (!(point[3] > 1e-30 && point[3] < 1e30))
       throw input_error("{}: the weight {} is not a positive number of ordinary size", net.origin, point[3]);
     for (int c = 0; c < 3; ++c)
-      if (!(std::abs(point[c] / point[3]) < 1e30)) throw input_error("{}: a coordinate exceeds 1e30", net.origin);
+      if (!(std::abs(point[c] / point[3]) < 1e30))
+        throw input_error("{}: a coordinate exceeds 1e30, or is not a number", net.origin);
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include <numbers>
 
+#include "core/slepc.hpp"
 #include "library/access.hpp"
 #include "model/memory.hpp"
 #include "model/validation.hpp"
@@ -67,6 +68,7 @@ struct Dynamics::State : Analysis {
 Dynamics::Dynamics(Structure& structure, const DynamicsSettings& settings, const std::string& prefix)
     : state_(std::make_shared<State>()) {
   const petsc::CaptureErrors capture;
+  petsc::require_prefix(prefix);
   model::check_settings(settings);
   state_->model = Access::model_of(structure);
   state_->settings = settings;
@@ -114,6 +116,7 @@ struct Modes::State : Analysis {
 Modes::Modes(Structure& structure, const ModesSettings& settings, const std::string& prefix)
     : state_(std::make_shared<State>()) {
   const petsc::CaptureErrors capture;
+  petsc::require_prefix(prefix);
   state_->model = Access::model_of(structure);
   model::DiscreteModel& model = *state_->model;
   model::check_settings(settings);
@@ -151,6 +154,7 @@ struct Statics::State : Analysis {
 Statics::Statics(Structure& structure, const StaticsSettings& settings, const std::string& prefix)
     : state_(std::make_shared<State>()) {
   const petsc::CaptureErrors capture;
+  petsc::require_prefix(prefix);
   state_->model = Access::model_of(structure);
   const model::DiscreteModel& model = *state_->model;
   model::check_settings(settings);

@@ -7,17 +7,27 @@
 #include "core/warnings.hpp"
 #include "library/access.hpp"
 #include "model/critical_step.hpp"
+#include "model/selection.hpp"
 
 namespace splinedyn {
 namespace {
 
 using petsc::check;
 
+/// A vector keeps PETSc's duplicate of the communicator alive, so that the user may free the original.
+struct OwnedModel {
+  petsc::Vector anchor;
+  model::DiscreteModel model;
+
+  OwnedModel(MPI_Comm comm, const Problem& problem, const model::ModelSettings& settings)
+      : anchor(petsc::make_vector(comm, 0)), model(PetscObjectComm(anchor.object()), problem, settings) {}
+};
+
 std::shared_ptr<model::DiscreteModel> make_model(MPI_Comm comm, const Problem& problem,
                                                  const model::ModelSettings& settings) {
-  petsc::require_started();
   const petsc::CaptureErrors capture;
-  return std::make_shared<model::DiscreteModel>(comm, problem, settings);
+  const auto owner = std::make_shared<OwnedModel>(comm, problem, settings);
+  return {owner, &owner->model};
 }
 
 /// Each analysis sets up the terms again, and would repeat what they have to say.
@@ -27,9 +37,16 @@ Warn once_each(const Warn& warn) {
   };
 }
 
-/// The model with all its terms: as the last solver has left them, or else anew.
+model::ModelSettings settings_of(MPI_Comm comm, const std::string& prefix, const Warn& warn) {
+  petsc::require_started(comm);
+  petsc::require_prefix(prefix);
+  return {.warn = once_each(or_printed(comm, warn)), .mass_prefix = prefix + "mass_"};
+}
+
+/// The model with all its terms, and with the history that the last solver has left.
 model::DiscreteModel& with_terms(model::DiscreteModel& model) {
-  if (!model.regime() || model.regime()->forces != model::all_forces) model.start({});
+  if (!model.regime()) model.start({});
+  if (model.regime()->proportional && !model.busy) model.leave_statics();
   return model;
 }
 
@@ -64,6 +81,7 @@ void require_field(const model::Discretization& model, Vec vector) {
 }
 
 Structure Access::make_structure(MPI_Comm comm, const Problem& problem, const model::ModelSettings& settings) {
+  petsc::require_started(comm);
   return Structure(make_model(comm, problem, settings));
 }
 
@@ -71,10 +89,11 @@ Structure::Structure(std::shared_ptr<model::DiscreteModel> model)
     : model_(std::move(model)), matrices_(std::make_shared<Matrices>()) {}
 
 Structure::Structure(MPI_Comm comm, const Problem& problem, const std::string& prefix, const Warn& warn)
-    : Structure(make_model(comm, problem,
-                           {.warn = once_each(or_printed(comm, warn)), .mass_prefix = prefix + "mass_"})) {
+    : Structure(make_model(comm, problem, settings_of(comm, prefix, warn))) {
   const petsc::CaptureErrors capture;
   model_->check_conditions();
+  for (const auto& [option, reason] : model::idle_supports(model_->problem(), model_->supported_edges()))
+    model_->warn()(fmt::format("-{}: {}", option, reason));
 }
 
 MPI_Comm Structure::comm() const { return model_->comm(); }
@@ -89,6 +108,7 @@ Vec Structure::create_vector() const {
 void Structure::project(const FieldFunction& field, Vec u) const {
   const petsc::CaptureErrors capture;
   require_field(*model_, u);
+  if (!field) throw input_error("there is no function to project");
   check(VecCopy(model_->project(field, model_->space().make_vector()), u));
 }
 
@@ -173,6 +193,7 @@ Mat Structure::free_basis() {
 double Structure::critical_step(Vec u) {
   const petsc::CaptureErrors capture;
   require_field(*model_, u);
+  if (!std::isfinite(petsc::norm(u))) throw input_error("this displacement is not finite");
   model::StiffnessProbe probe(with_terms(*model_), model_->mass(), u);
   return model::critical_step(*model_, probe.largest_eigenvalue(1e-4));
 }

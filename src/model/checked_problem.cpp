@@ -24,7 +24,10 @@ geometry::Surface surface_of(const Geometry& given, const Warn& warn) {
   if (given.line_length != 0)
     throw option_error("geometry_length", "a geometry is a line or has patches, not both");
   checked("geometry_tolerance", given.tolerance, non_negative);
-  return geometry::make_surface(given.patches, {given.tolerance, given.slits}, warn);
+  std::vector<Nurbs> nets = given.patches;
+  for (std::size_t p = 0; p < nets.size(); ++p)
+    if (nets[p].origin.empty()) nets[p].origin = fmt::format("patches[{}] of the geometry", p);
+  return geometry::make_surface(std::move(nets), {given.tolerance, given.slits}, warn);
 }
 
 template <class Item>
@@ -37,8 +40,25 @@ void name_all(std::vector<Item>& items, const std::string& start) {
   }
 }
 
+/// Gives an amplitude its name, under which it refuses a value that is not finite.
 void name(Amplitude& amplitude, const std::string& option) {
-  if (amplitude.at && amplitude.option.empty()) amplitude.option = option;
+  if (!amplitude.at) return;
+  if (amplitude.option.empty()) amplitude.option = option;
+  amplitude.at = [at = std::move(amplitude.at), key = amplitude.option](double time) {
+    const double value = at(time);
+    if (!std::isfinite(value)) throw option_error(key, "this is not finite at t = {:.6g}", time);
+    return value;
+  };
+}
+
+void name(FieldFunction& field, const std::string& option) {
+  if (!field) return;
+  field = [at = std::move(field), option](const Point& x, double time) {
+    const Point value = at(x, time);
+    if (!std::isfinite(norm(value)))
+      throw option_error(option, "this is not finite at ({:.6g}, {:.6g}, {:.6g})", x.x, x.y, x.z);
+    return value;
+  };
 }
 
 void name_items(Problem& problem) {
@@ -47,6 +67,8 @@ void name_items(Problem& problem) {
   name_all(problem.contacts, "contact_");
   name_all(problem.probes, "probe_");
 
+  name(problem.initial_displacement, "initial_displacement");
+  name(problem.initial_velocity, "initial_velocity");
   for (Support& support : problem.supports) name(support.amplitude, prefix_of(support) + "_amplitude");
   for (Load& load : problem.loads) name(load.amplitude, prefix_of(load) + "_amplitude");
   for (Contact& contact : problem.contacts) {

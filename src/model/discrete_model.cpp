@@ -33,19 +33,34 @@ void DiscreteModel::start(const Regime& regime) {
   require_idle();
   regime_.reset();
   terms_.clear();
-  contacts_ = nullptr;
-  loads_ = nullptr;
   plastic_watch_.emplace(*this);
 
   if (problem().weak()) add(internal_forces, weak_support_term(*this));
   material_ = add(internal_forces, material_term(*this, {regime.linear, plastic_watch_->failure_flag()}));
-  if ((regime.forces & contact_forces) != 0)
-    contacts_ = add(contact_forces, std::make_unique<Contacts>(*this, regime.proportional));
-  if ((regime.forces & applied_loads) != 0)
-    loads_ = add(applied_loads, std::make_unique<Loads>(*this, regime.proportional, regime.linear));
+  contacts_ = add(contact_forces, std::make_unique<Contacts>(*this, regime.proportional));
+  loads_ = add(applied_loads, std::make_unique<Loads>(*this, regime.proportional, regime.linear));
 
-  if (contacts_ != nullptr && !problem().contacts.empty()) calibrate_contact(regime.proportional);
+  if (!problem().contacts.empty()) calibrate_contact(regime.proportional);
   regime_ = regime;
+}
+
+void DiscreteModel::leave_statics() {
+  terms::Checkpoint history;
+  describe(history);
+  history.scalars["contact_stiffening"] = 1;
+  start({});
+  restore(history);
+}
+
+petsc::Matrix DiscreteModel::stiffness_at_rest() const {
+  const std::vector<double> rest(space().local_size());
+  const terms::Instant start{0, Update::frozen};
+  bool failed = false;
+
+  petsc::Triplets triplets;
+  if (problem().weak()) weak_support_term(*this)->add_tangent(rest.data(), start, 1, triplets);
+  material_term(*this, {false, &failed})->add_tangent(rest.data(), start, 1, triplets);
+  return petsc::assemble(comm(), space().local_size(), space().local_size(), std::move(triplets));
 }
 
 /// The first penalty is scaled by a mass, even where no mass takes part.

@@ -19,7 +19,6 @@ inline Forces operator|(Forces a, Forces b) { return static_cast<Forces>(unsigne
 
 /// What an analysis needs of the terms.
 struct Regime {
-  Forces forces = all_forces;
   bool proportional = false;  ///< whether the time is a load factor that stands for every amplitude
   bool linear = false;        ///< whether a shell has linear kinematics
 };
@@ -33,8 +32,14 @@ class DiscreteModel : public Discretization {
   /// that.
   void check_conditions() const;
 
-  /// Makes the terms anew, with no history. All that follows needs them, down to `restore`.
+  /// Makes the terms anew, with no history. All that follows needs them, from `regime` to `restore`.
   void start(const Regime& regime);
+
+  /// Gives the terms the true time and kinematics, and the automatic penalty, but keeps their history.
+  void leave_statics();
+
+  /// The tangent of the internal force at rest, from terms of its own.
+  petsc::Matrix stiffness_at_rest() const;
 
   /// Set while an analysis works on the terms, so that nothing starts them anew under it.
   bool busy = false;

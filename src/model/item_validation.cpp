@@ -13,6 +13,7 @@ class Item {
       : problem_(problem), theory_(problem.theory), prefix_(std::move(prefix)) {}
 
   void check(const Support& support) const {
+    if (support.type == Support::Type::missing) throw option_error(prefix_ + "_type", "this option is required");
     check_edges(support.edges);
     if (support.at) {
       check_point("_at", *support.at);
@@ -139,8 +140,9 @@ class Item {
     forbid(contact.displacement.has_value(), "_displacement", "beside " + prefix_ + "_path");
     forbid_amplitude(contact.amplitude, "beside " + prefix_ + "_path");
     const auto functions = std::ranges::count_if(contact.path, [](const Amplitude& a) { return a.at != nullptr; });
-    if (contact.path.size() != 3 || functions != 3)
-      throw option_error(prefix_ + "_path", "this takes 3 expressions, and has {}", functions);
+    if (contact.path.size() != 3)
+      throw option_error(prefix_ + "_path", "this takes 3 expressions, and has {}", contact.path.size());
+    if (functions != 3) throw option_error(prefix_ + "_path", "each of the three needs its function");
   }
 
   const CheckedProblem& problem_;

@@ -57,6 +57,9 @@ Theory own_theory(const Model& model) {
   const std::unique_ptr<SurfaceLaw> sample = model.law ? model.law({1, 1, 1, 0, 1}) : nullptr;
   if (!sample) throw option_error("model", "the model {} has no law", text::quoted(model.name));
 
+  if (model.dimension != 1 && model.dimension != 2)
+    throw option_error("model", "the dimension of a model is 1 or 2, and this one has {}", model.dimension);
+
   const LawShape shape = sample->shape();
   if (shape.components != 1 && shape.components != 3)
     throw option_error("model", "the field of a law has 1 or 3 components, and this one has {}", shape.components);

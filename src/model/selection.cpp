@@ -68,6 +68,26 @@ std::vector<std::vector<int>> supported_edges(const CheckedProblem& problem, con
   return edges;
 }
 
+std::vector<std::pair<std::string, const char*>> idle_supports(const CheckedProblem& problem,
+                                                               const std::vector<std::vector<int>>& edges) {
+  const std::vector<Support>& all = problem.supports;
+  std::vector<bool> held(problem.surface.outer_edges.size());
+  for (std::size_t s = 0; s < all.size(); ++s)
+    for (const int edge : edges[s]) held[edge] = held[edge] || all[s].type != Support::Type::free;
+
+  std::vector<std::pair<std::string, const char*>> idle;
+  for (std::size_t s = 0; s < all.size(); ++s) {
+    const bool free = all[s].type == Support::Type::free;
+    const std::string option = option_of_edges(all[s]);
+    if (free && all[s].at) idle.emplace_back(option, "no effect: a free point holds nothing");
+    if (free && std::ranges::any_of(edges[s], [&](int edge) { return held[edge]; }))
+      idle.emplace_back(option, "free does not undo another support, which holds an edge of this one");
+    if (!free && all[s].edges.empty() && !all[s].at && edges[s].empty() && !held.empty())
+      idle.emplace_back(option, "no effect: every outer edge has a support of its own");
+  }
+  return idle;
+}
+
 geometry::Location locate(const geometry::Surface& surface, const Point& point, const std::string& option) {
   const geometry::Location location = surface.locate(point);
   if (location.distance <= 1e-3 * surface.size) return location;

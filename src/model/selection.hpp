@@ -14,6 +14,10 @@ std::vector<int> select_edges(const geometry::Surface& surface, const EdgeChoice
 /// For each support, its edges.
 std::vector<std::vector<int>> supported_edges(const CheckedProblem& problem, const Warn& warn);
 
+/// For each support that has no effect on those edges, its option and a few words on why.
+std::vector<std::pair<std::string, const char*>> idle_supports(const CheckedProblem& problem,
+                                                               const std::vector<std::vector<int>>& edges);
+
 /// Throws if the point is off the surface.
 geometry::Location locate(const geometry::Surface& surface, const Point& point, const std::string& option);
 

@@ -95,8 +95,9 @@ Eigen::MatrixXd ContactTerm::element_tangent(const Element& element) const {
     for (std::size_t k = 0; k < all.size(); ++k) {
       const Response& r = responses[k];
       const int spring = all[k].touch.spring;
+      const Vec3<Dual> slip = started_ ? r.slip : dual({}, {});  // nothing has slipped before the first step
       const Vec3<Dual> traction =
-          traction_of<Dual>(element, spring, shares[spring] * r.bubble, r.position, r.slip).total;
+          traction_of<Dual>(element, spring, shares[spring] * r.bubble, r.position, slip).total;
       for (int row = 0; row < size; ++row) {
         const Jet<double>& tested = all[k].functions[row / components].test;
         const Dual force = dot(traction, direction(row));

@@ -181,6 +181,74 @@ TEST_CASE("the user's monitors are called, and what is set on the TS counts") {
   CHECK(called_by(modes) > 0);
 }
 
+TEST_CASE("a function of the TS cannot change its clock") {
+  Structure beam(MPI_COMM_WORLD, problem_of(swinging_beam));
+  using Meddling = PetscErrorCode (*)(TS);
+  const std::array<Meddling, 3> meddlings{[](TS ts) { return TSSetTimeStep(ts, 1e-5); },
+                                          [](TS ts) { return TSSetMaxTime(ts, 0.1); },
+                                          [](TS ts) { return TSSetTime(ts, 0.5); }};
+  for (const Meddling meddle : meddlings) {
+    Dynamics run(beam, {.max_time = 1});
+    check(TSSetPostStep(run.ts(), meddle));
+    CHECK_THROWS_WITH(run.solve(), Catch::Contains("was changed during the run"));
+  }
+}
+
+TEST_CASE("a function of the user's that is not finite is named") {
+  Problem problem = problem_of(hinged_beam +
+                               "-load_q_type area -load_q_force 1e-3 -contact_c_type plane "
+                               "-contact_c_at 0,0,1e-3 -contact_c_normal 0,0,-1");
+  const Amplitude broken{[](double t) { return t > 0.1 ? std::nan("") : 0; }};
+
+  SECTION("a path") {
+    problem.contacts[0].path = {broken, broken, broken};
+    Structure beam(MPI_COMM_WORLD, problem);
+    CHECK_THROWS_WITH(Statics(beam).solve(), Catch::Contains("contact_c_path") && Catch::Contains("not finite"));
+  }
+  SECTION("an amplitude") {
+    problem.loads[0].amplitude = broken;
+    Structure beam(MPI_COMM_WORLD, problem);
+    CHECK_THROWS_WITH(Dynamics(beam, {.max_time = 1}).solve(), Catch::Contains("load_q_amplitude"));
+  }
+  SECTION("a field") {
+    problem.initial_velocity = [](const Point&, double) { return Point{0, 0, std::nan("")}; };
+    Structure beam(MPI_COMM_WORLD, problem);
+    CHECK_THROWS_WITH(Dynamics(beam, {.max_time = 1}).solve(), Catch::Contains("initial_velocity"));
+  }
+}
+
+TEST_CASE("after statics and modes the structure has its true time, and its plastic strains") {
+  Structure sheet(MPI_COMM_WORLD,
+                  problem_of(strip + "-material_yield 1 -material_hardening 20 -bc_west clamped "
+                                     "-load_p_type edge -load_p_side east -load_p_force 0.06,0,0 "
+                                     "-load_p_amplitude t^2"),
+                  "", ignore);
+  const petsc::Vector u = vector_of(sheet);
+  const petsc::Vector rest = vector_of(sheet);
+  const auto force = [&](Vec at, double time) {
+    petsc::Vector f = vector_of(sheet);
+    sheet.force(at, time, f);
+    return f;
+  };
+  const petsc::Vector load = force(rest, 1);
+
+  Statics preload(sheet, {.linear = true});
+  preload.solve();
+  preload.displacement(u);
+  const Modes modes(sheet);
+  CHECK(distance(petsc::combination(1, force(u, 2), -1, force(u, 0)), petsc::combination(4, load, 0, load)) <
+        1e-14);
+  CHECK(petsc::norm(force(rest, 0)) > 0.1 * petsc::norm(load));
+}
+
+TEST_CASE("an interval of the EPS is refused") {
+  Structure beam(MPI_COMM_WORLD, problem_of(hinged_beam));
+  Modes modes(beam);
+  check(EPSSetInterval(modes.eps(), 0, 100));
+  check(EPSSetWhichEigenpairs(modes.eps(), EPS_ALL));
+  CHECK_THROWS_WITH(modes.solve(), Catch::Contains("spectrum slicing"));
+}
+
 TEST_CASE("a look at the structure from within a run changes nothing") {
   const Problem problem = problem_of(
       strip +

@@ -165,6 +165,52 @@ TEST_CASE("a case file is read into plain data, and its faults have their line")
   CHECK_THROWS_WITH(read_case(MPI_COMM_WORLD, faulty), Catch::Contains("faulty.yaml:3"));
 }
 
+TEST_CASE("the tangent knows that nothing slips before the first step") {
+  Structure sheet(MPI_COMM_WORLD,
+                  problem_of("-geometry_type rectangle -elements 3 -contact_c_type plane "
+                             "-contact_c_at 0,0,0.01 -contact_c_normal 0,0,1 -contact_c_friction 0.5"));
+  const petsc::Vector u = vector_of(sheet);
+  const petsc::Vector shift = vector_of(sheet);
+  sheet.project([](const Point&, double) { return Point{1, 0, 0}; }, shift);
+  Mat tangent = sheet.tangent(u);
+  CHECK(petsc::norm(product(tangent, shift)) < 1e-9);
+}
+
+TEST_CASE("a structure outlives its communicator, and refuses what is missing") {
+  Problem problem = problem_of("-geometry_type rectangle -elements 3");
+  MPI_Comm own = MPI_COMM_NULL;
+  CHECK_THROWS_WITH(Structure(own, problem), Catch::Contains("communicator"));
+  MPI_Comm_dup(MPI_COMM_WORLD, &own);
+  Structure sheet(own, problem);
+  MPI_Comm_free(&own);
+  CHECK(sheet.critical_step(vector_of(sheet)) > 0);
+
+  const auto fail = [](const Point&, double) -> Point { throw std::logic_error("mine"); };
+  CHECK_THROWS_AS(sheet.project(fail, vector_of(sheet)), std::exception);
+  CHECK_THROWS_WITH(sheet.project({}, vector_of(sheet)), Catch::Contains("no function"));
+  CHECK_THROWS_WITH(Structure(MPI_COMM_WORLD, problem, "-a_"), Catch::Contains("prefix"));
+  problem.supports.emplace_back();
+  CHECK_THROWS_WITH(Structure(MPI_COMM_WORLD, problem), Catch::Contains("bc_0_type"));
+}
+
+TEST_CASE("the solver options of a case reach a consistent mass, unless PETSc has others") {
+  std::string warnings;
+  const auto read = [&](const std::string& type) {
+    const std::string words =
+        "-model beam -geometry_type line -thickness 1 -material_young 1 -material_density 1 -mass_type "
+        "consistent ";
+    read_case(
+        MPI_COMM_WORLD, "",
+        {words_of(words + "-ksp_type " + type), "own_", {}, [&](const std::string& text) { warnings += text; }});
+  };
+  read("bcgs");
+  CHECK(warnings.empty());
+  read("cg");
+  CHECK_THAT(warnings, Catch::Contains("-own_mass_ksp_type stays") && Catch::Contains("bcgs"));
+  for (const char* name : {"-own_ksp_type", "-own_mass_ksp_type"})
+    petsc::check(PetscOptionsClearValue(nullptr, name));
+}
+
 TEST_CASE("a vector of another structure is refused on every rank") {
   Structure coarse(MPI_COMM_WORLD, problem_of("-geometry_type line -elements 4"));
   Structure fine(MPI_COMM_WORLD, problem_of("-geometry_type line -elements 5"));

@@ -6,6 +6,7 @@
 #include "app/options/schema.hpp"
 #include "core/text.hpp"
 #include "io/folder.hpp"
+#include "model/selection.hpp"
 
 namespace splinedyn::app {
 namespace {
@@ -121,24 +122,8 @@ class Review {
 
   void supports() {
     const std::vector<Support>& all = problem_.supports;
-    const std::vector<std::vector<int>>& edges = model_.supported_edges();
-    std::set<int> held;
-    for (std::size_t s = 0; s < all.size(); ++s)
-      if (all[s].type != Support::Type::free) held.insert(edges[s].begin(), edges[s].end());
-
-    for (std::size_t s = 0; s < all.size(); ++s) {
-      const bool free = all[s].type == Support::Type::free;
-      const auto is_held = [&](int edge) { return held.contains(edge); };
-      const auto blame = [&](const char* reason) {
-        name_each({options_.source_of(model::option_of_edges(all[s])).value()}, reason);
-      };
-
-      if (free && all[s].at) blame("no effect: a free point holds nothing");
-      if (free && std::any_of(edges[s].begin(), edges[s].end(), is_held))
-        blame("free does not undo another support, which holds an edge of this one");
-      if (!free && all[s].edges.empty() && !all[s].at && edges[s].empty() && !problem_.surface.outer_edges.empty())
-        blame("no effect: every outer edge has a support of its own");
-    }
+    for (const auto& [option, reason] : model::idle_supports(problem_, model_.supported_edges()))
+      name_each({options_.source_of(option).value()}, reason);
 
     if (all.empty() && problem_.dirichlet != Dirichlet::project)
       name({"dirichlet", "dirichlet_penalty"}, Written::anywhere, "no effect without a support");

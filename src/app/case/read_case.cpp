@@ -13,28 +13,52 @@
 namespace splinedyn {
 namespace {
 
-/// What the program has given PETSc itself overrides the case.
-app::Options without_overridden(const app::Options& options, const std::string& prefix) {
+/// The value that PETSc's database has for a setting, if any.
+std::optional<std::string> value_in_force(const app::Setting& setting, const std::string& prefix) {
+  const bool is_name = setting.key.find_first_of(" \t") == std::string::npos && setting.key.size() <= 100;
+  if (!is_name) return std::nullopt;
+
+  const char* value = nullptr;
+  PetscBool given = PETSC_FALSE;
+  petsc::check(
+      PetscOptionsFindPair(nullptr, petsc::prefix_or_null(prefix), ("-" + setting.key).c_str(), &value, &given));
+  if (given == PETSC_FALSE) return std::nullopt;
+  return value != nullptr ? value : "";
+}
+
+/// What PETSc has been given before overrides the case.
+app::Options without_overridden(const app::Options& options, const std::string& prefix, const Warn& warn) {
   app::Options rest;
   for (const app::Setting& setting : options.all()) {
     if (app::match_option(setting.key)) continue;
-    PetscBool given = PETSC_FALSE;
-    const bool is_name = setting.key.find_first_of(" \t") == std::string::npos && setting.key.size() <= 100;
-    if (is_name)
-      petsc::check(
-          PetscOptionsHasName(nullptr, petsc::prefix_or_null(prefix), ("-" + setting.key).c_str(), &given));
-    if (given == PETSC_FALSE) rest.set(setting);
+    const std::optional<std::string> earlier = value_in_force(setting, prefix);
+    if (!earlier)
+      rest.set(setting);
+    else if (text::lower(*earlier) != text::lower(setting.value))
+      warn(fmt::format("-{}{} stays {}, which PETSc had before this case gave it {}", prefix, setting.key,
+                       text::quoted(*earlier), text::quoted(setting.value)));
   }
   return rest;
 }
 
+/// Under `run` the -ksp_* options are for the solver of the mass, which has a prefix of its own in the library.
+void hand_to_mass_solver(const app::Options& options, const std::string& prefix, const Warn& warn) {
+  app::Options of_solver;
+  for (const app::Setting& setting : options.all())
+    if (text::lower(setting.key).starts_with("ksp_")) of_solver.set(setting);
+  hand_to_petsc(without_overridden(of_solver, prefix + "mass_", warn), prefix + "mass_");
+}
+
 Case read_checked(MPI_Comm comm, app::Options& options, const CaseOptions& how, const Warn& warn) {
-  const app::Options of_petsc = without_overridden(options, how.prefix);
+  const app::Options of_petsc = without_overridden(options, how.prefix, warn);
   hand_to_petsc(of_petsc, how.prefix);
   if (!of_petsc.all().empty()) check_solver_options(comm, of_petsc, how.prefix);
 
   const app::Input input = read_input(comm, options, model::Purpose::dynamics, how.models, warn);
   warn_of_command_options(options, warn);
+  const MassType mass = input.problem.mass_type;
+  if (mass == MassType::consistent || mass == MassType::petrov_galerkin_consistent)
+    hand_to_mass_solver(options, how.prefix, warn);
 
   // The structure will give the warnings of these checks.
   const Warn later = [](const std::string&) {};
@@ -52,7 +76,8 @@ Case read_checked(MPI_Comm comm, app::Options& options, const CaseOptions& how, 
 }  // namespace
 
 Case read_case(MPI_Comm comm, const std::string& path, const CaseOptions& how) {
-  petsc::require_started();
+  petsc::require_started(comm);
+  petsc::require_prefix(how.prefix);
   const petsc::CaptureErrors capture;
   app::Options options(app::settings_of(comm, path, how.arguments));
   try {

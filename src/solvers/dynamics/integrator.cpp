@@ -104,6 +104,20 @@ void require_explicit(TS stepper) {
     throw option_error("ts_adapt_type", "{} has no error estimate to adapt to; use -ts_type rk", type);
 }
 
+template <class T>
+std::optional<T> given(T value, bool is_given) {
+  return is_given ? std::optional(value) : std::nullopt;
+}
+
+// PETSc's own values for no limit are the largest that there are.
+std::optional<double> max_time_of(TS stepper) {
+  return given(stepper->max_time, stepper->max_time < PETSC_MAX_REAL);
+}
+
+std::optional<int> max_steps_of(TS stepper) {
+  return given(static_cast<int>(stepper->max_steps), stepper->max_steps < std::numeric_limits<int>::max());
+}
+
 }  // namespace
 
 bool is_central_difference(TS stepper) { return type_of(stepper) == central_difference; }
@@ -147,13 +161,14 @@ DynamicsSettings settings_in_force(TS stepper, DynamicsSettings settings) {
   require_explicit(stepper);
   if (stepper->ptime != 0) throw option_error("ts_init_time", "a run starts at time 0");
 
-  // PETSc's own values for no limit are the largest that there are.
-  const auto given = [](auto value, bool is_given) { return is_given ? std::optional(value) : std::nullopt; };
   settings.dt = given(stepper->time_step, stepper->time_step != 0);
-  settings.max_time = given(stepper->max_time, stepper->max_time < PETSC_MAX_REAL);
-  settings.max_steps =
-      given(static_cast<int>(stepper->max_steps), stepper->max_steps < std::numeric_limits<int>::max());
+  settings.max_time = max_time_of(stepper);
+  settings.max_steps = max_steps_of(stepper);
   return settings;
+}
+
+bool has_limits_of(TS stepper, const DynamicsSettings& settings) {
+  return max_time_of(stepper) == settings.max_time && max_steps_of(stepper) == settings.max_steps;
 }
 
 void call_after_each_step(TS stepper, std::function<void()>& function) {

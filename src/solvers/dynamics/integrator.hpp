@@ -17,6 +17,9 @@ TimeStepper make_time_stepper(MPI_Comm comm, const DynamicsSettings& settings, c
 /// The settings with the step and the end that the stepper has now. It throws likewise.
 DynamicsSettings settings_in_force(TS stepper, DynamicsSettings settings);
 
+/// Whether it still ends at the time and at the step of these settings.
+bool has_limits_of(TS stepper, const DynamicsSettings& settings);
+
 /// Has the stepper call a function after each step, before any that the user has given it. The function must last.
 void call_after_each_step(TS stepper, std::function<void()>& function);
 

@@ -110,6 +110,7 @@ void TimeLoop::after_step() {
   double proposed_dt = 0;
   check(TSGetTime(stepper_, &reached));
   check(TSGetTimeStep(stepper_, &proposed_dt));
+  require_own_clock(reached);
 
   // Central difference has committed its one force. The stages of other schemes are trials.
   if (!leapfrog_ && model_.has_history()) motion_.commit(reached, petsc::Read(state_).data());
@@ -132,7 +133,18 @@ void TimeLoop::tell_stepper(double proposed_dt) {
   const bool goes_on = !control_.finished() && !stopped_;
   check(TSSetTime(stepper_, control_.time()));
   check(TSSetConvergedReason(stepper_, goes_on ? TS_CONVERGED_ITERATING : TS_CONVERGED_USER));
-  if (goes_on) check(TSSetTimeStep(stepper_, control_.next_dt(proposed_dt)));
+  if (!goes_on) return;
+  told_dt_ = control_.next_dt(proposed_dt);
+  check(TSSetTimeStep(stepper_, told_dt_));
+}
+
+/// A function of the user's could make the TS take another step than the one that is counted.
+void TimeLoop::require_own_clock(double reached) const {
+  const bool strayed = std::abs(reached - (control_.time() + told_dt_)) > 1e-12 * std::abs(reached);
+  if ((strayed && !adaptive_) || !has_limits_of(stepper_, settings_))
+    throw input_error(
+        "the time, the step or the end of the TS was changed during the run; set them before solve, and end a run "
+        "with TS_CONVERGED_USER after a step");
 }
 
 void TimeLoop::write_results(double time_before) {

@@ -47,6 +47,7 @@ class TimeLoop {
   void look_after_run();
   bool checkpoint_due(bool shortened) const;
   void tell_stepper(double proposed_dt);
+  void require_own_clock(double reached) const;
 
   bool passed(int intervals, double time_before) const;
   void poll();
@@ -73,6 +74,7 @@ class TimeLoop {
 
   double total_mass_;
   bool stopped_ = false;
+  double told_dt_ = 0;
   double duration_ = 0;  ///< over which the rows and the frames are spread
   double poll_every_ = 1;
   double guarded_at_ = 0;  ///< the step

@@ -5,6 +5,7 @@
 #include "model/supports.hpp"
 #include "solvers/modes/eigensolver.hpp"
 #include "solvers/modes/exact_modes.hpp"
+#include "solvers/modes/spectral_transform.hpp"
 
 namespace splinedyn::solvers {
 namespace {
@@ -98,6 +99,7 @@ ModalAnalysis::ModalAnalysis(model::DiscreteModel& model, const ModesSettings& s
 }
 
 void ModalAnalysis::solve() {
+  refuse_slicing(eps());
   check_modes(model_, {solver_.count(), all_});
   clock_ = MPI_Wtime();
   std::vector<Eigenpair> pairs = all_ ? solver_.all_pairs() : solver_.some_pairs(model_.warn());

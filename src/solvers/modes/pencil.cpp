@@ -14,12 +14,6 @@ void symmetrize(Mat matrix) {
   check(MatScale(matrix, 0.5));
 }
 
-petsc::Matrix stiffness_at_rest(model::DiscreteModel& model) {
-  model.start({.forces = model::internal_forces});
-  const std::vector<double> rest(model.space().local_size());
-  return model.reduction().reduce(model.tangent(rest.data(), {0, Update::frozen}));
-}
-
 }  // namespace
 
 Pencil::Pencil(model::DiscreteModel& model)
@@ -28,7 +22,7 @@ Pencil::Pencil(model::DiscreteModel& model)
       scheme_(model.mass()),
       full_in_(model.space().make_vector()),
       full_out_(model.space().make_vector()),
-      stiffness_(stiffness_at_rest(model)),
+      stiffness_(reduction_.reduce(model.stiffness_at_rest())),
       near_mass_(reduction_.reduce(scheme_.matrix().assemble())) {
   mass_ = petsc::make_shell(comm(), reduction_.local_size(), [this](Vec q, Vec r) {
     reduction_.expand(q, full_in_);

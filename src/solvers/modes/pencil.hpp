@@ -9,7 +9,6 @@ namespace splinedyn::solvers {
 /// collective.
 class Pencil {
  public:
-  /// It starts the model anew.
   explicit Pencil(model::DiscreteModel& model);
 
   MPI_Comm comm() const { return model_.comm(); }

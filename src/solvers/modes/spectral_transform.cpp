@@ -52,7 +52,22 @@ class CorrectedInverse {
   petsc::Vector start_, difference_;
 };
 
+Error slicing_error() {
+  return option_error("eps_interval",
+                      "spectrum slicing is not supported; use -eps_target with -eps_nev, or -modes_all");
+}
+
 }  // namespace
+
+void refuse_slicing(EPS solver) {
+  EPSWhich which{};
+  check(EPSGetWhichEigenpairs(solver, &which));
+  if (which != EPS_ALL) return;
+
+  // SLEPc crashes when it destroys a solver for an interval that was never set up.
+  check(EPSSetWhichEigenpairs(solver, EPS_TARGET_MAGNITUDE));
+  throw slicing_error();
+}
 
 petsc::EigenSolver make_eigensolver(MPI_Comm comm, int count, double shift, bool symmetric, bool iterative,
                                     const std::string& prefix) {
@@ -65,9 +80,7 @@ petsc::EigenSolver make_eigensolver(MPI_Comm comm, int count, double shift, bool
     const std::optional<std::string> value = petsc::option_of(solver.object(), name);
     return value && std::ranges::any_of(starts, [&](std::string_view start) { return value->starts_with(start); });
   };
-  if (option_is("-eps_interval", {""}) || option_is("-eps_all", {""}))
-    throw option_error("eps_interval",
-                       "spectrum slicing is not supported; use -eps_target with -eps_nev, or -modes_all");
+  if (option_is("-eps_interval", {""}) || option_is("-eps_all", {""})) throw slicing_error();
 
   // Inner products in an iterative mass would cost more than they save.
   check(EPSSetProblemType(solver, symmetric && !iterative ? EPS_GHEP : EPS_GNHEP));

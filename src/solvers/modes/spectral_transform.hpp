@@ -14,4 +14,7 @@ petsc::EigenSolver make_eigensolver(MPI_Comm comm, int count, double shift, bool
 /// The pencil must outlive the solver. Collective.
 void set_pencil(EPS solver, const Pencil& pencil);
 
+/// Throws if it has been asked for an interval.
+void refuse_slicing(EPS solver);
+
 }  // namespace splinedyn::solvers
