@@ -53,7 +53,7 @@ std::optional<std::array<Edge, 2>> take_pair(const Surface& surface, Junction& s
   }
   if (!best) return std::nullopt;
 
-  const std::array<Edge, 2> pair{sheets[(*best)[0]], sheets[(*best)[1]]};
+  std::array<Edge, 2> pair{sheets[(*best)[0]], sheets[(*best)[1]]};
   for (const std::size_t k : {(*best)[1], (*best)[0]})
     sheets.erase(sheets.begin() + static_cast<std::ptrdiff_t>(k));
   return pair;

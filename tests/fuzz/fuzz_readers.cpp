@@ -27,7 +27,7 @@ void read_options(const std::string& content) {
   app::Options options(app::parse_case(content, "case"));
   for (const app::Setting& setting : options.all()) {
     if (!app::match_option(setting.key)) text::nearest(setting.key, app::likely_options(setting.key));
-    attempt([&] { options.integers(setting.key, 3, -5, 5); });
+    attempt([&] { options.integers(setting.key, 3); });
     attempt([&] { options.flag(setting.key); });
     attempt([&] { app::Expression(setting, setting.value, "xyzt")({1, 2, 3}, 4); });
   }
