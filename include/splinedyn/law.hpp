@@ -12,10 +12,9 @@
 //   std::array<Simd, N> outputs(const Field<Simd>& u, const Reference<Simd>&) const
 //   int history_size() const                   then flux, energy and outputs take a History as third argument,
 //   Simd dissipation(const Reference<Simd>&, const History&) const       and this gives the energy lost so far
-//   slow_part(u, reference)   without a history: the part of the flux that takes longest to arrive, such as a
-//   root.
-//                             It is computed for several points ahead, and handed to flux as a third argument. It
-//                             may also be called `lead`.
+//   slow_part(u, reference)   the part of the flux that takes longest to arrive, such as a root. It is computed
+//   for
+//                             several points ahead, and handed to flux last. It may also be called `lead`.
 #pragma once
 
 #include <algorithm>
@@ -113,15 +112,16 @@ class LawAdapter final : public AnyLaw<Site> {
                              const History& start) const override {
     const auto field_at = [&](std::ptrdiff_t q) -> auto& { return as<Field<Simd>>(fields + q * field_size); };
     const auto data_at = [&](std::ptrdiff_t q) -> auto& { return as<Reference>(reference + q * reference_size); };
+    History history = start;
     if constexpr (has_slow_part) {
       std::array<decltype(slow_part(field_at(0), data_at(0))), points_ahead> parts;
       for (int first = 0; first < count; first += points_ahead) {
         const int last = std::min(count, first + points_ahead);
         for (int q = first; q < last; ++q) parts[q - first] = slow_part(field_at(q), data_at(q));
-        for (int q = first; q < last; ++q) store(law_.flux(field_at(q), data_at(q), parts[q - first]), q, fields);
+        for (int q = first; q < last; ++q, history.values += history_size())
+          store(flux_with(field_at(q), data_at(q), history, parts[q - first]), q, fields);
       }
     } else {
-      History history = start;
       for (int q = 0; q < count; ++q, history.values += history_size())
         store(flux_of(field_at(q), data_at(q), history), q, fields);
     }
@@ -177,14 +177,20 @@ class LawAdapter final : public AnyLaw<Site> {
       return law_.slow_part(field, reference);
   }
 
+  template <class F, class... Part>
+  F flux_with(const F& field, const Reference& reference, const History& history, const Part&... part) const {
+    if constexpr (has_history)
+      return law_.flux(field, reference, history, part...);
+    else
+      return law_.flux(field, reference, part...);
+  }
+
   template <class F>
   F flux_of(const F& field, const Reference& reference, const History& history) const {
-    if constexpr (has_history)
-      return law_.flux(field, reference, history);
-    else if constexpr (has_slow_part)
-      return law_.flux(field, reference, slow_part(field, reference));
+    if constexpr (has_slow_part)
+      return flux_with(field, reference, history, slow_part(field, reference));
     else
-      return law_.flux(field, reference);
+      return flux_with(field, reference, history);
   }
 
   static void store(const Field<Simd>& flux, std::ptrdiff_t point, Simd* fields) {

@@ -90,7 +90,7 @@ void check_model(const CheckedProblem& problem) {
   if (problem.laplacian_form && !is_plate)
     throw option_error("plate_form", "this has no meaning for a {}", theory.name);
 
-  checked("material_layers", problem.material_layers, {3, 51});
+  checked("material_layers", problem.material_layers, {3, limits::layers});
   if (problem.material_layers % 2 == 0)
     throw option_error("material_layers", "Simpson's rule needs an odd number");
   checked("damping", problem.damping, non_negative);

@@ -56,6 +56,10 @@ template <class T>
 struct Frame {
   T xu, yu, yv;
 
+  /// The contravariant metric, and the root of its determinant.
+  Symmetric<T> metric() const { return {xu * xu + yu * yu, yu * yv, yv * yv}; }
+  T determinant() const { return xu * yv; }
+
   /// A strain, from covariant components to the frame.
   template <class S>
   Symmetric<S> strain(const Symmetric<S>& e) const {

@@ -2,8 +2,10 @@
 #pragma once
 
 #include <array>
+#include <tuple>
 #include <vector>
 
+#include "core/limits.hpp"
 #include "physics/plasticity.hpp"
 #include "physics/shell_kinematics.hpp"
 #include "splinedyn/law.hpp"
@@ -39,41 +41,66 @@ class PlasticShell {
       "membrane_force_11", "membrane_force_12", "membrane_force_22", "moment_11",
       "moment_12",         "moment_22",         "plastic_strain",    "largest_strain"};
 
+  /// The frame is scaled so that its square is the metric of the elastic Shell.
   template <class T>
   struct Reference {
     Midsurface<T> x;
     Frame<T> frame;
-    T area;
   };
 
   Reference<double> reference(const Jet<Point>& x) const {
-    return {midsurface_of(x), frame_of(inverse_metric(x)), area_element(x)};
+    return {midsurface_of(x), frame_of(std::sqrt(stiffness() * area_element(x) / 2) * inverse_metric(x))};
   }
 
   int history_size() const { return 1 + 4 * static_cast<int>(layers_.size()); }
 
   template <class T>
-  Field<T> flux(const Field<T>& d, const Reference<Simd>& r, const History& history) const {
-    const Kinematics<T> x(r.x, d);
-    const auto [n, m] = resultants(strains(x, r), history);
-    return x.flux(r.area * r.frame.stress(n), r.area * r.frame.stress(m));
+  auto slow_part(const Field<T>& d, const Reference<Simd>& r) const {
+    return Kinematics<T>::orientation(r.x, d);
+  }
+
+  template <class T, class Number>
+  Field<T> flux(const Field<T>& d, const Reference<Simd>& r, const History& history,
+                const Orientation<Number>& orientation) const {
+    constexpr std::ptrdiff_t points_ahead = 12;
+    __builtin_prefetch(history.values + points_ahead * history_size());
+
+    const Kinematics<T> x(r.x, d, orientation);
+    const Symmetric<Simd> metric = r.frame.metric();
+    const Simd scale = r.frame.determinant() * r.frame.determinant();
+    Resultants<T> sums{
+        plane_stress(metric, (1 - poisson_) * scale, x.stretch),
+        Simd(thickness_ * thickness_ / 6) * plane_stress(metric, (1 - poisson_) * scale, x.bending)};
+
+    if (has_yielded(history) || xsimd::any(starts_to_yield(x, metric, scale))) {
+      const auto [n, m] = resultants(strains(x, r), history);
+      const Simd weight = 1.0 / r.frame.determinant();
+      sums = {weight * r.frame.stress(n), weight * r.frame.stress(m)};
+    }
+    return x.flux(sums[0], sums[1]);
   }
 
   Simd energy(const Field<Simd>& d, const Reference<Simd>& r, const History& history) const {
     const auto [membrane, bending] = strains(Kinematics<Simd>(r.x, d), r);
+    const auto twice_density = [&](const Symmetric<Simd>& e) { return contract(hooke(modulus_, poisson_, e), e); };
+    if (!has_yielded(history))
+      return thickness_ / 2 * area_of(r) *
+             (twice_density(membrane) + thickness_ * thickness_ / 12 * twice_density(bending));
+
     Simd sum = 0.0;
     for (std::size_t k = 0; k < layers_.size(); ++k) {
       const Symmetric<Simd> elastic = membrane + layers_[k].height * bending - state(history, k).plastic;
-      sum += 0.5 * layers_[k].weight * contract(hooke(modulus_, poisson_, elastic), elastic);
+      sum += 0.5 * layers_[k].weight * twice_density(elastic);
     }
-    return r.area * sum;
+    return area_of(r) * sum;
   }
 
   Simd dissipation(const Reference<Simd>& r, const History& history) const {
     Simd sum = 0.0;
+    if (!has_yielded(history)) return sum;
     for (std::size_t k = 0; k < layers_.size(); ++k)
       sum += layers_[k].weight * return_.hardening()(state(history, k).hardened).work;
-    return r.area * sum;
+    return area_of(r) * sum;
   }
 
   std::array<Simd, 8> outputs(const Field<Simd>& d, const Reference<Simd>& r, const History& history) const {
@@ -94,53 +121,118 @@ class PlasticShell {
     Simd hardened;
   };
 
+  static bool has_yielded(const History& history) { return xsimd::any(history.values[0] > Simd(0.0)); }
+
   static State& state(const History& history, std::size_t layer) {
     return reinterpret_cast<State*>(history.values + 1)[layer];
   }
 
-  /// The membrane strain and the change of curvature, in the frame.
+  /// The membrane part and the bending part of a strain or a stress.
   template <class T>
-  static std::array<Symmetric<T>, 2> strains(const Kinematics<T>& x, const Reference<Simd>& r) {
-    return {0.5 * r.frame.strain(x.stretch), r.frame.strain(x.bending)};
+  using Resultants = std::array<Symmetric<T>, 2>;
+
+  double stiffness() const { return modulus_ * thickness_; }
+  Simd area_of(const Reference<Simd>& r) const {
+    return stiffness() / 2 / (r.frame.determinant() * r.frame.determinant());
   }
 
+  /// In the frame.
   template <class T>
-  std::array<Symmetric<T>, 2> resultants(const std::array<Symmetric<T>, 2>& strain, const History& history) const {
-    const Symmetric<T> uniform = hooke(modulus_, poisson_, strain[0]);
-    const Symmetric<T> gradient = hooke(modulus_, poisson_, strain[1]);
-    if (!xsimd::any(history.values[0] > Simd(0.0))) {
-      // The stress is linear over the thickness, so an outer fibre yields first.
-      const double yield = return_.hardening().initial();
-      const Simd outer = xsimd::max(value_of(mises_squared(uniform + thickness_ / 2 * gradient)),
-                                    value_of(mises_squared(uniform - thickness_ / 2 * gradient)));
-      if (!xsimd::any(outer > Simd(yield * yield)))
-        return {thickness_ * uniform, thickness_ * thickness_ * thickness_ / 12 * gradient};
-    }
+  Resultants<T> strains(const Kinematics<T>& x, const Reference<Simd>& r) const {
+    const Simd scale = 1 / stiffness() * r.frame.determinant();
+    return {scale * r.frame.strain(x.stretch), (scale + scale) * r.frame.strain(x.bending)};
+  }
+
+  /// The stress of a point that has never yielded is linear over the thickness, so an outer fibre yields first.
+  /// Its von Mises stress follows from the trace and the determinant of its strain, in any axes.
+  template <class T>
+  Simd::batch_bool_type starts_to_yield(const Kinematics<T>& x, const Symmetric<Simd>& metric,
+                                        const Simd& scale) const {
+    const T stretch = contract(metric, x.stretch);
+    const T bending = contract(metric, x.bending);
+    const Simd of_determinant = 3 * (1 - poisson_) * (1 - poisson_) * scale;
+    const auto fibre = [&](double height) {
+      const T trace = stretch + height * bending;
+      return value_of((1 - poisson_ * (1 - poisson_)) * trace * trace -
+                      of_determinant * determinant(x.stretch + height * x.bending));
+    };
+    const double limit = thickness_ * return_.hardening().initial();
+    return scale * xsimd::max(fibre(thickness_), fibre(-thickness_)) > Simd(limit * limit);
+  }
+
+  /// Calls visit(layer, stress) with the stress that each layer would have if it did not yield any further. Where
+  /// that returns true, the stress that it leaves goes into the sums.
+  template <class T, class Visit>
+  Resultants<T> sum_layers(const Resultants<T>& strain, const History& history, const Visit& visit) const {
     const Symmetric<T> zero{T(0.0), T(0.0), T(0.0)};
-    std::array<Symmetric<T>, 2> sums{zero, zero};
+    Resultants<T> sums{zero, zero};
     for (std::size_t k = 0; k < layers_.size(); ++k) {
       Symmetric<T> stress =
-          uniform + layers_[k].height * gradient - hooke(modulus_, poisson_, state(history, k).plastic);
-      if (history.update != Update::frozen) yield(stress, state(history, k), history);
-      sums = {sums[0] + layers_[k].weight * stress, sums[1] + layers_[k].weight * layers_[k].height * stress};
+          hooke(modulus_, poisson_, strain[0] + layers_[k].height * strain[1] - state(history, k).plastic);
+      if (history.update == Update::frozen || visit(k, stress)) add(k, stress, sums);
     }
     return sums;
   }
 
   template <class T>
-  void yield(Symmetric<T>& stress, State& layer, const History& history) const {
-    const Simd limit = return_.hardening()(layer.hardened).stress;
-    const auto yielding = value_of(mises_squared(stress)) > (1 + 1e-12) * limit * limit;
-    if (!xsimd::any(yielding)) return;
-    const auto result = return_(stress, layer.hardened, yielding);
-    if (!result.converged) *failed_ = true;
-    stress = result.stress;
-    if (history.update != Update::commit) return;
-    const Symmetric<Simd> s{value_of(stress.uu), value_of(stress.uv), value_of(stress.vv)};
-    const Simd g = value_of(result.multiplier);
-    layer.plastic = layer.plastic + g * Symmetric<Simd>{s.uu - 0.5 * s.vv, 1.5 * s.uv, s.vv - 0.5 * s.uu};
-    layer.hardened += g * sqrt(mises_squared(s));
-    history.values[0] = select(yielding, Simd(1.0), history.values[0]);
+  void add(std::size_t layer, const Symmetric<T>& stress, Resultants<T>& sums) const {
+    const auto [height, weight] = layers_[layer];
+    sums = {sums[0] + weight * stress, sums[1] + weight * height * stress};
+  }
+
+  static Simd::batch_bool_type exceeds(const Simd& mises_squared, const Simd& limit) {
+    return mises_squared > (1 + 1e-12) * limit * limit;
+  }
+
+  /// For the tangent, which takes no step.
+  [[gnu::noinline]] Resultants<Dual> resultants(const Resultants<Dual>& strain, const History& history) const {
+    return sum_layers(strain, history, [&](std::size_t k, Symmetric<Dual>& stress) {
+      const Simd& hardened = state(history, k).hardened;
+      const auto yielding = exceeds(mises_squared(stress).value, return_.hardening()(hardened).stress);
+      if (!xsimd::any(yielding)) return true;
+
+      const auto result = return_(stress, hardened, yielding);
+      if (!result.converged) *failed_ = true;
+      stress = result.stress;
+      return true;
+    });
+  }
+
+  /// The layers that yield are set aside, and return together.
+  [[gnu::noinline, gnu::flatten]] Resultants<Simd> resultants(const Resultants<Simd>& strain,
+                                                              const History& history) const {
+    std::array<ReturnMapping::Trial, limits::layers> trials;
+    std::array<std::size_t, limits::layers> which;
+    std::size_t count = 0;
+    Resultants<Simd> sums = sum_layers(strain, history, [&](std::size_t k, const Symmetric<Simd>& stress) {
+      const Simd& hardened = state(history, k).hardened;
+      const Hardening::Value limit = return_.hardening()(hardened);
+      const auto yielding = exceeds(mises_squared(stress), limit.stress);
+      if (!xsimd::any(yielding)) return true;
+
+      ReturnMapping::Trial& trial = trials[count];
+      std::tie(trial.stress, trial.hardened, trial.yielding) = std::tie(stress, hardened, yielding);
+      std::tie(trial.limit, trial.slope) = std::tie(limit.stress, limit.slope);
+      which[count++] = k;
+      return false;
+    });
+    if (count == 0) return sums;
+
+    if (!return_(std::span(trials).first(count))) *failed_ = true;
+    for (std::size_t t = 0; t < count; ++t) {
+      add(which[t], trials[t].stress, sums);
+      if (history.update == Update::commit) commit(trials[t], which[t], history);
+    }
+    return sums;
+  }
+
+  static void commit(const ReturnMapping::Trial& trial, std::size_t k, const History& history) {
+    const Symmetric<Simd>& s = trial.stress;
+    State& layer = state(history, k);
+    layer.plastic =
+        layer.plastic + trial.multiplier * Symmetric<Simd>{s.uu - 0.5 * s.vv, 1.5 * s.uv, s.vv - 0.5 * s.uu};
+    layer.hardened = trial.hardened;
+    history.values[0] = select(trial.yielding, Simd(1.0), history.values[0]);
   }
 
   double thickness_;

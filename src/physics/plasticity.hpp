@@ -3,6 +3,7 @@
 
 #include <array>
 #include <limits>
+#include <span>
 #include <vector>
 
 #include "physics/metric.hpp"
@@ -106,7 +107,103 @@ class ReturnMapping {
             converged};
   }
 
+  /// A point in the quick return below.
+  struct Trial {
+    Symmetric<Simd> stress;  ///< before, and then after
+    Simd hardened;           ///< the same
+    Simd::batch_bool_type yielding;
+    Simd limit, slope;  ///< of the hardening before
+    Simd multiplier;
+
+    Simd mean_part, shear_part;
+  };
+
+  /// The same for several points in lockstep, so that the divisions and roots of one hide those of the others. It
+  /// takes the hardening as straight, and turns to the safe way above where that was wrong. Returns whether all
+  /// have converged.
+  bool operator()(std::span<Trial> trials) const {
+    for (Trial& trial : trials) start(trial);
+
+    // Each step squares the error, and takes a third of that.
+    constexpr int most_steps = 5;
+    bool settled = false;
+    for (int step = 0; step < most_steps && !settled; ++step) {
+      Simd largest = 0.0;
+      for (Trial& trial : trials) largest = xsimd::max(largest, xsimd::abs(improve(trial)));
+      settled = xsimd::all(shear_rate_ * largest < Simd(3e-7));
+    }
+
+    bool converged = true;
+    for (Trial& trial : trials)
+      if (!settled || !finish(trial)) converged = finish_safely(trial) && converged;
+    return converged;
+  }
+
  private:
+  // With r the ratio of the two shrinkings and q^2 = r^2 mean_part + shear_part, the equation for g is
+  // q (1 - slope g) = limit (1 + shear_rate g). It is nearly linear. `start` is Newton's first step, from 0.
+  void start(Trial& t) const {
+    const Simd mean = 0.5 * (t.stress.uu + t.stress.vv);
+    const Simd half_difference = t.stress.uu - mean;
+    t.mean_part = mean * mean;
+    t.shear_part = 3.0 * (half_difference * half_difference + t.stress.uv * t.stress.uv);
+
+    const Simd square = t.mean_part + t.shear_part;
+    const Simd held = t.limit * sqrt(square);
+    const Simd fall = shear_rate_ * held + t.slope * square - (shear_rate_ - mean_rate_) * t.mean_part;
+
+    // Far beyond the limit that step could go astray, and g at a fixed ratio is the better start.
+    const Simd g = (square - held) / xsimd::max(fall, 0.5 * (shear_rate_ * held + t.slope * square));
+    t.multiplier = select(t.yielding, g, Simd(0.0));
+  }
+
+  /// Returns the change of g.
+  Simd improve(Trial& t) const {
+    const Simd g = t.multiplier;
+    const Simd mean_shrink = 1.0 / (1.0 + mean_rate_ * g);
+    const Simd growth = 1.0 + shear_rate_ * g;
+    const Simd ratio = growth * mean_shrink;
+    const Simd square = ratio * ratio * t.mean_part + t.shear_part;
+    const Simd held = t.limit * sqrt(square);
+    const Simd kept = 1.0 - t.slope * g;
+
+    const Simd rise = (shear_rate_ - mean_rate_) * mean_shrink * mean_shrink * ratio * t.mean_part * kept;
+    const Simd change = (square * kept - held * growth) / (shear_rate_ * held + t.slope * square - rise);
+    const Simd taken = select(t.yielding, change, Simd(0.0));
+    t.multiplier += taken;
+    return taken;
+  }
+
+  /// Leaves the trial as it is, and says so, if it has passed a bend of the hardening.
+  bool finish(Trial& t) const {
+    const Simd g = t.multiplier;
+    const Simd mean_growth = 1.0 + mean_rate_ * g;
+    const Simd growth = 1.0 + shear_rate_ * g;
+    const Simd kept = 1.0 - t.slope * g;
+    const Simd inverse = 1.0 / (mean_growth * growth * kept);
+
+    const Simd mises = t.limit * mean_growth * growth * inverse;
+    const Simd hardened = t.hardened + g * mises;
+    const Simd miss = xsimd::abs(hardening_(hardened).stress - mises);
+    if (!xsimd::all(miss <= 1e-13 * mises && g >= Simd(0.0))) return false;
+
+    const Simd mean = 0.5 * (t.stress.uu + t.stress.vv);
+    const Simd new_mean = mean * growth * kept * inverse;
+    const Simd shrink = mean_growth * kept * inverse;
+    const Simd half_difference = shrink * (t.stress.uu - mean);
+    t.stress = {new_mean + half_difference, shrink * t.stress.uv, new_mean - half_difference};
+    t.hardened = hardened;
+    return true;
+  }
+
+  [[gnu::noinline]] bool finish_safely(Trial& t) const {
+    const Result<Simd> result = (*this)(t.stress, t.hardened, t.yielding);
+    t.stress = result.stress;
+    t.multiplier = result.multiplier;
+    t.hardened += result.multiplier * sqrt(mises_squared(result.stress));
+    return result.converged;
+  }
+
   /// yield stress / von Mises stress - 1, which is nearly linear in g, and its derivative by g.
   template <class T>
   struct Equation {
