@@ -53,7 +53,8 @@ void measure(const std::string& path, const std::vector<std::string>& arguments)
     peak = std::min(peak, seconds_of(multiply_and_add));
   }
   fmt::print("{{\"seconds\": {}, \"points\": {}, \"flops\": {}, \"peak\": {}, \"lanes\": {}}}\n", force,
-             model.quadrature_points(), model.material().flops(), 2.0 * lanes * chains * rounds / peak, lanes);
+             quadrature_points(model, model.method().quadrature), model.material().flops(),
+             2.0 * lanes * chains * rounds / peak, lanes);
 }
 
 }  // namespace

@@ -22,6 +22,8 @@ enum class MassType {
   consistent,
   row_sum
 };
+enum class MassScaling { automatic, on, off };
+enum class Quadrature { automatic, full, reduced, lean };
 enum class Dirichlet { project, replace, penalty, nitsche };
 
 using FieldFunction = std::function<Point(const Point& position, double time)>;
@@ -125,10 +127,11 @@ struct Problem {
 
   bool nurbs_space = true;
   bool laplacian_form = false;
-  bool reduced_quadrature = false;
+  Quadrature quadrature = Quadrature::automatic;
   bool remove_outliers = false;
   int material_layers = 5;
   MassType mass_type = MassType::automatic;
+  MassScaling mass_scaling = MassScaling::automatic;
   int mass_corrections = 0;
   Dirichlet dirichlet = Dirichlet::project;
   std::optional<double> dirichlet_penalty;

@@ -5,6 +5,7 @@
 
 #include "geometry/curve.hpp"
 #include "geometry/shapes.hpp"
+#include "geometry/smooth_arcs.hpp"
 #include "geometry/topology.hpp"
 
 namespace splinedyn::geometry {
@@ -22,7 +23,7 @@ std::vector<double> creases(const Nurbs& net, int direction) {
 }
 
 Mapping part_of(const Nurbs& net, const std::array<double, 2>& u, const std::array<double, 2>& v) {
-  return Mapping(restricted(restricted(net, 0, u[0], u[1]), 1, v[0], v[1]));
+  return Mapping(smoothed(smoothed(restricted(restricted(net, 0, u[0], u[1]), 1, v[0], v[1]), 0), 1));
 }
 
 /// A smooth closed ring is cut in two, at a knot if it has one near the middle, so that no edge meets itself.
@@ -73,11 +74,13 @@ void check_unfolded(const Mapping& mapping, const std::string& name) {
   }
 }
 
-void add_pieces(Nurbs net, Surface& surface) {
+void add_pieces(Nurbs net, const Joining& joining, Surface& surface) {
   validate(net);
   std::array<std::vector<double>, 2> cuts{creases(net, 0), creases(net, 1)};
   if (surface.pieces.size() + (cuts[0].size() - 1) * (cuts[1].size() - 1) > limits::patches)
     throw input_error("{}: the geometry exceeds the limit of {} smooth pieces", net.origin, limits::patches);
+  for (int d = 0; d < 2; ++d)
+    if (joining.may_be_cubic && joining.may_be_cubic(surface.patches, d)) drop_needless_cuts(net, d, cuts[d]);
   open_ring(net, cuts, 0);
   open_ring(net, cuts, 1);
   const std::array<int, 2> grid{static_cast<int>(cuts[0].size()) - 1, static_cast<int>(cuts[1].size()) - 1};
@@ -148,7 +151,7 @@ Point outward_at_middle(const Surface& surface, const Edge& edge) {
 
 Surface make_surface(std::vector<Nurbs> nets, const Joining& joining, const Warn& warn) {
   Surface surface;
-  for (Nurbs& net : nets) add_pieces(std::move(net), surface);
+  for (Nurbs& net : nets) add_pieces(std::move(net), joining, surface);
   const std::array<Point, 2> box = bounding_box(surface);
   surface.size = norm(box[1] - box[0]);
   surface.centre = 0.5 * (box[0] + box[1]);

@@ -71,6 +71,9 @@ Point outward_at_middle(const Surface& surface, const Edge& edge);
 struct Joining {
   double tolerance = 0;     ///< edges this close are joined; 0 means 1e-5 of the size
   std::vector<Side> slits;  ///< these sides of a patch stay outer edges even where they meet its opposite side
+
+  /// Whether a patch may be raised to degree 3 in a direction, where that spares it a joint.
+  std::function<bool(int patch, int direction)> may_be_cubic{};
 };
 
 /// Cuts the nets into pieces, checks them, and finds how they meet.

@@ -97,6 +97,10 @@ void compare_models(const Path& path, const Fingerprint& stored, const Fingerpri
                            path.string(), key, value(stored, key), value(model, key));
 }
 
+Error foreign_data(const Path& path) {
+  return option_error("restart", "the checkpoint {} does not hold the data of this model", path.string());
+}
+
 }  // namespace
 
 void write_checkpoint(const Path& path, const space::Space& space, const Fingerprint& model,
@@ -120,16 +124,26 @@ bool began_in_format_1(MPI_Comm comm, const Path& path) {
   return marked != 0;
 }
 
-void read_checkpoint(const Path& path, const space::Space& space, const Fingerprint& model,
-                     terms::Checkpoint& checkpoint) {
-  Archive archive(space.comm(), path, Archive::Mode::read);
+Fingerprint stored_fingerprint(MPI_Comm comm, const Path& path) {
+  Archive archive(comm, path, Archive::Mode::read);
   std::string settings;
   archive.transfer_text("model", settings);
   const nlohmann::json stored = nlohmann::json::parse(settings, nullptr, false);
-  if (stored.is_object()) compare_models(path, stored.get<Fingerprint>(), model);
+  int format = 0;
+  archive.transfer_shared("format_version", 1, &format, H5T_NATIVE_INT);
+  if (!archive.close() || !stored.is_object()) throw foreign_data(path);
+
+  Fingerprint fingerprint = stored.get<Fingerprint>();
+  if (format == 1) fingerprint["mass_scaling"] = "off";
+  return fingerprint;
+}
+
+void read_checkpoint(const Path& path, const space::Space& space, const Fingerprint& model,
+                     terms::Checkpoint& checkpoint) {
+  compare_models(path, stored_fingerprint(space.comm(), path), model);
+  Archive archive(space.comm(), path, Archive::Mode::read);
   transfer_state(archive, space, checkpoint);
-  if (!archive.close() || !stored.is_object())
-    throw option_error("restart", "the checkpoint {} does not hold the data of this model", path.string());
+  if (!archive.close()) throw foreign_data(path);
 }
 
 }  // namespace splinedyn::io

@@ -20,6 +20,9 @@ void write_checkpoint(const Path& path, const space::Space& space, const Fingerp
 /// Whether the run began under format 1, and so has the constraints of that. Collective.
 bool began_in_format_1(MPI_Comm comm, const Path& path);
 
+/// The settings that a checkpoint was written with. Collective.
+Fingerprint stored_fingerprint(MPI_Comm comm, const Path& path);
+
 /// The seal must have been checked. Throws if the file is of another model. Collective.
 void read_checkpoint(const Path& path, const space::Space& space, const Fingerprint& model,
                      terms::Checkpoint& checkpoint);

@@ -95,8 +95,8 @@ Grid sample(const model::Discretization& model, const solvers::Snapshot& snapsho
   std::vector<Layout> layouts;
   for (const space::Box& box : space.local_boxes()) layouts.push_back(add_box(model, box, cuts, grid));
 
-  const kernel::BoxKernel kernel(space, [&](int) { return spline::trapezoid(cuts + 1); }, space::Test::galerkin,
-                                 {0, 0}, {0, 0});
+  const kernel::BoxKernel kernel(space, [&](const spline::Basis&) { return spline::trapezoid(cuts + 1); },
+                                 space::Test::galerkin, {0, 0}, {0, 0});
   const int first_axis = space.components() == 1 && model.problem().theory.axis.z != 0 ? 2 : 0;
   for (const auto& [name, field] : snapshot.fields) {
     Array& array = grid.point_data.emplace_back(Array{name, 3, std::vector<double>(grid.points.size())});

@@ -22,11 +22,13 @@ std::string encoded(const std::vector<T>& values) {
   std::vector<unsigned char> bytes(total + 2);
   std::memcpy(bytes.data(), &length, sizeof length);
   if (length > 0) std::memcpy(&bytes[sizeof length], values.data(), length);
-  std::string text((total + 2) / 3 * 4, '=');
-  for (std::size_t digit = 0; 6 * digit < 8 * total; ++digit) {
-    const std::size_t bit = 6 * digit;
-    text[digit] = digits[((bytes[bit / 8] << 8 | bytes[bit / 8 + 1]) >> (10 - bit % 8)) & 63];
+  std::string text((total + 2) / 3 * 4, ' ');
+  char* next = text.data();
+  for (const unsigned char* three = bytes.data(); three < bytes.data() + total; three += 3) {
+    const unsigned bits = three[0] << 16 | three[1] << 8 | three[2];
+    for (const int shift : {18, 12, 6, 0}) *next++ = digits[bits >> shift & 63];
   }
+  std::fill(next - (3 - total % 3) % 3, next, '=');
   return text;
 }
 

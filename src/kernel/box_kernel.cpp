@@ -37,7 +37,7 @@ template <int Entries, class Rule>
 
 }  // namespace
 
-spline::Rule full_rule(int degree) { return spline::gauss(degree + 1); }
+spline::Rule full_rule(const spline::Basis& basis) { return spline::gauss(basis.degree() + 1); }
 
 BoxKernel::BoxKernel(const space::Space& space, const RuleChoice& rule, space::Test test, Orders reads,
                      Orders writes)
@@ -49,10 +49,12 @@ BoxKernel::BoxKernel(const space::Space& space, const RuleChoice& rule, space::T
       output_(input_.size()),
       halo_(space, windows_) {
   // Across a line there is one constant function.
-  const auto rule_for = [&](int degree) { return degree > 0 ? rule(degree) : spline::gauss(1); };
-  for (const space::Grid& grid : space.grids())
+  const auto rule_for = [&](const spline::Basis& basis) {
+    return basis.degree() > 0 ? rule(basis) : spline::gauss(1);
+  };
+  for (const space::PieceSpace& piece : space.pieces())
     points_per_span_.push_back(
-        {static_cast<int>(rule_for(grid.degree[0]).size()), static_cast<int>(rule_for(grid.degree[1]).size())});
+        {static_cast<int>(rule_for(piece.basis(0)).size()), static_cast<int>(rule_for(piece.basis(1)).size())});
   std::size_t functions = 0;
   std::size_t column_points = 0;
   for (const space::Box& box : space.local_boxes()) {
@@ -62,8 +64,8 @@ BoxKernel::BoxKernel(const space::Space& space, const RuleChoice& rule, space::T
     const space::Weight* tested = pointwise(piece.test_weight(test));
     const std::array<int, 2> degree = piece.grid().degree;
     blocks_.push_back({&box,
-                       {piece, test, 0, box.spans, rule_for(degree[0])},
-                       {piece, test, 1, box.spans, rule_for(degree[1])},
+                       {piece, test, 0, box.spans, rule_for(piece.basis(0))},
+                       {piece, test, 1, box.spans, rule_for(piece.basis(1))},
                        contractions_for(degree[0], degree[1], {trial != nullptr ? 0 : reads.lowest, reads.highest},
                                         {tested != nullptr ? 0 : writes.lowest, writes.highest}),
                        trial,

@@ -11,10 +11,10 @@
 
 namespace splinedyn::kernel {
 
-/// The rule on a span, for a degree.
-using RuleChoice = std::function<spline::Rule(int degree)>;
+/// The rule on each span of a basis.
+using RuleChoice = std::function<spline::Rule(const spline::Basis&)>;
 
-spline::Rule full_rule(int degree);
+spline::Rule full_rule(const spline::Basis& basis);
 
 /// The quadrature points of one element along v, at one point along u of the spans in the lanes. In a `sweep` it
 /// may run on through the next few elements.

@@ -10,7 +10,7 @@ namespace {
 
 constexpr Orders values_only{0, 0};
 
-spline::Rule fine_rule(int degree) { return spline::gauss(degree + 3); }
+spline::Rule fine_rule(const spline::Basis& basis) { return spline::gauss(basis.degree() + 3); }
 
 /// Calls work(value in the kernel, value of the field, area element, weight) for each component at each point. An
 /// error of the user's function waits for the end of the sweep, and then ends all ranks.

@@ -15,7 +15,9 @@ struct Access {
   }
 
   /// These two do the set-up that `solve` would begin with. The loop is still to be started or resumed.
-  static solvers::TimeLoop& prepare(Dynamics& dynamics, solvers::RunHooks hooks);
+  /// A run that goes on keeps the method that it `began_with`, wherever the problem leaves that open.
+  static solvers::TimeLoop& prepare(Dynamics& dynamics, solvers::RunHooks hooks,
+                                    const std::optional<model::Method>& began_with = {});
   static void prepare(Statics& statics, solvers::Observer observer);
 
   static const solvers::ModalAnalysis& analysis_of(const Modes& modes);

@@ -75,13 +75,21 @@ Dynamics::Dynamics(Structure& structure, const DynamicsSettings& settings, const
   state_->stepper = solvers::make_time_stepper(structure.comm(), settings, prefix);
 }
 
-solvers::TimeLoop& Access::prepare(Dynamics& dynamics, solvers::RunHooks hooks) {
+solvers::TimeLoop& Access::prepare(Dynamics& dynamics, solvers::RunHooks hooks,
+                                   const std::optional<model::Method>& began_with) {
   Dynamics::State& state = *dynamics.state_;
   const DynamicsSettings settings = solvers::settings_in_force(state.stepper, state.settings);
   model::check_settings(settings);
   model::require_end(settings);
 
-  state.model->start({});
+  model::Method method =
+      method_of_run(*state.model, solvers::is_central_difference(state.stepper) && !settings.dt);
+  const Problem& problem = state.model->problem();
+  if (began_with && problem.quadrature == Quadrature::automatic) method.quadrature = began_with->quadrature;
+  if (began_with && problem.mass_scaling == MassScaling::automatic)
+    method.scaled_mass = began_with->scaled_mass && state.model->scheme().can_be_scaled();
+
+  state.model->start({.method = method});
   return state.loop.emplace(*state.model, settings, state.stepper, std::move(hooks));
 }
 
@@ -168,7 +176,8 @@ Statics::Statics(Structure& structure, const StaticsSettings& settings, const st
 
 void Access::prepare(Statics& statics, solvers::Observer observer) {
   Statics::State& state = *statics.state_;
-  state.model->start({.proportional = true, .linear = state.settings.linear});
+  const model::Method without_inertia{plain_method(*state.model).quadrature, false};
+  state.model->start({.proportional = true, .linear = state.settings.linear, .method = without_inertia});
   state.path.emplace(*state.model, state.settings, state.newton, std::move(observer));
 }
 

@@ -50,6 +50,9 @@ model::DiscreteModel& with_terms(model::DiscreteModel& model) {
   return model;
 }
 
+/// A run may have chosen another for itself.
+mass::Mass& own_mass(model::DiscreteModel& model) { return model.mass(plain_method(model)); }
+
 void evaluate_force(model::DiscreteModel& model, Vec u, terms::Instant instant, Vec f) {
   const petsc::CaptureErrors capture;
   require_field(model, u);
@@ -124,7 +127,7 @@ void Structure::support_motion(double time, Vec u) {
   const petsc::CaptureErrors capture;
   require_field(*model_, u);
   check(VecSet(u, 0.0));
-  model_->prescribed_motion().add_displacement(time, petsc::Write(u).data());
+  model_->prescribed_motion(plain_method(*model_)).add_displacement(time, petsc::Write(u).data());
 }
 
 void Structure::force(Vec u, double time, Vec f) { evaluate_force(*model_, u, {time, Update::trial, true}, f); }
@@ -165,10 +168,10 @@ Mat Structure::mass() {
   if (matrices_->mass) return matrices_->mass;
 
   if (model_->scheme().has_matrix())
-    matrices_->mass = model_->mass().matrix().assemble();
+    matrices_->mass = own_mass(*model_).matrix().assemble();
   else
     matrices_->mass = petsc::make_shell(comm(), model_->space().local_size(),
-                                        [model = model_](Vec v, Vec q) { model->mass().apply(v, q); });
+                                        [model = model_](Vec v, Vec q) { own_mass(*model).apply(v, q); });
   return matrices_->mass;
 }
 
@@ -176,9 +179,10 @@ Mat Structure::inverse_mass() {
   const petsc::CaptureErrors capture;
   if (matrices_->inverse_mass) return matrices_->inverse_mass;
 
-  model_->mass();
-  matrices_->inverse_mass = petsc::make_shell(
-      comm(), model_->space().local_size(), [model = model_](Vec f, Vec a) { model->mass().apply_inverse(f, a); });
+  own_mass(*model_);
+  matrices_->inverse_mass =
+      petsc::make_shell(comm(), model_->space().local_size(),
+                        [model = model_](Vec f, Vec a) { own_mass(*model).apply_inverse(f, a); });
   return matrices_->inverse_mass;
 }
 
@@ -194,8 +198,8 @@ double Structure::critical_step(Vec u) {
   const petsc::CaptureErrors capture;
   require_field(*model_, u);
   if (!std::isfinite(petsc::norm(u))) throw input_error("this displacement is not finite");
-  model::StiffnessProbe probe(with_terms(*model_), model_->mass(), u);
-  return model::critical_step(*model_, probe.largest_eigenvalue(1e-4));
+  model::StiffnessProbe probe(with_terms(*model_), own_mass(*model_), u);
+  return model::critical_step(*model_, probe.largest_eigenvalue(model::Accuracy::fine));
 }
 
 }  // namespace splinedyn

@@ -3,6 +3,22 @@
 #include "mass/projection.hpp"
 
 namespace splinedyn::mass {
+namespace {
+
+/// Entry by entry, on the whole SIMD registers that cover a rectangle.
+void multiply(const space::Window& window, const space::Rect& rect, const double* a, const double* b,
+              double* product) {
+  const space::Rect part = intersection(window.rect, rect);
+  const int first = (part.begin[0] - window.rect.begin[0]) / lanes * lanes;
+  const int end = part.end[0] - window.rect.begin[0];
+  const std::ptrdiff_t last_line = window.offset(window.rect.begin[0], part.end[1]);
+  for (std::ptrdiff_t line = window.offset(window.rect.begin[0], part.begin[1]); line < last_line;
+       line += window.stride)
+    for (std::ptrdiff_t k = line + first; k < line + end; k += lanes)
+      (Simd::load_aligned(a + k) * Simd::load_aligned(b + k)).store_aligned(product + k);
+}
+
+}  // namespace
 
 DistributedMap::DistributedMap(const space::Space& space, const std::function<MapRecipe(int)>& recipe,
                                const char* event)
@@ -29,9 +45,16 @@ DistributedMap::DistributedMap(const space::Space& space, const std::function<Ma
 
 DistributedMap::~DistributedMap() = default;
 
-void DistributedMap::project(const std::vector<const constraints::Row*>& rows, int passes) {
-  if (rows.empty()) return;
-  projection_ = std::make_unique<Projection>(*this, rows);
+void DistributedMap::scale_by(Vec diagonal) {
+  scale_.resize(input_.size());
+  scaled_input_.resize(input_.size());
+  halo_->gather(petsc::Read(diagonal).data(), scale_.data());
+}
+
+void DistributedMap::project(const std::vector<const constraints::Row*>& rows, int passes,
+                             const std::vector<LocalMass>& masses) {
+  if (rows.empty() && masses.empty()) return;
+  projection_ = std::make_unique<Projection>(*this, rows, masses);
   // A nearly dependent row takes digits from a pass, and what it leaves lets a run drift off its constraints.
   constexpr int most_passes = 3;
   const petsc::Vector noise = space_.noise();
@@ -49,7 +72,12 @@ void DistributedMap::project(const std::vector<const constraints::Row*>& rows, i
 }
 
 void DistributedMap::apply_box(std::size_t box, const space::Rect& rect) {
-  maps_[box]->apply(&input_[windows_[box].start], nullptr, &output_[windows_[box].start], rect);
+  const space::Window& window = windows_[box];
+  if (scale_.empty()) return maps_[box]->apply(&input_[window.start], nullptr, &output_[window.start], rect);
+
+  multiply(window, rect.grown(maps_[box]->reach()), scale_.data(), input_.data(), scaled_input_.data());
+  maps_[box]->apply(&scaled_input_[window.start], nullptr, &output_[window.start], rect);
+  multiply(window, rect, scale_.data(), output_.data(), output_.data());
 }
 
 void DistributedMap::apply(Vec in, Vec out) { apply(petsc::Read(in).data(), petsc::Write(out).data()); }
@@ -57,7 +85,7 @@ void DistributedMap::apply(Vec in, Vec out) { apply(petsc::Read(in).data(), pets
 void DistributedMap::apply(const double* in, double* out) {
   const petsc::Event::Scope scope(event_, flops_);
   halo_->gather(in, input_.data());
-  for (int pass = 0; pass < passes_; ++pass) projection_->remove_reactions();
+  for (int pass = 0; pass < passes_; ++pass) projection_->remove_reactions(pass == 0);
   for (std::size_t b = 0; b < windows_.size(); ++b) {
     const space::Window owned = space_.local_window(static_cast<int>(b));
     apply_box(b, owned.rect);

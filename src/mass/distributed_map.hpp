@@ -8,7 +8,7 @@
 #include "constraints/constraints.hpp"
 #include "constraints/sparse_solver.hpp"
 #include "core/mpi.hpp"
-#include "mass/box_map.hpp"
+#include "mass/local_mass.hpp"
 #include "space/halo.hpp"
 
 namespace splinedyn::mass {
@@ -26,10 +26,14 @@ class DistributedMap {
   DistributedMap(const space::Space& space, const std::function<MapRecipe(int piece)>& recipe, const char* event);
   ~DistributedMap();
 
-  /// From now on the map P acts as P - P T^T (A P T^T)^-1 A P.
+  /// From now on the map P acts as D P D, for the diagonal D with these entries. It comes before `project`.
+  void scale_by(Vec diagonal);
+
+  /// From now on the map P acts as P - P T^T (A P T^T)^-1 A P, and as if its inverse had the local masses too.
   /// A further pass takes away the round-off of the one before. It makes at least `passes`, and more if they
   /// matter.
-  void project(const std::vector<const constraints::Row*>& rows, int passes);
+  void project(const std::vector<const constraints::Row*>& rows, int passes,
+               const std::vector<LocalMass>& masses = {});
 
   void apply(Vec in, Vec out);
   void apply(const double* in, double* out);
@@ -46,6 +50,7 @@ class DistributedMap {
   std::vector<space::Window> windows_;
   std::vector<Map> maps_;
   Buffer<double> input_, output_;
+  Buffer<double> scale_, scaled_input_;  ///< empty without a diagonal
   std::optional<space::Halo> halo_;
   std::unique_ptr<Projection> projection_;
   int passes_ = 0;

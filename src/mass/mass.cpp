@@ -61,7 +61,6 @@ bool has_wide_preconditioner(const space::Space& space, const constraints::Const
 Mass::Mass(const space::Space& space, const constraints::Constraints& constraints, MassScheme scheme,
            const std::optional<std::string>& prefix)
     : space_(space), constraints_(constraints), scheme_(scheme) {
-  const std::vector<constraints::Row>& rows = constraints.rows();
   const bool wide = scheme.needs_solver() && has_wide_preconditioner(space, constraints, scheme.test);
   const auto recipe = [&](int p) {
     const space::PieceSpace& piece = space.piece(p);
@@ -78,19 +77,36 @@ Mass::Mass(const space::Space& space, const constraints::Constraints& constraint
     }
   };
   inverse_ = std::make_unique<DistributedMap>(space, recipe, "InverseMass");
-  const bool holds_rules = wide || scheme.type == MassType::petrov_galerkin;
-  std::vector<const constraints::Row*> others;
-  for (const constraints::Row& row : rows)
-    if (!row.separable || !holds_rules) others.push_back(&row);
+  const auto holds_rules = [&](int) { return wide || scheme.type == MassType::petrov_galerkin; };
   // GMRES would magnify any part of its vectors that breaks the constraints.
-  inverse_->project(others, scheme.needs_solver() ? 2 : 1);
+  inverse_->project(rows_to_project(holds_rules), scheme.needs_solver() ? 2 : 1);
   if (scheme.needs_solver()) set_up_solver(prefix);
 }
 
-Rules Mass::rules_of(int piece) const {
-  Rules rules = constraints_.rules();
-  std::erase_if(rules, [&](const constraints::SideRule& rule) { return rule.piece != piece; });
-  return rules;
+Mass::Mass(const space::Space& space, const constraints::Constraints& constraints, MassScheme scheme,
+           SelectiveMass selected)
+    : space_(space),
+      constraints_(constraints),
+      scheme_(scheme),
+      balanced_(std::in_place, space, std::move(selected.inverses)),
+      locals_(std::move(selected.locals)),
+      weighted_elements_(selected.elements),
+      inverse_(balanced_->inverse(constraints.rules())) {
+  inverse_->project(rows_to_project([this](int piece) { return balanced_->holds_rules(piece); }), 1, locals_);
+}
+
+std::vector<const constraints::Row*> Mass::rows_to_project(
+    const std::function<bool(int piece)>& holds_rules) const {
+  std::vector<const constraints::Row*> rows;
+  for (const constraints::Row& row : constraints_.rows())
+    if (!row.separable || !holds_rules(row.functional.begin()->first.piece)) rows.push_back(&row);
+  return rows;
+}
+
+double Mass::local_kinetic_energy(Vec v) const {
+  const petsc::Vector q = petsc::zero_like(v);
+  add_momentum(space_, locals_, petsc::Read(v).data(), petsc::Write(q).data());
+  return petsc::dot(q, v) / 2;
 }
 
 void Mass::set_up_solver(const std::optional<std::string>& prefix) {
@@ -175,7 +191,13 @@ void Mass::apply_inverse(const double* f, double* a) {
   std::copy_n(petsc::Read(output_).data(), space_.local_size(), a);
 }
 
-void Mass::set_up_forward_solver() {
+void Mass::make_forward_maps() {
+  if (balanced_) {
+    free_inverse_ = balanced_->inverse({});
+    near_mass_ = balanced_->mass();
+    return;
+  }
+
   const auto inverse = [&](int p) {
     return scheme_.type == MassType::symmetric_dual
                ? symmetric_dual_inverse(space_.piece(p), scheme_.corrections)
@@ -187,7 +209,10 @@ void Mass::set_up_forward_solver() {
   };
   free_inverse_ = std::make_unique<DistributedMap>(space_, inverse, "InverseMass");
   near_mass_ = std::make_unique<DistributedMap>(space_, near, "Mass");
+}
 
+void Mass::set_up_forward_solver() {
+  make_forward_maps();
   const petsc::Matrix shell = petsc::make_shell(space_.comm(), space_.local_size(),
                                                 [map = free_inverse_.get()](Vec x, Vec y) { map->apply(x, y); });
   solver_ = make_mass_solver(space_.comm());
@@ -212,6 +237,7 @@ void Mass::apply(Vec v, Vec q) {
         "the solver that finds a lumped dual mass from its inverse has failed ({}); lower -degree, or use "
         "-mass_type consistent",
         KSPConvergedReasons[reason]);
+  if (!locals_.empty()) add_momentum(space_, locals_, petsc::Read(v).data(), petsc::Write(q).data());
 }
 
 }  // namespace splinedyn::mass

@@ -5,7 +5,8 @@
 #include <optional>
 #include "splinedyn/problem.hpp"
 
-#include "mass/mass_maps.hpp"
+#include "mass/balanced_dual.hpp"
+#include "mass/selective_mass.hpp"
 
 namespace splinedyn::mass {
 
@@ -22,6 +23,7 @@ struct MassScheme {
   bool has_matrix() const { return type != MassType::petrov_galerkin && type != MassType::symmetric_dual; }
   bool needs_solver() const { return has_matrix() && type != MassType::row_sum; }
   bool symmetric() const { return test == space::Test::galerkin && !replace; }
+  bool can_be_scaled() const { return symmetric() && !has_matrix() && corrections == 0; }
 };
 
 /// The Krylov solver of a consistent mass, with its defaults. With a prefix, even an empty one, it obeys -ksp_*.
@@ -38,7 +40,20 @@ class Mass {
   Mass(const space::Space& space, const constraints::Constraints& constraints, MassScheme scheme,
        const std::optional<std::string>& prefix = {});
 
+  /// With selective mass. The scheme must be a symmetric lumped dual one, whose place a BalancedDual takes.
+  Mass(const space::Space& space, const constraints::Constraints& constraints, MassScheme scheme,
+       SelectiveMass selected);
+
   const MassScheme& scheme() const { return scheme_; }
+
+  bool scaled() const { return balanced_.has_value(); }
+
+  /// The elements that have selective mass.
+  double weighted_elements() const { return weighted_elements_; }
+
+  /// The mass that stiff elements have been given, and the kinetic energy of a velocity in it.
+  const std::vector<LocalMass>& locals() const { return locals_; }
+  double local_kinetic_energy(Vec v) const;
 
   /// a = P_c f.
   void apply_inverse(Vec f, Vec a);
@@ -51,7 +66,9 @@ class Mass {
   DistributedMap& matrix();
 
  private:
-  Rules rules_of(int piece) const;
+  Rules rules_of(int piece) const { return rules_on(constraints_.rules(), piece); }
+  std::vector<const constraints::Row*> rows_to_project(const std::function<bool(int piece)>& holds_rules) const;
+  void make_forward_maps();
   void set_up_solver(const std::optional<std::string>& prefix);
   void set_up_forward_solver();
   double size_of(Vec field, Vec scratch);
@@ -60,6 +77,9 @@ class Mass {
   const space::Space& space_;
   const constraints::Constraints& constraints_;
   MassScheme scheme_;
+  std::optional<BalancedDual> balanced_;
+  std::vector<LocalMass> locals_;
+  double weighted_elements_ = 0;
   std::unique_ptr<DistributedMap> inverse_;  ///< or the preconditioner
   std::unique_ptr<DistributedMap> matrix_;
   std::unique_ptr<DistributedMap> free_inverse_, near_mass_;  ///< for the mass of a dual scheme

@@ -17,18 +17,6 @@ Kronecker gramians(const PieceSpace& piece) {
   return {spline::gramian(piece.basis(0)), spline::gramian(piece.basis(1))};
 }
 
-Kronecker approximate_inverses(const PieceSpace& piece, int corrections) {
-  return {spline::approximate_inverse(piece.basis(0), corrections),
-          spline::approximate_inverse(piece.basis(1), corrections)};
-}
-
-std::vector<spline::EndCondition> conditions_of(const Rules& rules, int component, int direction) {
-  std::vector<spline::EndCondition> conditions;
-  for (const constraints::SideRule& rule : rules)
-    if (rule.component == component && rule.direction == direction) conditions.push_back(rule.condition);
-  return conditions;
-}
-
 MapRecipe kronecker_recipe(const std::vector<Kronecker>& products) {
   std::array<int, 2> reach{};
   for (const Kronecker& product : products)
@@ -110,6 +98,30 @@ class SymmetricDual final : public BoxMap {
 
 }  // namespace
 
+Kronecker approximate_inverses(const PieceSpace& piece, int corrections) {
+  return {spline::approximate_inverse(piece.basis(0), corrections),
+          spline::approximate_inverse(piece.basis(1), corrections)};
+}
+
+Rules rules_on(const std::vector<constraints::SideRule>& all, int piece) {
+  Rules rules;
+  std::ranges::copy_if(all, std::back_inserter(rules), [&](const auto& rule) { return rule.piece == piece; });
+  return rules;
+}
+
+std::vector<spline::EndCondition> conditions_of(const Rules& rules, int component, int direction) {
+  std::vector<spline::EndCondition> conditions;
+  for (const constraints::SideRule& rule : rules)
+    if (rule.component == component && rule.direction == direction) conditions.push_back(rule.condition);
+  return conditions;
+}
+
+MapRecipe projected_products(std::vector<Kronecker> inverses, const Rules& rules) {
+  for (int c = 0; c < std::ssize(inverses); ++c)
+    for (int d = 0; d < 2; ++d) inverses[c][d] = spline::project(inverses[c][d], conditions_of(rules, c, d));
+  return kronecker_recipe(inverses);
+}
+
 MapRecipe consistent_mass(const PieceSpace& piece, space::Test test) {
   if (test == space::Test::petrov) return kronecker_recipe({times(piece.mean_mass(), gramians(piece))});
   return {piece.grid().degree,
@@ -166,10 +178,8 @@ MapRecipe wide_preconditioner(const PieceSpace& piece, int components, space::Te
   else if (exact)
     inverse = separable_gramian(piece, piece.mass(), 1);
   for (Band& factor : inverse) factor = spline::truncated_inverse(factor, 1e-7);
-  std::vector<Kronecker> products(components, inverse);
-  for (int c = 0; c < components; ++c)
-    for (int d = 0; d < 2; ++d) products[c][d] = spline::project(inverse[d], conditions_of(rules, c, d));
-  return exact ? kronecker_recipe(products) : scaled_to_mass(piece, kronecker_recipe(products));
+  const MapRecipe product = projected_products(std::vector(components, inverse), rules);
+  return exact ? product : scaled_to_mass(piece, product);
 }
 
 MapRecipe narrow_preconditioner(const PieceSpace& piece, space::Test test) {

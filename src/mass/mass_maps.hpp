@@ -8,6 +8,16 @@ namespace splinedyn::mass {
 /// The side rules of one piece.
 using Rules = std::vector<constraints::SideRule>;
 
+Kronecker approximate_inverses(const space::PieceSpace& piece, int corrections);
+
+/// Those among the rules of all pieces.
+Rules rules_on(const std::vector<constraints::SideRule>& all, int piece);
+
+std::vector<spline::EndCondition> conditions_of(const Rules& rules, int component, int direction);
+
+/// For each component a product of two inverses, with the rules projected out.
+MapRecipe projected_products(std::vector<Kronecker> inverses, const Rules& rules);
+
 /// The consistent mass for these test functions.
 MapRecipe consistent_mass(const space::PieceSpace& piece, space::Test test);
 

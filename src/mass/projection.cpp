@@ -1,5 +1,6 @@
 #include "mass/projection.hpp"
 
+#include <deque>
 #include <numeric>
 
 namespace splinedyn::mass {
@@ -32,21 +33,65 @@ void for_entries_in(const constraints::Row& row, int piece, const Rect& rect, co
     if (rect.contains(entry->first.i, entry->first.j)) visit(entry->first, entry->second);
 }
 
+/// Those of each component in turn, with unit length.
+std::vector<constraints::Row> rows_of(const LocalMass& mass, int components) {
+  std::vector<constraints::Row> rows;
+  for (int c = 0; c < components; ++c) {
+    for (const auto& vector : mass.vectors.colwise()) {
+      const Eigen::VectorXd unit_vector = vector.normalized();
+      const double* next = unit_vector.data();
+      space::Functional& functional = rows.emplace_back().functional;
+      for (int j = mass.functions.begin[1]; j < mass.functions.end[1]; ++j)
+        for (int i = mass.functions.begin[0]; i < mass.functions.end[0]; ++i, ++next)
+          functional.emplace_hint(functional.end(), space::Dof{mass.piece, i, j, c}, space::Factors{*next, *next});
+    }
+  }
+  return rows;
+}
+
 }  // namespace
 
-DistributedMap::Projection::Projection(DistributedMap& map, const std::vector<const constraints::Row*>& rows)
+DistributedMap::Projection::Projection(DistributedMap& map, const std::vector<const constraints::Row*>& rows,
+                                       const std::vector<LocalMass>& masses)
     : map_(map) {
-  std::vector<Rows> by_piece(map.space_.pieces().size());
+  const space::Space& space = map.space_;
+  std::vector<Rows> by_piece(space.pieces().size());
   for (int r = 0; r < std::ssize(rows); ++r)
     for (const auto& [dof, factors] : rows[r]->functional) by_piece[dof.piece].emplace(r, rows[r]);
+  for (std::size_t box = 0; box < map.windows_.size(); ++box) add_strips(box, by_piece[map.windows_[box].piece]);
+
+  std::deque<constraints::Row> soft_rows;
+  const auto count = [&] { return static_cast<int>(rows.size() + compliances_.size()); };
+  for (const LocalMass& mass : masses) {
+    const std::size_t known = dense_.size();
+    add_dense_rows(mass, count());
+    if (int number = count(); dense_.size() > known)
+      for (constraints::Row& row : rows_of(mass, space.components()))
+        by_piece[mass.piece].emplace(number++, &soft_rows.emplace_back(std::move(row)));
+    for (int c = 0; c < space.components(); ++c)
+      for (const auto& vector : mass.vectors.colwise()) compliances_.push_back(1 / vector.squaredNorm());
+  }
+
   std::vector<constraints::MatrixEntry> entries;
   std::fill(map.input_.begin(), map.input_.end(), 0.0);
   for (std::size_t box = 0; box < map.windows_.size(); ++box) {
     const std::vector<constraints::MatrixEntry> part = visit_box(box, by_piece[map.windows_[box].piece]);
     entries.insert(entries.end(), part.begin(), part.end());
-    add_strips(box, by_piece[map.windows_[box].piece]);
   }
-  keep_touched_blocks(static_cast<int>(rows.size()), mpi::join(map.space_.comm(), entries));
+  keep_touched_blocks(count(), mpi::join(space.comm(), entries));
+}
+
+void DistributedMap::Projection::add_dense_rows(const LocalMass& mass, int first_row) {
+  for (std::size_t box = 0; box < map_.windows_.size(); ++box) {
+    const Rect written = intersection(mass.functions, map_.windows_[box].rect);
+    if (map_.windows_[box].piece != mass.piece || written.empty()) continue;
+
+    const Rect read = intersection(mass.functions, map_.space_.local_boxes()[box].owned);
+    const Eigen::VectorXd scales = mass.vectors.colwise().norm().cwiseInverse();
+    dense_.push_back({box, first_row, read, written, mass.rows_in(read) * scales.asDiagonal(),
+                      mass.rows_in(written) * scales.asDiagonal()});
+    values_.resize(std::max(values_.size(), written.area()));
+  }
 }
 
 /// Records the taps of a box, and returns its share of A P T^T: the map applied to each row of T in turn.
@@ -128,6 +173,9 @@ void DistributedMap::Projection::add_strips(std::size_t box, const Rows& rows) {
 
 void DistributedMap::Projection::keep_touched_blocks(int rows, std::vector<constraints::MatrixEntry> entries) {
   const MPI_Comm comm = map_.space_.comm();
+  const int first_soft = rows - static_cast<int>(compliances_.size());
+  for (int row = first_soft; row < rows; ++row) entries.push_back({row, row, compliances_[row - first_soft]});
+
   const std::vector<int> block = blocks_of(rows, entries);
   std::vector<double> touched(rows);
   for (const Tap& tap : test_) touched[block[tap.row]] = 1;
@@ -147,26 +195,74 @@ void DistributedMap::Projection::keep_touched_blocks(int rows, std::vector<const
   group_.emplace(comm, shared_.empty() ? MPI_UNDEFINED : 0);
   for (Strip& strip : strips_)
     for (Tap& tap : strip.taps) tap.row = local[tap.row];
+  std::erase_if(test_, [&](const Tap& tap) { return tap.row >= first_soft; });
   for (Tap& tap : test_) tap.row = local[tap.row];
+  for (DenseRows& dense : dense_) dense.first_row = local[dense.first_row];
+
+  std::vector<double> kept;
+  for (int row = first_soft; row < rows; ++row)
+    if (local[row] >= 0) kept.push_back(compliances_[row - first_soft]);
+  compliances_ = std::move(kept);
+  totals_.resize(compliances_.size());
+
   std::erase_if(entries, [&](const constraints::MatrixEntry& entry) { return local[entry.row] < 0; });
   for (constraints::MatrixEntry& entry : entries) entry = {local[entry.row], local[entry.column], entry.value};
   mpi::together(comm, [&] { solver_.emplace(static_cast<int>(multipliers_.size()), entries); });
 }
 
-void DistributedMap::Projection::remove_reactions() {
+void DistributedMap::Projection::read(const DenseRows& rows) {
+  if (rows.read.empty()) return;
+  const space::Window& window = map_.windows_[rows.box];
+  const Eigen::Index count = rows.readers.cols();
+  map_.apply_box(rows.box, rows.read);
+
+  for (int c = 0; c < window.components; ++c) {
+    double* next = values_.data();
+    for (int j = rows.read.begin[1]; j < rows.read.end[1]; ++j)
+      next = std::copy_n(&map_.output_[window.offset(rows.read.begin[0], j, c)], rows.read.size(0), next);
+    Eigen::Map<Eigen::VectorXd>(&multipliers_[rows.first_row + c * count], count).noalias() +=
+        rows.readers.transpose() * Eigen::Map<const Eigen::VectorXd>(values_.data(), rows.readers.rows());
+  }
+}
+
+void DistributedMap::Projection::write(const DenseRows& rows) {
+  const space::Window& window = map_.windows_[rows.box];
+  const Eigen::Index count = rows.writers.cols();
+  const int width = rows.written.size(0);
+
+  for (int c = 0; c < window.components; ++c) {
+    Eigen::Map<Eigen::VectorXd>(values_.data(), rows.writers.rows()).noalias() =
+        rows.writers * Eigen::Map<const Eigen::VectorXd>(&multipliers_[rows.first_row + c * count], count);
+    const double* next = values_.data();
+    for (int j = rows.written.begin[1]; j < rows.written.end[1]; ++j, next += width)
+      add_scaled(-1, next, &map_.input_[window.offset(rows.written.begin[0], j, c)], width);
+  }
+}
+
+void DistributedMap::Projection::remove_reactions(bool first_pass) {
   const petsc::Event::Scope scope(event_, 4.0 * static_cast<double>(test_.size()));
   std::fill(multipliers_.begin(), multipliers_.end(), 0.0);
   for (const Strip& strip : strips_) {
     map_.apply_box(strip.box, strip.rect);
     for (const Tap& tap : strip.taps) multipliers_[tap.row] += tap.factor * map_.output_[tap.offset];
   }
+  for (const DenseRows& rows : dense_) read(rows);
+
   if (!shared_.empty()) {
     std::fill(message_.begin(), message_.end(), 0.0);
     for (const auto& [row, place] : shared_) message_[place] = multipliers_[row];
     mpi::sum(group_->get(), message_);
     for (const auto& [row, place] : shared_) multipliers_[row] = message_[place];
   }
+
+  // A soft row gives way by its compliance times all that it has carried so far.
+  const std::span soft = std::span(multipliers_).last(compliances_.size());
+  if (first_pass) std::fill(totals_.begin(), totals_.end(), 0.0);
+  for (std::size_t k = 0; k < soft.size(); ++k) soft[k] -= compliances_[k] * totals_[k];
   solver_->solve(multipliers_);
+  add_scaled(1, soft.data(), totals_.data(), soft.size());
+
+  for (const DenseRows& rows : dense_) write(rows);
   for (const Tap& tap : test_) map_.input_[tap.offset] -= tap.factor * multipliers_[tap.row];
 }
 

@@ -7,12 +7,15 @@ namespace splinedyn::mass {
 
 /// A P f needs the map on thin strips only. The rows fall into independent blocks; a rank factors those that it
 /// touches, and only blocks that several ranks touch cause a reduction, among those ranks.
+///
+/// By Woodbury's formula, each vector of a local mass is one more row, with a compliance on its diagonal.
 class DistributedMap::Projection {
  public:
-  Projection(DistributedMap& map, const std::vector<const constraints::Row*>& rows);
+  Projection(DistributedMap& map, const std::vector<const constraints::Row*>& rows,
+             const std::vector<LocalMass>& masses);
 
-  /// On the map's gathered input.
-  void remove_reactions();
+  /// On the map's gathered input. A later pass corrects the earlier ones.
+  void remove_reactions(bool first_pass);
 
  private:
   struct Tap {
@@ -28,19 +31,33 @@ class DistributedMap::Projection {
     std::vector<Tap> taps;  ///< the entries of A on owned coefficients
   };
 
+  /// The rows of a local mass in one box. They are dense, and shared by the components.
+  struct DenseRows {
+    std::size_t box;
+    int first_row;
+    space::Rect read, written;
+    Eigen::MatrixXd readers, writers;  ///< a row for each coefficient of those rectangles
+  };
+
   /// The rows that touch one piece, by their numbers.
   using Rows = std::map<int, const constraints::Row*>;
 
   std::vector<constraints::MatrixEntry> visit_box(std::size_t box, const Rows& rows);
   void add_strips(std::size_t box, const Rows& rows);
+  void add_dense_rows(const LocalMass& mass, int first_row);
   void keep_touched_blocks(int rows, std::vector<constraints::MatrixEntry> entries);
+  void read(const DenseRows& rows);
+  void write(const DenseRows& rows);
 
   DistributedMap& map_;
   std::vector<Strip> strips_;
   std::vector<Tap> test_;  ///< the entries of T, on whole windows
+  std::vector<DenseRows> dense_;
   std::optional<constraints::SparseSolver> solver_;
   std::vector<double> multipliers_;
-  std::vector<std::pair<int, int>> shared_;  ///< local rows, and their places in the message
+  std::vector<double> compliances_, totals_;  ///< of the rows of the local masses, which come last
+  std::vector<double> values_;                ///< of one component on one rectangle
+  std::vector<std::pair<int, int>> shared_;   ///< local rows, and their places in the message
   std::vector<double> message_;
   std::optional<mpi::Group> group_;
   petsc::Event event_{"Constraints"};

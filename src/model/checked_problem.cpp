@@ -15,7 +15,15 @@ std::string edge_option(const std::string& prefix, const EdgeChoice& edges) {
   return prefix + (edges.sides.empty() ? "_patch" : "_side");
 }
 
-geometry::Surface surface_of(const Geometry& given, const Warn& warn) {
+/// Smooth arcs leave a kink in the mass per area of the parameters, which would show in the error above degree 3.
+bool may_be_cubic(const Problem& problem, std::size_t patch, int direction) {
+  const std::size_t settings = problem.patches.size() == 1 ? 0 : patch;
+  return problem.nurbs_space && settings < problem.patches.size() &&
+         problem.patches[settings].degree[direction] == 3;
+}
+
+geometry::Surface surface_of(const Problem& problem, bool smooth_arcs, const Warn& warn) {
+  const Geometry& given = problem.geometry;
   if (given.patches.empty() && given.line_length == 0)
     throw option_error("geometry_type", "this or -geometry_file is required");
   if (given.patches.empty())
@@ -27,7 +35,8 @@ geometry::Surface surface_of(const Geometry& given, const Warn& warn) {
   std::vector<Nurbs> nets = given.patches;
   for (std::size_t p = 0; p < nets.size(); ++p)
     if (nets[p].origin.empty()) nets[p].origin = fmt::format("patches[{}] of the geometry", p);
-  return geometry::make_surface(std::move(nets), {given.tolerance, given.slits}, warn);
+  const auto cubic = [&](int patch, int d) { return smooth_arcs && may_be_cubic(problem, patch, d); };
+  return geometry::make_surface(std::move(nets), {given.tolerance, given.slits, cubic}, warn);
 }
 
 template <class Item>
@@ -105,11 +114,11 @@ void settle_clamps(CheckedProblem& problem) {
 
 }  // namespace
 
-CheckedProblem::CheckedProblem(const Problem& problem, const Warn& warn, bool from_format_1)
+CheckedProblem::CheckedProblem(const Problem& problem, const Warn& warn, const Conventions& conventions)
     : Problem(problem),
       theory(theory_of(problem)),
-      surface(surface_of(problem.geometry, warn)),
-      began_in_format_1(from_format_1) {
+      surface(surface_of(problem, conventions.smooth_arcs, warn)),
+      began_in_format_1(conventions.format_1) {
   name_items(*this);
   check_model(*this);
   complete_points(*this);

@@ -7,10 +7,16 @@
 
 namespace splinedyn::model {
 
+/// How a problem becomes a space and its constraints, where that is not up to the user. A restart must keep it.
+struct Conventions {
+  bool format_1 = false;     ///< those of a checkpoint of format 1
+  bool smooth_arcs = false;  ///< whether quadratic arcs become one piece on a cubic mesh
+};
+
 /// Here every patch has its settings, every item its name, and every point three coordinates.
 struct CheckedProblem : Problem {
   /// Throws for the first fault that it finds. Nothing here communicates.
-  CheckedProblem(const Problem& problem, const Warn& warn, bool from_format_1 = false);
+  CheckedProblem(const Problem& problem, const Warn& warn, const Conventions& conventions = {});
   CheckedProblem(const CheckedProblem&) = delete;
   CheckedProblem& operator=(const CheckedProblem&) = delete;
 
@@ -19,7 +25,8 @@ struct CheckedProblem : Problem {
   std::vector<std::unique_ptr<PatchSection>> sections;  ///< for each patch
 
   /// Set for a run that goes on from a checkpoint of format 1, whose state needs the constraints that it began
-  /// with: `clamped` holds two rows, gaps stay open, and contact has only its fixed springs.
+  /// with: `clamped` holds two rows, gaps stay open, and contact has only its fixed
+  /// springs.
   bool began_in_format_1;
 
   const PatchSection& section_of(int piece) const { return *sections[surface.pieces[piece].patch]; }

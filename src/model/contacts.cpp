@@ -10,34 +10,44 @@ namespace {
 using kernel::Column;
 using Shape = physics::Obstacle::Shape;
 
-/// The share of the largest eigenvalue of the structure that contact may add.
-constexpr double eigenvalue_share = 0.5;
-
-/// The largest eigenvalue with every spring at its middle, in every direction, as stiff as its mass per area.
-double spring_eigenvalue(const Discretization& model, mass::Mass& mass) {
-  const space::Space& space = model.space();
-  const kernel::BoxKernel kernel(space, [](int) { return spline::trapezoid(3); }, model.test(), {0, 0}, {0, 0});
-  Buffer<Simd> springs(kernel.points(), Simd(0.0));
-  kernel.for_each_column([&](const Column& column) {
-    const space::PieceSpace& piece = space.piece(column.piece);
-    for (int q = 0; q < column.count; ++q)
-      for (int lane = 0; lane < lanes; ++lane)
-        if (lane_of(column.weight(q), lane) > 0)
-          lane_of(springs[column.first + q], lane) =
-              piece.density() *
-              terms::spring_area(piece, {column.span_u + lane, column.span_v}, column.at(q, lane));
-  });
-
-  const kernel::Visitor spring = [&](const Column& column, Simd* fields) {
-    for (int q = 0; q < column.count; ++q)
-      for (int c = 0; c < space.components(); ++c)
-        fields[q * jet_size * space.components() + c] *= springs[column.first + q];
-  };
-  return largest_eigenvalue(space, mass, 1e-4, [&](Vec x, Vec f) {
-    petsc::check(VecSet(f, 0.0));
-    kernel.sweep(petsc::Read(x).data(), petsc::Write(f).data(), 1, spring);
-  });
+/// The largest eigenvalue of the springs alone, over that of the structure.
+double eigenvalue_share(const Problem& problem, const mass::Mass& mass) {
+  // Selective mass makes the second several times lower. A body that is thrown needs a hard contact all the same,
+  // or it would stay in touch for too long.
+  return mass.scaled() && problem.initial_velocity ? 1 : 0.5;
 }
+
+/// Every spring at its middle, in every direction, as stiff as its mass per area.
+class AllSprings {
+ public:
+  explicit AllSprings(const Discretization& model)
+      : kernel_(model.space(), [](const spline::Basis&) { return spline::trapezoid(3); }, model.test(), {0, 0},
+                {0, 0}),
+        springs_(kernel_.points(), Simd(0.0)) {
+    kernel_.for_each_column([&](const Column& column) {
+      const space::PieceSpace& piece = model.space().piece(column.piece);
+      for (int q = 0; q < column.count; ++q)
+        for (int lane = 0; lane < lanes; ++lane)
+          if (lane_of(column.weight(q), lane) > 0)
+            lane_of(springs_[column.first + q], lane) =
+                piece.density() *
+                terms::spring_area(piece, {column.span_u + lane, column.span_v}, column.at(q, lane));
+    });
+  }
+
+  /// f += rate times their force.
+  void add_force(double rate, Vec x, Vec f) const {
+    const int components = kernel_.space().components();
+    kernel_.sweep(petsc::Read(x).data(), petsc::Write(f).data(), rate, [&](const Column& column, Simd* fields) {
+      for (int q = 0; q < column.count; ++q)
+        for (int c = 0; c < components; ++c) fields[q * jet_size * components + c] *= springs_[column.first + q];
+    });
+  }
+
+ private:
+  kernel::BoxKernel kernel_;
+  Buffer<Simd> springs_;
+};
 
 std::vector<double> turns_of(const Contact& contact) {
   std::vector<double> all;
@@ -75,10 +85,16 @@ Point Contacts::offset(const Item& item, double time) const {
   return (proportional_ || !contact.amplitude.at ? time : contact.amplitude(time)) * *contact.displacement;
 }
 
-void Contacts::calibrate(double largest_eigenvalue, mass::Mass& mass) {
+void Contacts::calibrate(StiffnessProbe& at_rest, mass::Mass& mass) {
+  const double structure = at_rest.largest_eigenvalue(Accuracy::fine);
   const CheckedProblem& problem = model_.problem();
-  const double allowed = eigenvalue_share / static_cast<double>(items_.size()) * largest_eigenvalue;
-  spring_ = spring_eigenvalue(model_, mass);
+  const double allowed = eigenvalue_share(problem, mass) / static_cast<double>(items_.size()) * structure;
+  const AllSprings springs(model_);
+  spring_ = largest_eigenvalue(model_.space(), mass, Accuracy::fine, [&](Vec x, Vec f) {
+    petsc::check(VecSet(f, 0.0));
+    springs.add_force(1, x, f);
+  });
+
   // The digits that are kept must not depend on the units.
   const Section& section = problem.patches[0].section;
   const double unit = section.young / section.density / std::pow(element_size(), 2);
@@ -93,6 +109,15 @@ void Contacts::calibrate(double largest_eigenvalue, mass::Mass& mass) {
     rate_ = std::min(rate_, (stretching + bending) * unit);
   }
   stiffen(1);
+  if (!mass.scaled()) return;
+
+  // The springs hardly feel the highest modes of the structure, so the two eigenvalues are far from adding up.
+  known_rate_ = total_rate();
+  const double together = largest_eigenvalue(model_.space(), mass, Accuracy::fine, [&](Vec x, Vec f) {
+    at_rest.multiply(x, f);
+    springs.add_force(known_rate_, x, f);
+  });
+  known_rise_ = std::max(0.0, together - structure);
 }
 
 void Contacts::stiffen(double factor) {
@@ -103,10 +128,16 @@ void Contacts::stiffen(double factor) {
     item.term->penalty() = {item.contact->stiffness * rate_ * factor, item.contact->stiffness * rate_ * shear};
 }
 
-double Contacts::eigenvalue() const {
+double Contacts::total_rate() const {
   double sum = 0;
-  for (const Item& item : items_) sum += item.term->penalty().normal * spring_;
+  for (const Item& item : items_) sum += item.term->penalty().normal;
   return sum;
+}
+
+// The largest eigenvalue is convex in the rate, and grows no faster than that of the springs alone.
+double Contacts::eigenvalue() const {
+  const double rate = total_rate();
+  return rate < known_rate_ ? known_rise_ * rate / known_rate_ : known_rise_ + (rate - known_rate_) * spring_;
 }
 
 void Contacts::place(double time) {

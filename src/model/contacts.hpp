@@ -8,6 +8,8 @@
 
 namespace splinedyn::model {
 
+class StiffnessProbe;
+
 /// All of it is collective.
 class Contacts final : public terms::Term {
  public:
@@ -15,7 +17,7 @@ class Contacts final : public terms::Term {
   Contacts(const Discretization& model, bool proportional);
 
   /// Sets the penalty from the largest eigenvalue of the structure at rest with this mass. It comes first.
-  void calibrate(double largest_eigenvalue, mass::Mass& mass);
+  void calibrate(StiffnessProbe& at_rest, mass::Mass& mass);
 
   void add_force(const double* u, terms::Instant instant, double scale, double* f) override;
   void add_tangent(const double* u, terms::Instant instant, double scale, petsc::Triplets& triplets) override;
@@ -70,6 +72,7 @@ class Contacts final : public terms::Term {
 
   Point offset(const Item& item, double time) const;
   double element_size() const;
+  double total_rate() const;
   void place(double time);
 
   const Discretization& model_;
@@ -78,6 +81,9 @@ class Contacts final : public terms::Term {
   double rate_ = 0;    ///< the stiffness of a spring over its mass
   double spring_ = 0;  ///< the largest eigenvalue of the springs at a rate of 1
   double stiffening_ = 1;
+
+  // A total rate, and what it was found to add to the largest eigenvalue.
+  double known_rate_ = 0, known_rise_ = 0;
 };
 
 }  // namespace splinedyn::model

@@ -3,6 +3,7 @@
 #include "core/mpi.hpp"
 #include "mass/l2_projection.hpp"
 #include "model/critical_step.hpp"
+#include "terms/local_springs.hpp"
 
 namespace splinedyn::model {
 
@@ -35,12 +36,15 @@ void DiscreteModel::start(const Regime& regime) {
   terms_.clear();
   plastic_watch_.emplace(*this);
 
-  if (problem().weak()) add(internal_forces, weak_support_term(*this));
-  material_ = add(internal_forces, material_term(*this, {regime.linear, plastic_watch_->failure_flag()}));
+  const Method method = regime.method.value_or(plain_method(*this));
+  for (auto& term : internal_terms(method, {regime.linear, plastic_watch_->failure_flag()}))
+    add(internal_forces, std::move(term));
+  material_ = static_cast<terms::SurfaceTerm*>(terms_.front().term.get());
   contacts_ = add(contact_forces, std::make_unique<Contacts>(*this, regime.proportional));
-  loads_ = add(applied_loads, std::make_unique<Loads>(*this, regime.proportional, regime.linear));
+  loads_ =
+      add(applied_loads, std::make_unique<Loads>(*this, regime.proportional, regime.linear, method.quadrature));
 
-  if (!problem().contacts.empty()) calibrate_contact(regime.proportional);
+  if (!problem().contacts.empty()) calibrate_contact(regime.proportional, method);
   regime_ = regime;
 }
 
@@ -52,26 +56,26 @@ void DiscreteModel::leave_statics() {
   restore(history);
 }
 
-petsc::Matrix DiscreteModel::stiffness_at_rest() const {
-  const std::vector<double> rest(space().local_size());
-  const terms::Instant start{0, Update::frozen};
-  bool failed = false;
-
-  petsc::Triplets triplets;
-  if (problem().weak()) weak_support_term(*this)->add_tangent(rest.data(), start, 1, triplets);
-  material_term(*this, {false, &failed})->add_tangent(rest.data(), start, 1, triplets);
-  return petsc::assemble(comm(), space().local_size(), space().local_size(), std::move(triplets));
+std::vector<std::unique_ptr<terms::Term>> DiscreteModel::internal_terms(const Method& method,
+                                                                        const PatchSection::LawSettings& how) {
+  const bool has_stiff_elements = method.scaled_mass && !mass(method).locals().empty();
+  std::vector<std::unique_ptr<terms::Term>> all;
+  all.push_back(material_term(*this, {method.quadrature, method.scaled_mass && !has_stiff_elements}, how));
+  if (problem().weak()) all.push_back(weak_support_term(*this));
+  if (has_stiff_elements)
+    if (auto springs = terms::local_springs(space(), mass(method).locals())) all.push_back(std::move(springs));
+  return all;
 }
 
 /// The first penalty is scaled by a mass, even where no mass takes part.
-void DiscreteModel::calibrate_contact(bool proportional) {
+void DiscreteModel::calibrate_contact(bool proportional, const Method& method) {
   std::optional<mass::Mass> row_sums;
   if (proportional)
     row_sums.emplace(space(), constraints(), mass::MassScheme{MassType::row_sum, 0, false, space::Test::galerkin});
-  mass::Mass& scale = proportional ? *row_sums : mass();
+  mass::Mass& scale = proportional ? *row_sums : mass(method);
 
   StiffnessProbe at_rest(*this, scale, space().make_vector());
-  contacts_->calibrate(at_rest.largest_eigenvalue(1e-4), scale);
+  contacts_->calibrate(at_rest, scale);
 }
 
 void DiscreteModel::add_force(const double* u, terms::Instant instant, double* f, Forces which) {
@@ -109,9 +113,11 @@ void DiscreteModel::restore(const terms::Checkpoint& checkpoint) {
   for (const Entry& entry : terms_) entry.term->restore(checkpoint);
 }
 
-mass::Mass& DiscreteModel::mass() {
-  if (!mass_) mass_.emplace(space(), constraints(), scheme(), mass_prefix_);
-  return *mass_;
+mass::Mass& DiscreteModel::mass(const Method& method) {
+  const int key = method.mass_key();
+  if (method.scaled_mass && !masses_.contains(key))
+    masses_.try_emplace(key, space(), constraints(), scheme(), selective_mass(*this, method.quadrature));
+  return masses_.try_emplace(key, space(), constraints(), scheme(), mass_prefix_).first->second;
 }
 
 const constraints::Reduction& DiscreteModel::reduction() {
@@ -119,9 +125,8 @@ const constraints::Reduction& DiscreteModel::reduction() {
   return *reduction_;
 }
 
-const PrescribedMotion& DiscreteModel::prescribed_motion() {
-  if (!prescribed_motion_) prescribed_motion_.emplace(*this, mass());
-  return *prescribed_motion_;
+const PrescribedMotion& DiscreteModel::prescribed_motion(const Method& method) {
+  return prescribed_motions_.try_emplace(method.mass_key(), *this, mass(method)).first->second;
 }
 
 const Reactions& DiscreteModel::reactions() {

@@ -19,8 +19,9 @@ inline Forces operator|(Forces a, Forces b) { return static_cast<Forces>(unsigne
 
 /// What an analysis needs of the terms.
 struct Regime {
-  bool proportional = false;  ///< whether the time is a load factor that stands for every amplitude
-  bool linear = false;        ///< whether a shell has linear kinematics
+  bool proportional = false;       ///< whether the time is a load factor that stands for every amplitude
+  bool linear = false;             ///< whether a shell has linear kinematics
+  std::optional<Method> method{};  ///< by default the plain one
 };
 
 /// Arrays are the entries of this rank. All of it is collective. What is costly is made when it is first needed.
@@ -38,8 +39,9 @@ class DiscreteModel : public Discretization {
   /// Gives the terms the true time and kinematics, and the automatic penalty, but keeps their history.
   void leave_statics();
 
-  /// The tangent of the internal force at rest, from terms of its own.
-  petsc::Matrix stiffness_at_rest() const;
+  /// The terms of the internal force, the material first. They do not join the list.
+  std::vector<std::unique_ptr<terms::Term>> internal_terms(const Method& method,
+                                                           const PatchSection::LawSettings& how);
 
   /// Set while an analysis works on the terms, so that nothing starts them anew under it.
   bool busy = false;
@@ -47,6 +49,8 @@ class DiscreteModel : public Discretization {
 
   /// Nothing before the first start.
   const std::optional<Regime>& regime() const { return regime_; }
+
+  Method method() const { return regime_->method.value_or(plain_method(*this)); }
 
   /// f += the loads less the forces that resist u.
   void add_force(const double* u, terms::Instant instant, double* f, Forces which = all_forces);
@@ -63,6 +67,9 @@ class DiscreteModel : public Discretization {
   /// Whether it matters which forces are evaluated with Update::commit.
   bool has_history() const { return !problem().contacts.empty() || material_->has_history(); }
 
+  /// That of the method in force.
+  mass::Mass& mass() { return mass(method()); }
+
   terms::SurfaceTerm& material() { return *material_; }
   Contacts& contacts() { return *contacts_; }
   Loads& loads() { return *loads_; }
@@ -71,9 +78,9 @@ class DiscreteModel : public Discretization {
   void describe(terms::Checkpoint& checkpoint);
   void restore(const terms::Checkpoint& checkpoint);
 
-  mass::Mass& mass();
+  mass::Mass& mass(const Method& method);
   const constraints::Reduction& reduction();
-  const PrescribedMotion& prescribed_motion();
+  const PrescribedMotion& prescribed_motion(const Method& method);
   const Reactions& reactions();
   const Probes& probes() const { return probes_; }
 
@@ -88,13 +95,13 @@ class DiscreteModel : public Discretization {
 
   template <class T>
   T* add(Forces group, std::unique_ptr<T> term);
-  void calibrate_contact(bool proportional);
+  void calibrate_contact(bool proportional, const Method& method);
 
   std::optional<std::string> mass_prefix_;
   Probes probes_;
-  std::optional<mass::Mass> mass_;
+  std::map<int, mass::Mass> masses_;  ///< by their mass_key, as the prescribed motions
   std::optional<constraints::Reduction> reduction_;
-  std::optional<PrescribedMotion> prescribed_motion_;
+  std::map<int, PrescribedMotion> prescribed_motions_;
   std::optional<Reactions> reactions_;
 
   std::optional<Regime> regime_;

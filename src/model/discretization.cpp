@@ -4,7 +4,7 @@
 
 #include "constraints/gaps.hpp"
 #include "core/jet_algebra.hpp"
-#include "kernel/box_kernel.hpp"
+#include "model/locking.hpp"
 #include "model/mass_choice.hpp"
 #include "model/memory.hpp"
 #include "model/selection.hpp"
@@ -71,7 +71,7 @@ bool holds_geometry(const CheckedProblem& problem, const space::Space& space) {
 }  // namespace
 
 Discretization::Discretization(MPI_Comm comm, const Problem& problem, const ModelSettings& settings)
-    : problem_(problem, settings.warn, settings.began_in_format_1),
+    : problem_(problem, settings.warn, settings.conventions),
       warn_(settings.warn),
       edges_(model::supported_edges(problem_, warn_)) {
   const Mesh mesh = make_mesh(problem_, edges_, warn_);
@@ -87,6 +87,7 @@ Discretization::Discretization(MPI_Comm comm, const Problem& problem, const Mode
     warn_of_gaps(problem_, !closed_.empty(), warn_);
   }
 
+  warn_of_locking(problem_, *space_, warn_);
   scheme_ = choose_scheme(problem_, *space_, settings.purpose != Purpose::statics, warn_);
   constraints_ = make_constraints(problem_, edges_, mesh.derivatives, *space_, test());
   if (std::ssize(constraints_.rows()) == space_->size())
@@ -123,31 +124,6 @@ double Discretization::longest_element() const {
     }
   }
   return longest;
-}
-
-spline::Rule Discretization::force_rule(int degree) const {
-  if (!problem_.reduced_quadrature) return kernel::full_rule(degree);
-  // A strain adds splines to their derivatives. With fewer points than such sums have coefficients, as across a
-  // narrow strip, some modes would have no energy.
-  int points = std::max(3, degree - 2);
-  for (const space::PieceSpace& piece : space_->pieces()) {
-    for (int d = 0; d < 2; ++d) {
-      const spline::Basis& basis = piece.basis(d);
-      if (basis.degree() == degree) points = std::max(points, 2 + (basis.size() - 2) / basis.elements());
-    }
-  }
-  return spline::gauss(std::min(points, degree + 1));
-}
-
-double Discretization::quadrature_points() const {
-  double count = 0;
-  for (const space::PieceSpace& piece : space_->pieces()) {
-    const auto points = [&](int d) {
-      return static_cast<double>(force_rule(piece.basis(d).degree()).size()) * piece.basis(d).elements();
-    };
-    count += points(0) * points(1);
-  }
-  return count;
 }
 
 double Discretization::area() const {

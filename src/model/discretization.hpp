@@ -13,7 +13,7 @@ struct ModelSettings {
   Purpose purpose = Purpose::dynamics;
   Warn warn;
   std::optional<std::string> mass_prefix{};  ///< of the options that the solver of a consistent mass obeys
-  bool began_in_format_1 = false;
+  Conventions conventions{};
 };
 
 /// All of it is collective.
@@ -40,12 +40,8 @@ class Discretization {
 
   double elements() const;
   double longest_element() const;
-  double quadrature_points() const;
   double area() const;
   double total_mass() const;
-
-  /// The quadrature of the internal force on a span.
-  spline::Rule force_rule(int degree) const;
 
   /// A lower estimate of the first eigenvalue of the structure, from its size and its section.
   double eigenvalue_scale() const;

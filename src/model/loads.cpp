@@ -3,6 +3,7 @@
 #include "core/jet_algebra.hpp"
 #include "geometry/orientation.hpp"
 #include "kernel/integrals.hpp"
+#include "model/method.hpp"
 #include "model/selection.hpp"
 #include "physics/pressure.hpp"
 #include "space/edges.hpp"
@@ -16,6 +17,9 @@ bool is_concentrated(const Load& load) { return load.type == Load::Type::point |
 bool acts_along_normal(const CheckedProblem& problem, const Load& load) {
   return load.type == Load::Type::pressure && problem.theory.components == 3;
 }
+
+/// It still has the resultant on a polynomial surface exactly.
+spline::Rule lean_pressure_rule(const spline::Basis& basis) { return lean_rule(basis, basis.degree()); }
 
 /// Among the components.
 Point force_of(const CheckedProblem& problem, const Load& load) {
@@ -79,7 +83,8 @@ bool has_follower_load(const CheckedProblem& problem, bool linear) {
          std::ranges::any_of(problem.loads, [&](const Load& load) { return acts_along_normal(problem, load); });
 }
 
-Loads::Loads(const Discretization& model, bool proportional, bool linear) : model_(model) {
+Loads::Loads(const Discretization& model, bool proportional, bool linear, Quadrature quadrature)
+    : model_(model), pressure_rule_(quadrature == Quadrature::lean ? lean_pressure_rule : kernel::full_rule) {
   for (const Load& load : model.problem().loads) {
     Item& item = items_.emplace_back();
     item.amplitude = load.amplitude;
@@ -107,7 +112,7 @@ void Loads::add_surface_load(const Load& load, bool linear, Item& item) {
     for (const double sign : pressure_signs(problem.surface, load, model_.warn()))
       laws.push_back(make_law(physics::Pressure{sign * given.x}));
     item.follower = std::make_unique<terms::SurfaceTerm>(
-        space, std::move(laws), terms::SurfaceTerm::Settings{kernel::full_rule, model_.test(), "Pressure", 18});
+        space, std::move(laws), terms::SurfaceTerm::Settings{pressure_rule_, model_.test(), "Pressure", 18});
     item.tested = space.make_vector();
     if (linear) {
       item.follower->add_force(petsc::Read(space.make_vector()).data(), {}, -1, petsc::Write(item.tested).data());

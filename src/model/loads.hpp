@@ -14,7 +14,7 @@ class Loads final : public terms::Term {
  public:
   /// With `proportional`, the time is a load factor that stands for every amplitude. With `linear`, a pressure
   /// does not follow the shell.
-  Loads(const Discretization& model, bool proportional, bool linear);
+  Loads(const Discretization& model, bool proportional, bool linear, Quadrature quadrature);
 
   /// Like every term it gives the force that resists, which is minus the load.
   void add_force(const double* u, terms::Instant instant, double scale, double* f) override;
@@ -38,6 +38,7 @@ class Loads final : public terms::Term {
   void add_surface_load(const Load& load, bool linear, Item& item);
 
   const Discretization& model_;
+  kernel::RuleChoice pressure_rule_;
   std::vector<Item> items_;
   petsc::Vector trial_factors_;
 };

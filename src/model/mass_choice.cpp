@@ -14,6 +14,12 @@ mass::MassScheme choose_scheme(const CheckedProblem& problem, const space::Space
     scheme.type = uniform || scheme.replace ? MassType::petrov_galerkin : MassType::symmetric_dual;
   const bool petrov =
       scheme.type == MassType::petrov_galerkin || scheme.type == MassType::petrov_galerkin_consistent;
+  const bool can_be_scaled = scheme.can_be_scaled() && (uniform || !petrov);
+  if (inertia && problem.mass_scaling == MassScaling::on && !can_be_scaled)
+    throw option_error(
+        "mass_scaling",
+        "mass is only added to a symmetric lumped dual mass without corrector passes; use -mass_type "
+        "auto and -dirichlet project");
   if (uniform || !petrov || !inertia) return scheme;
   const std::string name = mass::mass_type_names[static_cast<int>(scheme.type)];
   for (std::size_t p = 0; p < pieces.size(); ++p) {

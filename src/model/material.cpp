@@ -36,21 +36,18 @@ std::vector<std::unique_ptr<SurfaceLaw>> laws_of(const CheckedProblem& problem,
   return laws;
 }
 
-kernel::RuleChoice rule_of(const Discretization& model) {
-  return [&model](int degree) { return model.force_rule(degree); };
-}
-
-void add_joints(const Discretization& model, const PatchSection::LawSettings& how, terms::SurfaceTerm& material) {
+void add_joints(const Discretization& model, const Integration& integration, const PatchSection::LawSettings& how,
+                terms::SurfaceTerm& material) {
   const CheckedProblem& problem = model.problem();
   const int pieces = static_cast<int>(problem.surface.pieces.size());
 
-  terms::Joints::Settings settings{{}, model.test(), how.linear};
+  terms::Joints::Settings settings{{}, model.test(), how.linear, integration.long_step};
   for (int p = 0; p < pieces; ++p) {
     const PatchSection& section = problem.section_of(p);
     settings.bending.push_back({section.rigidity(), section.data().young * section.data().thickness});
   }
-  auto joints =
-      std::make_unique<terms::Joints>(material.kernel(), rule_of(model), problem.surface.interfaces, settings);
+  auto joints = std::make_unique<terms::Joints>(material.kernel(), force_rule(model, integration.quadrature),
+                                                problem.surface.interfaces, settings);
 
   std::vector<std::unique_ptr<terms::KinkedLaw>> laws;
   std::shared_ptr<const terms::SlotTangents> tangents;
@@ -73,7 +70,7 @@ void add_joints(const Discretization& model, const PatchSection::LawSettings& ho
 
 }  // namespace
 
-std::unique_ptr<terms::SurfaceTerm> material_term(const Discretization& model,
+std::unique_ptr<terms::SurfaceTerm> material_term(const Discretization& model, const Integration& integration,
                                                   const PatchSection::LawSettings& how) {
   const CheckedProblem& problem = model.problem();
   double flops = 0;
@@ -82,9 +79,10 @@ std::unique_ptr<terms::SurfaceTerm> material_term(const Discretization& model,
   const int after_obstacles = static_cast<int>(problem.contacts.size());
   auto material = std::make_unique<terms::SurfaceTerm>(
       model.space(), laws_of(problem, how),
-      terms::SurfaceTerm::Settings{rule_of(model), model.test(), "InternalForce", flops, "material",
-                                   after_obstacles});
-  if (problem.theory.is_shell() && !problem.surface.interfaces.empty()) add_joints(model, how, *material);
+      terms::SurfaceTerm::Settings{force_rule(model, integration.quadrature), model.test(), "InternalForce", flops,
+                                   "material", after_obstacles});
+  if (problem.theory.is_shell() && !problem.surface.interfaces.empty())
+    add_joints(model, integration, how, *material);
   return material;
 }
 

@@ -1,13 +1,19 @@
 // The terms of the internal force, and what is watched in a plastic material. All of it is collective.
 #pragma once
 
-#include "model/discretization.hpp"
+#include "model/method.hpp"
 #include "terms/surface_term.hpp"
 
 namespace splinedyn::model {
 
+struct Integration {
+  Quadrature quadrature = Quadrature::full;
+  bool long_step =
+      false;  ///< whether the time step is near that of an endless grid, which the joints must not spoil
+};
+
 /// The laws of all sections, with the joints of a shell.
-std::unique_ptr<terms::SurfaceTerm> material_term(const Discretization& model,
+std::unique_ptr<terms::SurfaceTerm> material_term(const Discretization& model, const Integration& integration,
                                                   const PatchSection::LawSettings& how);
 
 /// The supports that act through the force.

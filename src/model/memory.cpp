@@ -1,6 +1,7 @@
 #include "model/memory.hpp"
 
 #include "core/mpi.hpp"
+#include "model/method.hpp"
 
 namespace splinedyn::model {
 
@@ -10,7 +11,7 @@ void check_memory(const Discretization& model, Purpose purpose) {
   const double components = space.components();
 
   const double of_point = 80 * components + (problem.plastic() ? 32 * problem.material_layers : 0);
-  double bytes = model.quadrature_points() * of_point;
+  double bytes = quadrature_points(model, plain_method(model).quadrature) * of_point;
 
   // A matrix needs most while it is assembled.
   if (purpose == Purpose::modes || purpose == Purpose::statics) {

@@ -148,12 +148,16 @@ Outline::Miss Outline::miss(double from, double to, double dt) const {
   for (const double t : corners) distances.push_back(std::abs(g(t) - (g(t - dt / 2) + g(t + dt / 2)) / 2));
   const double notable = 0.01 * *std::max_element(distances.begin(), distances.end());
 
-  Miss result{0, to, from};
+  Miss result;
   for (std::size_t k = 1; k < corners.size(); ++k) {
     result.total += (corners[k] - corners[k - 1]) * (distances[k] + distances[k - 1]) / 3;
     if (std::max(distances[k], distances[k - 1]) < notable) continue;
-    result.from = std::min(result.from, corners[k - 1]);
-    result.to = corners[k];
+
+    // Two short pulses in one block must not make all the time between them slow.
+    const bool is_apart =
+        result.stretches.empty() || corners[k - 1] > result.stretches.back()[1] + block_steps * dt;
+    if (is_apart) result.stretches.push_back({corners[k - 1], 0});
+    result.stretches.back()[1] = corners[k];
   }
   return result;
 }
@@ -192,9 +196,12 @@ std::vector<Outline::Window> Outline::windows(double dt, double tolerance) const
       while (cuts > 0 && passes(step_after(cuts - 1))) --cuts;
     if (cuts == 0) continue;
 
-    const double step = step_after(cuts);
-    const Miss rest = miss(from, to, step);
-    found.push_back({rest.from - step, rest.to + step, step});
+    // A step between this one and the last that has failed may do as well.
+    double step = step_after(cuts);
+    for (const double longer : {1.35 * step, 1.25 * step, 1.15 * step})
+      if (longer > step && passes(longer)) step = longer;
+    for (const auto& [first, last] : miss(from, to, step).stretches)
+      found.push_back({first - step, last + step, step});
   }
   return found;
 }

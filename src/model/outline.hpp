@@ -30,7 +30,7 @@ class Outline {
  private:
   struct Miss {
     double total = 0;
-    double from = 0, to = 0;  ///< where it arises
+    std::vector<std::array<double, 2>> stretches;  ///< where it arises
   };
 
   void refine(const Amplitude& amplitude, double time, double value, double tolerance, double shortest);

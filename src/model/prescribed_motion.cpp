@@ -21,6 +21,9 @@ petsc::Vector lift_of(const Discretization& model, int support) {
   span.solve(values);
   petsc::Vector field = space.make_vector();
   span.add(values, 1, petsc::Write(field).data());
+
+  // Alone it can meet no other, however nearly its own rows repeat.
+  if (problem.supports.size() == 1) return field;
   std::vector<double> implied;
   for (const constraints::Row& row : constraints.implied_rows())
     implied.push_back(space::LocalFunctional(space, row.functional)(petsc::Read(field).data()));

@@ -63,11 +63,7 @@ void Halo::gather(const double* owned, double* working) const {
 
 void Halo::scatter_add(const double* working, double* owned) const {
   if (remote_) petsc::check(PetscSFReduceBegin(remote_, MPIU_SCALAR, working, owned, MPI_SUM));
-  for (const Run& run : copies_) {
-    const double* __restrict from = working + run.local;
-    double* __restrict to = owned + run.global;
-    for (int k = 0; k < run.length; ++k) to[k] += from[k];
-  }
+  for (const Run& run : copies_) add_scaled(1, working + run.local, owned + run.global, run.length);
   if (remote_) petsc::check(PetscSFReduceEnd(remote_, MPIU_SCALAR, working, owned, MPI_SUM));
 }
 

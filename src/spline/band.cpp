@@ -46,6 +46,12 @@ BandSolver::BandSolver(Band matrix) : factors_(std::move(matrix)) {
   }
 }
 
+bool BandSolver::positive() const {
+  for (int k = 0; k < factors_.size(); ++k)
+    if (!(factors_(k, k) > 0)) return false;
+  return true;
+}
+
 void BandSolver::solve(std::span<double> x, int first) const {
   const Band& a = factors_;
   const int last = first + static_cast<int>(x.size());

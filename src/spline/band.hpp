@@ -59,6 +59,9 @@ class BandSolver {
  public:
   explicit BandSolver(Band matrix);
 
+  /// Whether every pivot is positive: for a symmetric matrix, whether it is positive definite.
+  bool positive() const;
+
   /// Solves in place. With `first`, x is a window on a right-hand side that is zero elsewhere, and the solution is
   /// taken to vanish beyond the window.
   void solve(std::span<double> x, int first = 0) const;

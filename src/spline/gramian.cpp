@@ -47,10 +47,12 @@ Band uncorrected_inverse(const Basis& basis) {
 
 }  // namespace
 
-Band gramian(const Basis& basis, const Function& weight) {
+namespace {
+
+Band gramian_by(int points, const Basis& basis, const Function& weight) {
   const int p = basis.degree();
   Band matrix(basis.size(), p);
-  for (const Node& node : composite(gauss(p + 1), basis.breaks())) {
+  for (const Node& node : composite(gauss(points), basis.breaks())) {
     const BasisValues b = basis.evaluate(node.at, 0);
     const double factor = node.weight * (weight ? weight(node.at) : 1.0);
     for (int k = 0; k <= p; ++k)
@@ -58,6 +60,20 @@ Band gramian(const Basis& basis, const Function& weight) {
         matrix.at(b.span + k, b.span + l) += factor * (b.derivative[0][k] * b.derivative[0][l]);
   }
   return matrix;
+}
+
+}  // namespace
+
+Band gramian(const Basis& basis, const Function& weight) { return gramian_by(basis.degree() + 1, basis, weight); }
+
+int sufficient_points(const Basis& basis, int at_least) {
+  constexpr double fair_share = 0.2;
+  const Band exact = gramian(basis);
+  int points = at_least;
+  while (points <= basis.degree() &&
+         !BandSolver(add(gramian_by(points, basis, {}), -fair_share, exact)).positive())
+    ++points;
+  return points;
 }
 
 // With e(i, j, k) the coefficient of a^i b^j c^k in the product of (1 + a x^2 + b x + c) over the points, the sum

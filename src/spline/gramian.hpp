@@ -15,6 +15,9 @@ using Function = std::function<double(double)>;
 /// The integrals of B_i B_j, times a weight if there is one, with degree + 1 Gauss points an element.
 Band gramian(const Basis& basis, const Function& weight = {});
 
+/// The fewest Gauss points on an element, from `at_least` on, that leave every spline a fair share of its square.
+int sufficient_points(const Basis& basis, int at_least);
+
 /// The approximate inverse S of Chui, He and Stoeckler: symmetric, positive definite, of half-bandwidth p, and S G
 /// reproduces polynomials of degree p. Each corrector pass S_r -> S + S_r - S G S_r widens it by 2p.
 Band approximate_inverse(const Basis& basis, int corrections = 0);

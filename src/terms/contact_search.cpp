@@ -98,17 +98,18 @@ Gap ContactSearch::deepest(const Local& start, const Freedom& free) const {
 }
 
 Gap ContactSearch::settle(const Local& middle, const Freedom& free, const Local& inside) const {
-  const auto merit = [&](const Local& at) {
-    const double depth = std::max(0.0, -gap(at));
+  const auto merit_of = [&](const Local& at, double distance) {
+    const double depth = std::max(0.0, -distance);
     const bool within = (!free[0] || std::abs(at[0]) < 1) && (!free[1] || std::abs(at[1]) < 1);
     return within ? Bubble(at, free).value * depth * depth : 0;
   };
+  const auto merit = [&](const Local& at) { return merit_of(at, gap(at)); };
 
   // The start is the best of the points that halve the way from the middle.
   Local start = inside;
   double best = merit(inside);
-  for (int halving = 0; halving < 40 && inside != middle; ++halving) {
-    const double share = std::ldexp(1.0, -halving);
+  double share = 1;
+  for (int halving = 0; halving < 40 && inside != middle; ++halving, share /= 2) {
     const Local at{inside[0] + share * (middle[0] - inside[0]), inside[1] + share * (middle[1] - inside[1])};
     const double value = merit(at);
     if (value > best) {
@@ -129,10 +130,11 @@ Gap ContactSearch::settle(const Local& middle, const Freedom& free, const Local&
     if (!(gain > 1e-20)) break;
 
     const double floor = (gain < 1e-3 ? 0.5 : 1) * bubble.value * here.value * here.value;
+    Gap next = gap_at(moved(here.at, step));
     int cuts = 0;
-    for (; cuts < 12 && !(merit(moved(here.at, step)) > floor); ++cuts) step /= 3;
+    for (; cuts < 12 && !(merit_of(next.at, next.value) > floor); ++cuts) next = gap_at(moved(here.at, step /= 3));
     if (cuts == 12) break;
-    here = gap_at(moved(here.at, step));
+    here = next;
     if (gain < 1e-9) break;
   }
   return here;

@@ -16,6 +16,19 @@ constexpr double least_penalty = 2;
 constexpr double largest_penalty = 89;
 constexpr double membrane_share = 0.01;
 
+// At the long step of selective mass, the least penalty gives way where it exceeds a larger share of E d h, which
+// is on elements shorter than about two thicknesses.
+constexpr double least_penalty_at_long_step = 0.5;
+constexpr double share_at_long_step = 0.25;
+
+/// `membrane` is E d h.
+double penalty_for(double lifted, double membrane, bool long_step) {
+  const double least =
+      long_step ? std::clamp(share_at_long_step * membrane / lifted, least_penalty_at_long_step, least_penalty)
+                : least_penalty;
+  return std::clamp(membrane_share * membrane - lifted, least * lifted, largest_penalty * lifted);
+}
+
 /// 1 if the vector tangent x conormal points to the side of x_u x x_v, and otherwise -1.
 double handedness(const space::PieceSpace& piece, Side side, double t, const Point& tangent,
                   const Point& conormal) {
@@ -72,12 +85,12 @@ void Joints::add_interface(const geometry::Interface& joint, kernel::PointList& 
 
     // The couple per length and angle that each element would give to the whole kink.
     std::array<double, 2> stiffness{};
-    double affordable = std::numeric_limits<double>::infinity();
+    double membrane = std::numeric_limits<double>::infinity();
     for (int s = 0; s < 2; ++s) {
       const Bending& bending = settings_.bending[edges[s].piece];
       const double height = element_height(*pieces[s], sides[s], t[s]);
       stiffness[s] = bending.rigidity * std::pow(moment_degree(*pieces[s], sides[s]) + 1, 2) / height;
-      affordable = std::min(affordable, membrane_share * bending.membrane * height);
+      membrane = std::min(membrane, bending.membrane * height);
     }
 
     // The softer sheet takes more of the kink. Where more sheets meet, only their own moments sum to zero.
@@ -93,7 +106,7 @@ void Joints::add_interface(const geometry::Interface& joint, kernel::PointList& 
     }
 
     const double lifted = shares[0] * shares[0] * stiffness[0] + shares[1] * shares[1] * stiffness[1];
-    const double penalty = std::clamp(affordable - lifted, least_penalty * lifted, largest_penalty * lifted);
+    const double penalty = penalty_for(lifted, membrane, settings_.long_step);
     add_point(joint, {*traces[0], *traces[1]}, held[0] ? penalty * length : 0, points);
   }
 }

@@ -27,7 +27,8 @@ class Joints {
   struct Settings {
     std::vector<Bending> bending;  ///< for each piece
     space::Test test;
-    bool linear;  ///< whether the angle is taken to first order in the displacement
+    bool linear;     ///< whether the angle is taken to first order in the displacement
+    bool long_step;  ///< whether selective mass has taken the outliers away, which leaves less room for a penalty
   };
 
   /// The kernel and the rule are those of the material. Collective.

@@ -54,8 +54,8 @@ Lifting::Lifting(const kernel::BoxKernel& kernel, kernel::RuleChoice rule)
 }
 
 const spline::Rule& Lifting::rule_of(const spline::Basis& basis) {
-  spline::Rule& rule = rules_[basis.degree()];
-  if (rule.empty()) rule = choice_(basis.degree());
+  spline::Rule& rule = rules_[&basis];
+  if (rule.empty()) rule = choice_(basis);
   return rule;
 }
 

@@ -81,7 +81,7 @@ class Lifting {
 
   const space::Space& space_;
   kernel::RuleChoice choice_;
-  std::map<int, spline::Rule> rules_;  ///< by the degree
+  std::map<const spline::Basis*, spline::Rule> rules_;
   /// For the elements at the sides: the lane, and then the kernel's first point for each point along u.
   std::map<Element, std::vector<std::size_t>> columns_;
   std::map<std::pair<Element, Side>, int> first_lines_;

@@ -185,13 +185,17 @@ def test_t_beam_tumbles_with_its_energy_and_its_angle(program):
         **{f"probe_{name}": at for name, at in corners.items()},
     )
     results = [program("run", **case, ranks=ranks) for ranks in (1, 2, 5)]
-    assert results[0]["energy_error"] < 2e-6
-    history = results[0].history
-    place = {name: np.array([history[f"{name}_{c}"] for c in "xyz"]).T + at for name, at in corners.items()}
-    assert np.linalg.norm(place["T"] - corners["T"], axis=1).max() > 3
-    web, flange = place["W"] - place["O"], place["F"] - place["G"]
-    cosine = (web * flange).sum(axis=1) / np.linalg.norm(web, axis=1) / np.linalg.norm(flange, axis=1)
-    assert np.abs(cosine).max() < np.radians(0.06)
+    plain = program("run", **case, mass_scaling="off", quadrature="full")
+    assert plain["energy_error"] < 2e-6
+
+    # Central difference swings with the square of the step.
+    assert results[0]["energy_error"] < 2e-6 * (results[0]["dt"] / plain["dt"]) ** 2
+    for history, degrees in ((plain.history, 0.06), (results[0].history, 0.08)):
+        place = {name: np.array([history[f"{name}_{c}"] for c in "xyz"]).T + at for name, at in corners.items()}
+        assert np.linalg.norm(place["T"] - corners["T"], axis=1).max() > 3
+        web, flange = place["W"] - place["O"], place["F"] - place["G"]
+        cosine = (web * flange).sum(axis=1) / np.linalg.norm(web, axis=1) / np.linalg.norm(flange, axis=1)
+        assert np.abs(cosine).max() < np.radians(degrees)
     for other in results[1:]:
         assert other["probes"]["T"] == pytest.approx(results[0]["probes"]["T"], rel=1e-8)
 

@@ -198,7 +198,7 @@ def test_slepc_options(program, options, modes):
 
 
 def test_highest_mode_sets_the_step(program):
-    case = dict(UNIT_BEAM, elements=100, bc_west="clamped")
+    case = dict(UNIT_BEAM, elements=100, bc_west="clamped", mass_scaling="off")
     highest = program("modes", **case, eps_nev=1, eps_largest_magnitude=True).omega[0]
     assert program("run", **case, ts_max_steps=0)["critical_dt"] == pytest.approx(2 / highest, rel=1e-4)
     assert program("modes", **case, modes_all=True, eps_target=1e8)["eigenvalues"][0] == pytest.approx(
@@ -234,7 +234,7 @@ def test_exported_matrices_have_the_spectrum(program, mass):
 @pytest.mark.parametrize("model", [UNIT_BEAM, UNIT_SQUARE], ids=["beam", "plate"])
 @pytest.mark.parametrize("degree, gain", [(3, 2.5), (5, 8)])
 def test_outlier_removal(program, model, degree, gain):
-    case = dict(model, degree=degree, bc_all="simply_supported")
+    case = dict(model, degree=degree, bc_all="simply_supported", mass_scaling="off", quadrature="full")
     steps = [
         program("run", **case, elements=32, outliers=choice, ts_max_steps=0)["critical_dt"]
         for choice in ("keep", "remove")
@@ -253,7 +253,7 @@ def test_outlier_removal(program, model, degree, gain):
 
 
 def test_knot_removal_keeps_the_order_at_a_free_end(program):
-    case = dict(UNIT_BEAM, degree=3, outliers="remove")
+    case = dict(UNIT_BEAM, degree=3, outliers="remove", mass_scaling="off", quadrature="full")
     assert program("run", **case, elements=32, ts_max_steps=0)["critical_dt"] * 32**2 == pytest.approx(
         0.262, rel=0.01
     )

@@ -132,7 +132,7 @@ TEST_CASE("each stepper swings a beam, under its own prefix") {
   const std::string prefix = type + "_";
   check(PetscOptionsSetValue(nullptr, ("-" + prefix + "ts_type").c_str(), type.c_str()));
 
-  Structure beam(MPI_COMM_WORLD, problem_of(swinging_beam));
+  Structure beam(MPI_COMM_WORLD, problem_of(swinging_beam + "-mass_scaling off"));
   Dynamics run(beam, {.max_time = 1}, prefix);
   REQUIRE(petsc::has_type(run.ts(), type.c_str()));
   run.solve();

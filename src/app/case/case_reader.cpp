@@ -6,6 +6,7 @@
 #include "core/checksum.hpp"
 #include "core/limits.hpp"
 #include "core/text.hpp"
+#include "model/method.hpp"
 #include "model/validation.hpp"
 
 namespace splinedyn::app {
@@ -14,7 +15,9 @@ namespace {
 void read_method(Options& options, Problem& problem) {
   const std::vector<std::string> masses(mass::mass_type_names.begin(), mass::mass_type_names.end());
   problem.nurbs_space = options.choice("space", {"nurbs", "bspline"}) == 0;
-  problem.reduced_quadrature = options.choice("quadrature", {"full", "reduced"}) == 1;
+  problem.quadrature = static_cast<Quadrature>(
+      options.choice("quadrature", {model::quadrature_names.begin(), model::quadrature_names.end()}));
+  problem.mass_scaling = static_cast<MassScaling>(options.choice("mass_scaling", {"auto", "on", "off"}));
   problem.mass_type = static_cast<MassType>(options.choice("mass_type", masses));
   problem.mass_corrections = options.integer("mass_corrections");
   problem.dirichlet =

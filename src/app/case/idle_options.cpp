@@ -52,7 +52,8 @@ class Review {
     if (purpose_ != Purpose::info) of_another({"partition_"}, "info");
     of_another({"sweep_"}, "sweep");
 
-    if (purpose_ == Purpose::statics) of_another({"mass_type", "mass_corrections"}, "run and modes");
+    if (purpose_ == Purpose::statics)
+      of_another({"mass_type", "mass_scaling", "mass_corrections"}, "run and modes");
     if (purpose_ == Purpose::modes) of_another({"probe_", "exact", "exact_"}, "run and static");
     if (purpose_ == Purpose::modes || purpose_ == Purpose::info) of_another({"reactions"}, "run and static");
   }

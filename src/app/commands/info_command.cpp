@@ -116,6 +116,30 @@ Json partition_list(const Job& job) {
   return list;
 }
 
+/// As for a run with the automatic step, which takes the memory of one.
+void report_step(Job& job) {
+  constexpr double most_elements = 2e4;
+  model::DiscreteModel& model = job.model();
+  job.summary()["step_set_at"] = nullptr;
+  if (model.elements() > most_elements * mpi::size_of(model.comm()))
+    return job.context().console.line("  the mesh is too large for a quick look at its time step");
+
+  try {
+    model.start({.method = method_of_run(model, !job.input().dynamics.dt)});
+    const petsc::Vector rest = model.space().make_vector();
+    model::StiffnessProbe probe(model, model.mass(), rest);
+    const double eigenvalue = probe.largest_eigenvalue(model::Accuracy::fine);
+    if (job.input().has_material) {
+      job.summary()["critical_dt"] = critical_step(model, eigenvalue);
+      job.context().console.line(fmt::format("  critical step {:.4g}", critical_step(model, eigenvalue)));
+    }
+    job.report_step_limit(step_limit(model, probe, eigenvalue, rest));
+  } catch (const Error& error) {
+    if (error.status() != Status::solution_failed) throw;
+    job.warn()(fmt::format("a run would fail: {}", error.what()));
+  }
+}
+
 }  // namespace
 
 Json info_command(const Context& context) {
@@ -128,6 +152,7 @@ Json info_command(const Context& context) {
     context.console.line(
         fmt::format("  area {:.10g}{}", model.area(),
                     job.input().has_material ? fmt::format(", mass {:.10g}", model.total_mass()) : ""));
+    report_step(job);
     report_list(job, "patch_list", patch_list(model));
     report_list(job, "interfaces", interface_list(model.problem().surface));
     report_list(job, "outer_edges", edge_list(model));

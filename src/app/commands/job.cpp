@@ -22,9 +22,21 @@ Input input_of(const Context& context, model::Purpose purpose, const Warn& warn)
   return input;
 }
 
+/// Smooth arcs are faster and a little less accurate, so they go with the other fast defaults of a run.
+model::Conventions conventions_for(const Context& context, const Input& input, model::Purpose purpose) {
+  const auto is_other_stepper = [](const Setting& setting) {
+    return text::lower(setting.key) == "ts_type" && text::lower(setting.value) != solvers::central_difference;
+  };
+  const bool is_run = purpose == model::Purpose::dynamics || purpose == model::Purpose::info;
+  return {.smooth_arcs = is_run && model::leaves_method_open(input.problem) && !input.dynamics.dt &&
+                         input.problem.mass_scaling == MassScaling::automatic &&
+                         std::ranges::none_of(context.options.all(), is_other_stepper)};
+}
+
 /// Only a run has a solver of the mass for the -ksp_* options.
-model::ModelSettings model_settings(model::Purpose purpose, const Warn& warn, bool began_in_format_1) {
-  model::ModelSettings settings{purpose, warn, std::nullopt, began_in_format_1};
+model::ModelSettings model_settings(model::Purpose purpose, const Warn& warn,
+                                    const model::Conventions& conventions) {
+  model::ModelSettings settings{purpose, warn, std::nullopt, conventions};
   if (purpose == model::Purpose::dynamics) settings.mass_prefix = "";
   return settings;
 }
@@ -80,17 +92,19 @@ Json options_in_force(const Options& options) {
 
 std::string json_text(const Json& json) { return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n'; }
 
-Job::Job(const Context& context, const std::string& command, model::Purpose purpose, bool began_in_format_1)
+Job::Job(const Context& context, const std::string& command, model::Purpose purpose,
+         const std::optional<model::Conventions>& began_with)
     : context_(context),
       warn_([&console = context.console](const std::string& text) { console.warn(text); }),
       input_(input_of(context, purpose, warn_)),
+      conventions_(began_with.value_or(conventions_for(context, input_, purpose))),
       structure_(
-          Access::make_structure(context.comm, input_.problem, model_settings(purpose, warn_, began_in_format_1))),
+          Access::make_structure(context.comm, input_.problem, model_settings(purpose, warn_, conventions_))),
       model_(*Access::model_of(structure_)),
       folder_(context.comm, folder_of(context.options, command)),
       overwrite_(context.options.flag("overwrite")) {
   warn_of_idle_options(context.options, input_, model_, purpose);
-  if (began_in_format_1) warn_of_format_1(input_.problem, model_.problem().theory, warn_);
+  if (conventions_.format_1) warn_of_format_1(input_.problem, model_.problem().theory, warn_);
 
   needs_.files = files_of(command);
   needs_.frames = most_frames(input_, command);
@@ -157,6 +171,26 @@ void Job::perform(const std::function<void()>& work, bool continues) {
 solvers::Observer Job::observer(io::FieldSeries& fields) const {
   return {input_.frames, [&fields](const solvers::Snapshot& frame) { fields.add(frame); },
           [&console = context_.console](double fraction) { console.progress(fraction); }};
+}
+
+void Job::report_step_limit(const model::StepLimit& limit) {
+  Point at = limit.at;
+  for (int c = 0; c < 3; ++c) at[c] = std::abs(at[c]) < 1e-12 * model_.problem().surface.size ? 0 : at[c];
+  const auto elements = static_cast<long>(model_.mass().weighted_elements());
+  const char* quadrature = model::quadrature_names[static_cast<int>(model_.method().quadrature)];
+  summary_.update(
+      Json{{"quadrature", quadrature},
+           {"step_set_at", {{"patch", limit.patch}, {"at", {at.x, at.y, at.z}}, {"cause", limit.cause}}},
+           {"added_mass", {{"elements", elements}, {"step_gain", limit.gain}}}});
+
+  Console& console = context_.console;
+  console.line(fmt::format("  the step is set in patch {} near ({:.4g}, {:.4g}, {:.4g}): {}", limit.patch, at.x,
+                           at.y, at.z, limit.cause));
+  console.line(model_.method().scaled_mass
+                   ? fmt::format("  {} quadrature; mass added to {} makes the step {:.3g} times as long",
+                                 quadrature, counted(static_cast<double>(elements), "element", "elements"),
+                                 limit.gain)
+                   : fmt::format("  {} quadrature; no mass added", quadrature));
 }
 
 void Job::report_penetration(double depth) {

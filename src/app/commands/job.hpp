@@ -26,12 +26,14 @@ struct Context {
 class Job {
  public:
   /// Reads and checks the case, and prints it in a few lines. It does not touch the results yet.
-  Job(const Context& context, const std::string& command, model::Purpose purpose, bool began_in_format_1 = false);
+  Job(const Context& context, const std::string& command, model::Purpose purpose,
+      const std::optional<model::Conventions>& began_with = {});
 
   const Context& context() const { return context_; }
   const Input& input() const { return input_; }
+  const model::Conventions& conventions() const { return conventions_; }
   Structure& structure() { return structure_; }
-  const model::DiscreteModel& model() const { return model_; }
+  model::DiscreteModel& model() const { return model_; }
   const Warn& warn() const { return warn_; }
   io::Folder& folder() { return folder_; }
   io::Needs& needs() { return needs_; }
@@ -44,6 +46,8 @@ class Job {
   /// It writes the frames, and shows the progress.
   solvers::Observer observer(io::FieldSeries& fields) const;
 
+  /// With the method of the model, which must have been started.
+  void report_step_limit(const model::StepLimit& limit);
   void report_penetration(double depth);
   /// Adds the probes, and the error against `exact`, to the summary and to the terminal.
   void report_displacement(Vec u, double time);
@@ -54,8 +58,9 @@ class Job {
   Context context_;
   Warn warn_;
   Input input_;
+  model::Conventions conventions_;
   Structure structure_;
-  const model::DiscreteModel& model_;
+  model::DiscreteModel& model_;
   io::Folder folder_;
   io::Needs needs_;
   bool overwrite_;

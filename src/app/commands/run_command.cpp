@@ -41,7 +41,18 @@ io::Fingerprint fingerprint_of(Job& job) {
   for (const auto& [key, content] : job.input().file_contents) model[key] = content;
   model["model"] = job.model().problem().theory.name;
   model["mass_type"] = job.summary()["mass_type"];
+  model["quadrature"] = model::quadrature_names[static_cast<int>(job.model().method().quadrature)];
+  model["mass_scaling"] = job.model().method().scaled_mass ? "on" : "off";
+  if (job.conventions().smooth_arcs) model["arcs"] = "smooth";
   return model;
+}
+
+model::Method method_in(io::Fingerprint stored) {
+  model::Method method{Quadrature::full, stored["mass_scaling"] == "on"};
+  for (const Quadrature quadrature : {Quadrature::reduced, Quadrature::lean})
+    if (stored["quadrature"] == model::quadrature_names[static_cast<int>(quadrature)])
+      method.quadrature = quadrature;
+  return method;
 }
 
 void report(Job& job, const solvers::TimeLoop& loop) {
@@ -83,6 +94,7 @@ void announce(Job& job, const solvers::StepControl& control, bool restarted) {
   console.line(fmt::format("  step {:.4g} (critical {:.4g}){}, about {:.0f} steps to time {:.6g}", control.dt(),
                            control.critical_dt(), control.reason(), control.remaining_steps(),
                            control.end_time()));
+  job.report_step_limit(control.limit());
 }
 
 /// The summary has how far the run has come, however it ends.
@@ -122,9 +134,13 @@ Json run_command(const Context& context) {
     context.options.word("restart");  // it is in force, whichever folder is written
   }
 
-  Job job(context, "run", model::Purpose::dynamics, restarts && io::began_in_format_1(context.comm, stored));
+  const io::Fingerprint before = restarts ? io::stored_fingerprint(context.comm, stored) : io::Fingerprint{};
+  std::optional<model::Conventions> conventions;
+  if (restarts) conventions = {io::began_in_format_1(context.comm, stored), before.contains("arcs")};
+
+  Job job(context, "run", model::Purpose::dynamics, conventions);
   const space::Space& space = job.model().space();
-  const io::Fingerprint fingerprint = fingerprint_of(job);
+  io::Fingerprint fingerprint;
   io::History history(job.folder(), job.warn());
   io::FieldSeries fields(job.model(), job.folder());
 
@@ -141,7 +157,9 @@ Json run_command(const Context& context) {
   // All that can be bad input comes before the folder is touched.
   Dynamics dynamics(job.structure(), settings);
   solvers::TimeLoop& loop = Access::prepare(
-      dynamics, {job.observer(fields), job.input().checkpoint_every, save, [] { return stop_signal != 0; }});
+      dynamics, {job.observer(fields), job.input().checkpoint_every, save, [] { return stop_signal != 0; }},
+      restarts ? std::optional(method_in(before)) : std::nullopt);
+  fingerprint = fingerprint_of(job);
   if (restarts)
     loop.resume(format, load);
   else

@@ -1,13 +1,14 @@
 #include "solvers/dynamics/motion.hpp"
 
 #include "kernel/integrals.hpp"
+#include "mass/l2_projection.hpp"
 
 namespace splinedyn::solvers {
 
 using petsc::check;
 
 Motion::Motion(model::DiscreteModel& model)
-    : model_(model), mass_(model.mass()), prescribed_(model.prescribed_motion()), scratch_(size()) {
+    : model_(model), mass_(model.mass()), prescribed_(model.prescribed_motion(model.method())), scratch_(size()) {
   if (!model.scheme().symmetric())
     galerkin_mass_ = std::make_unique<mass::DistributedMap>(
         model.space(), [&](int p) { return mass::consistent_mass(model.space().piece(p), space::Test::galerkin); },
@@ -36,13 +37,30 @@ void Motion::set_initial_displacement(Vec state) {
   model_.contacts().require_clearance(total_displacement(0, u));
 }
 
+/// Selective mass must not turn a jump of the velocity into energy. So the supports are left to act on the
+/// momentum, and a field that is rough by itself becomes an impulse.
+void Motion::momentum_without_added_energy(const FieldFunction& field, Vec momentum) {
+  const space::Space& space = model_.space();
+  const petsc::Vector free = mass::project(space, {}, on_surface(model_.problem(), field, 0), space.make_vector());
+  const petsc::Vector impulse = space.make_vector();
+  mass_.matrix().apply(free, impulse);
+  mass_.apply(free, momentum);
+
+  constexpr double smooth = 1.02;
+  if (petsc::dot(free, momentum) > smooth * petsc::dot(free, impulse)) check(VecCopy(impulse, momentum));
+}
+
 void Motion::set_initial_velocity(Vec state) {
   const FieldFunction& field = model_.problem().initial_velocity;
   if (!field) return;
   const petsc::Write entries(state);
   double* q = StateView<double>(entries).q;
+  const petsc::Vector allowed = projected(field, total_velocity(0, q), "initial_velocity");
   const petsc::Vector momentum = model_.space().make_vector();
-  mass_.apply(projected(field, total_velocity(0, q), "initial_velocity"), momentum);
+  if (mass_.scaled())
+    momentum_without_added_energy(field, momentum);
+  else
+    mass_.apply(allowed, momentum);
   std::copy_n(petsc::Read(momentum).data(), size(), q);
 }
 

@@ -73,6 +73,7 @@ class Motion {
   using Drive = model::PrescribedMotion::Drive;
 
   petsc::Vector projected(const FieldFunction& field, Vec prescribed, const char* option) const;
+  void momentum_without_added_energy(const FieldFunction& field, Vec momentum);
 
   /// The first and the second derivative of its amplitude.
   std::array<double, 2> rates(const Drive& drive, double time) const;

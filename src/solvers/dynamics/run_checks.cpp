@@ -14,6 +14,9 @@ constexpr double patience_steps = 200;
 /// A penetration spoils the answer from this share of the energy or of the displacement on.
 constexpr double doubtful_contact = 0.03;
 
+/// So does the mass of the stiff elements, from this share of the energy on.
+constexpr double doubtful_added_mass = 0.03;
+
 }  // namespace
 
 /// Central difference conserves the energy less this part, which swings with the highest modes.
@@ -120,6 +123,10 @@ void RunChecks::check(const Energy& energy, const double* u) {
     throw solution_error("by time {:.6g} {}", control_.time(), *fold);
 }
 
+void RunChecks::note_velocity(Vec velocity) {
+  largest_added_energy_ = std::max(largest_added_energy_, model_.mass().local_kinetic_energy(velocity));
+}
+
 void RunChecks::warn_of_penetration() const {
   const model::CheckedProblem& problem = model_.problem();
   const double depth = model_.contacts().largest_penetration();
@@ -138,6 +145,12 @@ void RunChecks::warn_of_penetration() const {
 void RunChecks::conclude() const {
   model_.plastic_watch().warn_of_strains();
   if (!model_.problem().contacts.empty()) warn_of_penetration();
+  if (largest_added_energy_ > doubtful_added_mass * balance_.largest())
+    model_.warn()(
+        fmt::format("the mass that was added to stiff elements takes up to {:.0f} % of the energy, so their "
+                    "motion is too slow; "
+                    "use -mass_scaling off, or a more even mesh",
+                    100 * std::min(1.0, largest_added_energy_ / balance_.largest())));
   if (balance_.error() > doubtful_imbalance && !only_kicked_)
     model_.warn()(fmt::format("the energy is out of balance by {:.2g} %; try a shorter step{}",
                               100 * balance_.error(),
@@ -147,12 +160,14 @@ void RunChecks::conclude() const {
 void RunChecks::describe(terms::Checkpoint& checkpoint) const {
   checkpoint.scalars.insert({{"first_ripple", first_ripple_},
                              {"largest_contact_energy", largest_contact_energy_},
-                             {"largest_displacement", largest_displacement_}});
+                             {"largest_displacement", largest_displacement_},
+                             {"largest_added_energy", largest_added_energy_}});
 }
 
 void RunChecks::restore(const terms::Checkpoint& checkpoint) {
   first_ripple_ = checkpoint.scalars.at("first_ripple");
   largest_contact_energy_ = checkpoint.scalars.at("largest_contact_energy");
+  largest_added_energy_ = checkpoint.scalars.at("largest_added_energy");
   largest_displacement_ = checkpoint.scalars.at("largest_displacement");
 }
 

@@ -16,6 +16,8 @@ class RunChecks {
   void start(const double* u);
   /// Throws if the energy has run away, is negative, or stays far out of balance.
   void check(const Energy& energy, const double* u);
+  /// Keeps the largest energy that the mass of the stiff elements has had.
+  void note_velocity(Vec velocity);
   [[noreturn]] void fail(const std::string& symptom) const;
   /// Warns of what makes the results doubtful, at the end of a run.
   void conclude() const;
@@ -41,6 +43,7 @@ class RunChecks {
   double first_ripple_ = 0;
   double largest_contact_energy_ = 0;
   double largest_displacement_ = 0;
+  double largest_added_energy_ = 0;
 };
 
 }  // namespace splinedyn::solvers

@@ -26,10 +26,13 @@ StepControl::StepControl(model::DiscreteModel& model, Motion& motion, const Dyna
                          double stability)
     : model_(model), motion_(motion), settings_(settings), stability_(stability) {}
 
-void StepControl::estimate(model::StiffnessProbe& probe, double tolerance) {
-  critical_ = critical_step(model_, probe.largest_eigenvalue(tolerance));
+/// Returns the largest eigenvalue of the structure.
+double StepControl::estimate(model::StiffnessProbe& probe, model::Accuracy accuracy) {
+  const double eigenvalue = probe.largest_eigenvalue(accuracy);
+  critical_ = critical_step(model_, eigenvalue);
   estimated_at_ = steps_;
   response_ = probe.response();
+  return eigenvalue;
 }
 
 double StepControl::damping_step() const {
@@ -63,9 +66,10 @@ void StepControl::warn_if_unstable() {
 
 void StepControl::start(Vec u) {
   model::StiffnessProbe probe(model_, model_.mass(), u);
-  estimate(probe, 1e-4);
+  const double eigenvalue = estimate(probe, model::Accuracy::fine);
   if (!std::isfinite(critical_) || critical_ <= 0)
     throw solution_error("the structure has no finite stiffness at the start");
+  limit_ = step_limit(model_, probe, eigenvalue, u);
   first_critical_ = critical_;
   change_step(settings_.dt ? *settings_.dt : safe_step());
   warn_if_unstable();
@@ -124,10 +128,26 @@ double StepControl::remaining_steps() const {
   return std::min(steps, steps_allowed());
 }
 
+bool StepControl::set_by_damping() const {
+  return !settings_.dt && damping_step() < std::min(impact_dt_, settings_.safety * stability_ * critical_);
+}
+
+model::StepLimit StepControl::limit() const {
+  model::StepLimit limit = limit_;
+  if (set_by_impact()) limit.cause = "impact";
+  if (set_by_damping()) limit.cause = "damping";
+  return limit;
+}
+
+void StepControl::find_limit(Vec u) {
+  model::StiffnessProbe probe(model_, model_.mass(), u);
+  const double eigenvalue = probe.largest_eigenvalue(model::Accuracy::rough);
+  limit_ = step_limit(model_, probe, eigenvalue, u);
+}
+
 std::string StepControl::reason() const {
-  std::string words = std::isfinite(impact_dt_) && !settings_.dt ? ", set by the speed of impact" : "";
-  if (!settings_.dt && damping_step() < std::min(impact_dt_, settings_.safety * stability_ * critical_))
-    words = ", set by the damping";
+  std::string words = set_by_impact() ? ", set by the speed of impact" : "";
+  if (set_by_damping()) words = ", set by the damping";
   if (!timetable_.empty())
     words += fmt::format(", down to {:.3g} where -{} needs it", timetable_.shortest(), timetable_.option());
   return words;
@@ -167,7 +187,7 @@ bool StepControl::review_due() const {
 void StepControl::review(Vec u) {
   model::StiffnessProbe probe(model_, model_.mass(), u);
   if (steps_ - estimated_at_ < estimate_every && probe.response() < 1.02 * response_) return;
-  estimate(probe, 1e-2);
+  estimate(probe, model::Accuracy::rough);
   if (settings_.dt) return warn_if_unstable();
   if (lacks_margin()) change_step(safe_step());
 }

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "model/critical_step.hpp"
+#include "model/step_limit.hpp"
 #include "solvers/dynamics/motion.hpp"
 #include "solvers/dynamics/timetable.hpp"
 #include "terms/checkpoint.hpp"
@@ -27,6 +27,9 @@ class StepControl {
   double dt() const { return dt_; }
   double critical_dt() const { return critical_; }
   double first_critical_dt() const { return first_critical_; }
+
+  /// What sets the step where this run, or this part of it, began.
+  model::StepLimit limit() const;
 
   /// Whether the step is beyond the stable one.
   bool too_long() const { return dt_ > std::max(1.0, stability_) * critical_; }
@@ -53,17 +56,20 @@ class StepControl {
   void review(Vec u);
 
   void describe(terms::Checkpoint& checkpoint) const;
-  /// Goes on from a checkpoint, in place of `start` and `plan`. Collective.
+  /// These two go on from a checkpoint, in place of `start` and `plan`. Collective.
   void restore(const terms::Checkpoint& checkpoint);
+  void find_limit(Vec u);
 
  private:
   static std::map<std::string, double StepControl::*> saved();
   double horizon() const;
   double steps_allowed() const;
   void make_timetable();
-  void estimate(model::StiffnessProbe& probe, double tolerance);
+  double estimate(model::StiffnessProbe& probe, model::Accuracy accuracy);
   void change_step(double dt);
   double damping_step() const;
+  bool set_by_damping() const;
+  bool set_by_impact() const { return std::isfinite(impact_dt_) && !settings_.dt; }
   double safe_step() const;
   bool lacks_margin() const;
   void warn_if_unstable();
@@ -75,6 +81,7 @@ class StepControl {
 
   bool warned_ = false;
   Timetable timetable_;
+  model::StepLimit limit_;
   // All of these are in a checkpoint, which holds doubles.
   double steps_ = 0, time_ = 0, dt_ = 0;
   double origin_steps_ = 0, origin_time_ = 0;

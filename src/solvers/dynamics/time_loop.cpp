@@ -36,7 +36,8 @@ TimeLoop::TimeLoop(model::DiscreteModel& model, DynamicsSettings settings, TS st
                        "reactions need supports that are imposed strongly, by -dirichlet project or replace");
 
   // About a second of work, and at least ten steps.
-  poll_every_ = std::clamp(std::floor(1e8 * mpi::size_of(model.comm()) / model.quadrature_points()), 10.0, 100.0);
+  const double points = quadrature_points(model, model.method().quadrature);
+  poll_every_ = std::clamp(std::floor(1e8 * mpi::size_of(model.comm()) / points), 10.0, 100.0);
 }
 
 petsc::Vector TimeLoop::displacement() const {
@@ -218,6 +219,7 @@ Energy TimeLoop::measure(Record& contact_forces) {
 
 void TimeLoop::guard(const Energy& energy) {
   guarded_at_ = control_.steps();
+  if (!model_.mass().locals().empty()) checks_.note_velocity(velocity());
   checks_.check(energy, petsc::Read(state_).data());
 }
 
@@ -287,6 +289,7 @@ void TimeLoop::resume(int format, const std::function<void(terms::Checkpoint&)>&
   balance_.restore(checkpoint);
   checks_.restore(checkpoint);
   guarded_at_ = control_.steps();
+  control_.find_limit(motion_.total_displacement(control_.time(), x.u));
 
   // The next step counts its slip and its work from this state.
   if (!control_.finished()) motion_.commit(control_.time(), x.u);

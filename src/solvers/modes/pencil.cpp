@@ -14,15 +14,27 @@ void symmetrize(Mat matrix) {
   check(MatScale(matrix, 0.5));
 }
 
+/// From terms of its own, which leaves the history of the model alone.
+petsc::Matrix stiffness_at_rest(model::DiscreteModel& model) {
+  const PetscInt size = model.space().local_size();
+  const std::vector<double> rest(size);
+  bool failed = false;
+
+  petsc::Triplets triplets;
+  for (const auto& term : model.internal_terms(plain_method(model), {false, &failed}))
+    term->add_tangent(rest.data(), {0, Update::frozen}, 1, triplets);
+  return petsc::assemble(model.comm(), size, size, std::move(triplets));
+}
+
 }  // namespace
 
 Pencil::Pencil(model::DiscreteModel& model)
     : model_(model),
       reduction_(model.reduction()),
-      scheme_(model.mass()),
+      scheme_(model.mass(plain_method(model))),
       full_in_(model.space().make_vector()),
       full_out_(model.space().make_vector()),
-      stiffness_(reduction_.reduce(model.stiffness_at_rest())),
+      stiffness_(reduction_.reduce(stiffness_at_rest(model))),
       near_mass_(reduction_.reduce(scheme_.matrix().assemble())) {
   mass_ = petsc::make_shell(comm(), reduction_.local_size(), [this](Vec q, Vec r) {
     reduction_.expand(q, full_in_);
@@ -67,8 +79,9 @@ double Pencil::matrix_error(Vec mode) const {
   check(VecScale(full_in_, amplitude));
   check(VecSet(full_out_, 0.0));
   bool failed = false;
-  material_term(model_, {.linear = true, .failed = &failed})
-      ->add_force(petsc::Read(full_in_).data(), {0, Update::trial}, 1 / amplitude, petsc::Write(full_out_).data());
+  for (const auto& term : model_.internal_terms(plain_method(model_), {.linear = true, .failed = &failed}))
+    term->add_force(petsc::Read(full_in_).data(), {0, Update::trial}, 1 / amplitude,
+                    petsc::Write(full_out_).data());
 
   const petsc::Vector image = reduction_.make_vector();
   reduction_.reduce(full_out_, image);

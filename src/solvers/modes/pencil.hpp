@@ -44,7 +44,7 @@ class Pencil {
   petsc::Vector noise(unsigned seed) const;
 
  private:
-  const model::Discretization& model_;
+  model::DiscreteModel& model_;
   const constraints::Reduction& reduction_;
   mass::Mass& scheme_;
   petsc::Vector full_in_, full_out_;

@@ -18,7 +18,9 @@ def number(value):
 class Case:
     def __init__(self, model, path):
         self.model, self.frame, self.path = model, model.frame, path
-        self.options = {"model": model.kind, "output_frames": 0, **model.options}
+        # The automatic choices would change with the step, which the checks set and take away.
+        method = {"quadrature": "full", "mass_scaling": "off"}
+        self.options = {"model": model.kind, "output_frames": 0, **method, **model.options}
 
     def write(self):
         for section in (self.geometry, self.sections, self.supports, self.loads, self.obstacles, self.motion):

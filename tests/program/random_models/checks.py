@@ -125,7 +125,8 @@ def compare_limits(trial, model, rng, change, *changes):
     for part in model.parts:
         part.degree, part.elements = np.maximum(part.degree, 3), np.minimum(part.elements, 2)
     if model.command == "modes":
-        model.options.update(mass_type=pick(rng, ("consistent", "symmetric_dual")), mass_corrections=None)
+        masses = ("symmetric_dual",) if model.has("scaled_mass") else ("consistent", "symmetric_dual")
+        model.options.update(mass_type=pick(rng, masses), mass_corrections=None)
     elif model.kind == "shell":
         model.options["static_kinematics"] = "linear"
     require_same_limit(trial, (model, changed(model, rng, *changes)), change)
@@ -283,7 +284,12 @@ def same_in_other_units(trial, model, rng):
     compare(trial, model, rng, "the units", variants.change_units)
 
 
-@check(6, kinds=SURFACES, never=["parallel"])
+def weighs_axes_alike(model):
+    """The mass of an edge is less for a component that is held there, which depends on the axes."""
+    return not model.has("scaled_mass") or all(s.type in ("simply_supported", "clamped_rows") for s in model.supports.values())
+
+
+@check(6, kinds=SURFACES, never=["parallel"], suits=weighs_axes_alike)
 def same_when_moved(trial, model, rng):
     compare(trial, model, rng, "a rigid motion", variants.rotate, variants.shift)
 
@@ -316,7 +322,7 @@ def same_below_the_yield_stress(trial, model, rng):
     require_same(trial, solve(trial, model), solve(trial, replace(model, yield_stress=10)), "an unreached yield stress")
 
 
-@check(5, ["static", "static", "static", "modes", "run"], never=["parallel", "corrections", "replaced_duals"])
+@check(5, ["static", "static", "static", "modes", "run"], never=["parallel", "corrections", "replaced_duals", "scaled_mass"])
 def same_with_a_loose_solver(trial, model, rng):
     if model.command == "run":
         model.options["mass_type"] = "consistent"

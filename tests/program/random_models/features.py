@@ -198,6 +198,11 @@ def reduced_quadrature(model, rng):
     model.options["quadrature"] = "reduced"
 
 
+@feature(0.3, lambda model: not model.has("reduced_quadrature"))
+def lean_quadrature(model, rng):
+    model.options["quadrature"] = "lean"
+
+
 @feature(0.1, surface)
 def bspline_space(model, rng):
     model.options["space"] = "bspline"
@@ -250,6 +255,16 @@ def weak_supports(model, rng):
 @feature(0.3, lambda model: model.options.get("mass_type") == "petrov_galerkin" and not model.has("weak_supports"))
 def replaced_duals(model, rng):
     model.options["dirichlet"] = "replace"
+
+
+def scalable(model):
+    symmetric_dual = model.options.get("mass_type", "symmetric_dual") == "symmetric_dual"
+    return inertial(model) and symmetric_dual and not model.has("corrections", "weak_supports")
+
+
+@feature(0.6, scalable)
+def scaled_mass(model, rng):
+    model.options["mass_scaling"] = "on"
 
 
 @feature(0.2, lambda model: loaded(model) and "root" in model.supports and "dirichlet" not in model.options)

@@ -1,0 +1,85 @@
+#include "model/step_limit.hpp"
+
+#include <numeric>
+
+#include "mass/element_pace.hpp"
+
+namespace splinedyn::model {
+namespace {
+
+/// An element is narrow below this share of the typical size.
+constexpr double narrow = 0.4;
+
+/// Two parameter lines make a singular corner if the sine between them is below this.
+constexpr double flat_angle = 0.4;
+
+/// The span in the middle of a function.
+int span_under(const spline::Basis& basis, int function) {
+  const std::span knots = std::span(basis.knots()).subspan(function, basis.degree() + 2);
+  return basis.span_of(std::accumulate(knots.begin(), knots.end(), 0.0) / static_cast<double>(knots.size()));
+}
+
+/// Why the elements at a coefficient are narrow, if they are.
+std::optional<std::string> cause_in_shape(const Discretization& model, const space::Dof& dof) {
+  const space::PieceSpace& piece = model.space().piece(dof.piece);
+  const std::array spans{span_under(piece.basis(0), dof.i), span_under(piece.basis(1), dof.j)};
+  const auto length = [&](int d) { return piece.basis(d).span_length(spans[d]); };
+  const auto middle = [&](int d) { return piece.basis(d).span_start(spans[d]) + length(d) / 2; };
+  const Eigen::Matrix2d g = mass::gradient_products(piece.geometry().jet({middle(0), middle(1)}));
+
+  const std::array widths{length(0) / std::sqrt(g(0, 0)), length(1) / std::sqrt(g(1, 1))};
+  const int across = widths[0] <= widths[1] ? 0 : 1;
+  if (widths[across] >= narrow * std::sqrt(model.area() / model.elements())) return std::nullopt;
+
+  for (const Side side : geometry::sides)
+    if (geometry::along(side) == across &&
+        model.problem().surface.pieces[dof.piece].collapsed[static_cast<int>(side)])
+      return "pole";
+  const double sine = std::sqrt(1 - g(0, 1) * g(0, 1) / (g(0, 0) * g(1, 1)));
+  return sine < flat_angle ? "singular corner" : "narrow elements";
+}
+
+std::string cause_at(const Discretization& model, const space::Dof& dof) {
+  const CheckedProblem& problem = model.problem();
+  if (problem.surface.dimension == 2)
+    if (const std::optional<std::string> cause = cause_in_shape(model, dof)) return *cause;
+
+  const space::PieceSpace& piece = model.space().piece(dof.piece);
+  const std::array index{dof.i, dof.j};
+  std::string cause = "element size";
+  for (const Side side : geometry::sides) {
+    const int d = geometry::across(side);
+    const int depth = geometry::end_of(side) == 0 ? index[d] : piece.size(d) - 1 - index[d];
+    if (depth >= piece.basis(d).degree()) continue;
+
+    const auto is_here = [&](const geometry::Edge& edge) {
+      return edge.piece == dof.piece && edge.curve.side() == side;
+    };
+    for (const geometry::Interface& joint : problem.surface.interfaces)
+      if (is_here(joint.first) || is_here(joint.second)) return "joint";
+    cause = problem.weak() ? "weak support" : "edge";
+  }
+  if (cause != "element size") return cause;
+
+  for (int d = 0; d < problem.surface.dimension; ++d)
+    for (int span = index[d] - piece.basis(d).degree(); span <= index[d]; ++span)
+      if (piece.basis(d).span_length(span) == 0) return "repeated knot";
+  return cause;
+}
+
+}  // namespace
+
+StepLimit step_limit(DiscreteModel& model, StiffnessProbe& probe, double eigenvalue, Vec u) {
+  const space::Dof dof = probe.heart_of_mode();
+  const space::PieceSpace& piece = model.space().piece(dof.piece);
+  const double v = model.problem().surface.dimension == 1 ? 0.5 : piece.basis(1).greville(dof.j);
+  StepLimit limit{model.problem().surface.pieces[dof.piece].patch,
+                  piece.geometry().position({piece.basis(0).greville(dof.i), v}), cause_at(model, dof)};
+  if (!model.method().scaled_mass) return limit;
+
+  mass::Mass plain(model.space(), model.constraints(), model.scheme());
+  limit.gain = std::sqrt(StiffnessProbe(model, plain, u).largest_eigenvalue(Accuracy::rough) / eigenvalue);
+  return limit;
+}
+
+}  // namespace splinedyn::model
