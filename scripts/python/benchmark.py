@@ -191,20 +191,21 @@ def patches(options: argparse.Namespace) -> None:
 
 
 def plasticity(options: argparse.Namespace) -> None:
-    sheet = dict(case="plate_pulse", bc_east="free", bc_north="free", load_pulse_force=0, steps=10)
-    elastic = step(
-        64,
+    sheet: dict[str, Any] = dict(
         case="",
         model="shell",
         geometry_type="rectangle",
         geometry_size=(100, 100),
         thickness=2,
         material_young=2.1e5,
+        material_poisson=0.3,
         material_density=7.85e-3,
         bc_west="symmetry",
         bc_south="symmetry",
         steps=10,
     )
+    elastic = step(64, **sheet)
+    sheet.update(material_yield=250, material_hardening=1000)
     # A stretch that grows all the time keeps the points yielding: in the last tenth of the sheet, or in all of it.
     stretched = [
         step(
@@ -221,6 +222,37 @@ def plasticity(options: argparse.Namespace) -> None:
         ["none yields", "a tenth yields", "all yield"],
         [[seconds / times[0] for seconds in times[1:]]],
     )
+
+
+def scaling(options: argparse.Namespace) -> None:
+    shell: dict[str, Any] = dict(case="", model="shell", material_young=1, material_poisson=0.3, material_density=1)
+    triangle = FOLDER / "triangle.g2"
+    triangle.write_text("200 1 0 0\n3 0\n2 2\n0 0 1 1\n2 2\n0 0 1 1\n0 0 0\n1 0 0\n.3 1 0\n.3 1 0\n")
+    dome = dict(geometry_type="sphere", geometry_latitudes=(0, 90))
+    shapes: dict[str, dict[str, Any]] = {
+        "free square": dict(geometry_type="rectangle"),
+        "free square, quartic": dict(geometry_type="rectangle", degree=4),
+        "clamped square": dict(geometry_type="rectangle", bc_all="clamped"),
+        "disc": dict(geometry_type="disc"),
+        "triangle": dict(geometry_file=triangle),
+        "quarter of a dome": dict(dome, geometry_angle=90),
+        "dome, 32 x 16": dict(dome, elements=(32, 16)),
+    }
+
+    rows = []
+    for name, shape in shapes.items():
+        case = dict(shell, thickness=0.01, **shape)
+        info = run(command="info", **case)
+        # The highest wave of an endless grid in plane stress, at degree 3 or 4.
+        endless = 2 * math.sqrt(info["area"] / info["elements"] * (1 - 0.3**2) / (1.35 * 3.3))
+        rigid = 0 if "bc_all" in shape else 6
+        plain, scaled = (
+            run(command="modes", eps_nev=rigid + 10, mass_scaling=choice, **case)["frequencies_hz"][rigid:]
+            for choice in ("off", "on")
+        )
+        moved = max(abs(after / before - 1) for before, after in zip(plain, scaled))
+        rows.append([name, info["added_mass"]["step_gain"], info["critical_dt"] / endless, moved])
+    show("Selective mass", ["shape", "gain", "step over an endless grid's", "ten frequencies move by"], rows)
 
 
 def impact(options: argparse.Namespace) -> None:
@@ -327,7 +359,7 @@ def cluster(options: argparse.Namespace) -> None:
 
 BENCHMARKS = {
     function.__name__: function
-    for function in (speed, kernel, masses, ranks, patches, plasticity, size, modes, accuracy, cluster, impact)
+    for function in (speed, kernel, masses, ranks, patches, plasticity, scaling, size, modes, accuracy, cluster, impact)
 }
 
 

@@ -32,11 +32,12 @@ def call(
     ranks: int = 1,
     wrapper: Sequence[str] = (),
     may_fail: bool = False,
+    program: pathlib.Path = BUILD / "splinedyn",
     **options: Any,
 ) -> Summary:
     """`case` is the name of an example, or empty. `wrapper` goes before the program on each rank."""
     words = ["mpiexec", "-n", str(ranks)] if ranks > 1 else []
-    words += [*wrapper, str(BUILD / "splinedyn"), command] + ([str(EXAMPLES / f"{case}.yaml")] if case else [])
+    words += [*wrapper, str(program), command] + ([str(EXAMPLES / f"{case}.yaml")] if case else [])
     words += arguments({"output": output, "overwrite": True, **options})
     with own_scratch(OPENBLAS_NUM_THREADS="1", OMPI_MCA_rmaps_base_oversubscribe="1") as environment:
         process = subprocess.run(words, env=environment, capture_output=True, text=True, stdin=subprocess.DEVNULL)
