@@ -4,15 +4,10 @@
 #include <numeric>
 
 #include "core/mpi.hpp"
-#include "mass/element_pace.hpp"
-#include "mass/mass_maps.hpp"
+#include "mass/piece_edges.hpp"
 
 namespace splinedyn::mass {
 namespace {
-
-using spline::OutlierMass;
-
-constexpr double infinity = std::numeric_limits<double>::infinity();
 
 /// An element is stiff if it allows less than this share of the step of a regular mesh.
 constexpr double least_step = 0.34;
@@ -22,14 +17,6 @@ constexpr double elements_of_a_part = 4;
 
 /// An element gets mass only if its eigenvalue is beyond the aim by this factor.
 constexpr double tolerated = 1.3;
-
-/// An outlier may be this much above the modes of an endless grid.
-constexpr double least_excess = 1.05;
-
-/// Beyond that, it may add these shares to the eigenvalue in stretching, and to its root in bending. They spare
-/// the ends of long, narrow elements.
-constexpr double stretching_room = 0.1, bending_room = 0.03;
-constexpr double twisting_room = 1.3;
 
 /// Clusters aim lower, since they share their functions with each other and with the elements around them.
 constexpr double cluster_share = 0.5;
@@ -45,136 +32,6 @@ int part_of(int span, int spans) {
   const int from_end = (2 * std::min(span, mirrored) + 1) * parts / (2 * spans);
   return span <= mirrored ? from_end : parts - 1 - from_end;
 }
-
-/// The mass at the edges and the repeated knots of one piece. A component has fewer outliers where it is held, and
-/// gets only the mass that it needs.
-class PieceEdges {
- public:
-  PieceEdges(const space::PieceSpace& piece, const PieceStiffness& stiffness, const Rules& rules, int components)
-      : piece_(piece), paces_(piece, stiffness.moduli) {
-    for (int d = 0; d < 2; ++d) {
-      const std::array hinged{stiffness.hinged[2L * d], stiffness.hinged[2L * d + 1]};
-      for (int c = 0; c < components; ++c)
-        lines_[d].push_back({OutlierMass(piece.basis(d), conditions_of(rules, c, d), hinged), {}});
-      cure(d, [](const spline::Zone&) { return PerOrder{least_excess, least_excess}; });
-    }
-  }
-
-  /// With the outliers that are left: at first the least that can be reached, and then those of `aim_at`.
-  const ElementPaces& paces() const { return paces_; }
-
-  /// Where all elements are too narrow in one direction, and in that alone, its factor can slow them down at no
-  /// cost.
-  void slow_narrow_direction(double eigenvalue) {
-    std::array<PerOrder, 2> slowest{};
-    std::array<PerOrder, 2> fastest{};
-    slowest.fill({infinity, infinity});
-    for (int j = 0; j < piece_.basis(1).spans(); ++j) {
-      for (int i = 0; i < piece_.basis(0).spans(); ++i) {
-        if (!paces_.is_element(0, i) || !paces_.is_element(1, j)) continue;
-        const Pace pace = paces_.endless(i, j);
-        if (pace.largest() < eigenvalue) return;
-        for (int d = 0; d < 2; ++d) {
-          for (int k = 0; k < 2; ++k) {
-            slowest[d][k] = std::min(slowest[d][k], pace.along[d][k]);
-            fastest[d][k] = std::max(fastest[d][k], pace.along[d][k]);
-          }
-        }
-      }
-    }
-
-    const int d = std::ranges::max(fastest[0]) > std::ranges::max(fastest[1]) ? 0 : 1;
-    if (std::ranges::max(fastest[1 - d]) > eigenvalue) return;
-    for (Line& line : lines_[d])
-      if (!line.outliers.join_zones()) return;
-    narrow_ = d;
-    cure(d, [&](const spline::Zone&) {
-      return PerOrder{0.8 * eigenvalue / slowest[d][0], 0.8 * eigenvalue / slowest[d][1]};
-    });
-  }
-
-  /// Keeps only as much mass as this eigenvalue needs.
-  void aim_at(double eigenvalue) {
-    for (int d = 0; d < 2; ++d)
-      if (d != narrow_) cure(d, [&](const spline::Zone& zone) { return allowed_in(d, zone, eigenvalue); });
-  }
-
-  /// Leaves the piece with the symmetric dual mass, whose highest modes are faster.
-  void give_up() {
-    given_up_ = true;
-    for (int d = 0; d < 2; ++d) cure(d, [](const spline::Zone&) { return PerOrder{infinity, infinity}; });
-  }
-
-  double eigenvalue(int i, int j) const { return (given_up_ ? 1.5 : 1) * paces_.with_outliers(i, j).largest(); }
-
-  std::vector<Kronecker> inverses() const {
-    if (given_up_) return {};
-    const auto factor = [](const Line& line) { return line.outliers.inverse_with(line.cures); };
-    std::vector<Kronecker> products;
-    for (std::size_t c = 0; c < lines_[0].size(); ++c)
-      products.push_back({factor(lines_[0][c]), factor(lines_[1][c])});
-    return products;
-  }
-
-  bool has_mass(int d, int span) const {
-    for (std::size_t z = 0; z < zones(d).size(); ++z)
-      if (span >= zones(d)[z].begin && span < zones(d)[z].end)
-        return std::ranges::any_of(lines_[d], [z](const Line& line) { return line.cures[z].vectors.cols() > 0; });
-    return false;
-  }
-
- private:
-  /// One component in one direction.
-  struct Line {
-    OutlierMass outliers;
-    std::vector<OutlierMass::Cure> cures;  ///< for each zone
-  };
-
-  const std::vector<spline::Zone>& zones(int d) const { return lines_[d][0].outliers.zones(); }
-
-  template <class Allowed>
-  void cure(int d, const Allowed& allowed_for) {
-    for (Line& line : lines_[d]) line.cures.clear();
-    for (int z = 0; z < std::ssize(zones(d)); ++z) {
-      const PerOrder allowed = allowed_for(zones(d)[z]);
-      PerOrder excess{};
-      for (Line& line : lines_[d]) {
-        const PerOrder left = line.cures.emplace_back(line.outliers.cure(z, allowed)).excess;
-        excess = {std::max(excess[0], left[0]), std::max(excess[1], left[1])};
-      }
-      paces_.set_excess(d, zones(d)[z], excess);
-    }
-  }
-
-  /// The excess that keeps the elements of a zone below an eigenvalue.
-  PerOrder allowed_in(int d, const spline::Zone& zone, double eigenvalue) const {
-    PerOrder least{infinity, infinity};
-    for (int across = 0; across < piece_.basis(1 - d).spans(); ++across) {
-      for (int span = zone.begin; span < zone.end; ++span) {
-        if (!paces_.is_element(d, span) || !paces_.is_element(1 - d, across)) continue;
-        const Pace pace = d == 0 ? paces_.endless(span, across) : paces_.endless(across, span);
-        const PerOrder all = pace.combined();
-        const double root =
-            std::sqrt(eigenvalue / all[1]) + bending_room * std::sqrt(eigenvalue / pace.along[d][1]);
-        least = {std::min(least[0], eigenvalue / all[0] + stretching_room * eigenvalue / pace.along[d][0]),
-                 std::min(least[1], root * root)};
-      }
-    }
-
-    PerOrder allowed{};
-    for (int k = 0; k < 2; ++k) allowed[k] = std::max(least_excess, least[k]);
-
-    // Twisting has the first derivative in both directions.
-    if (piece_.basis(1).degree() > 0) allowed[0] = std::min(allowed[0], twisting_room * std::sqrt(allowed[1]));
-    return allowed;
-  }
-
-  const space::PieceSpace& piece_;
-  ElementPaces paces_;
-  std::array<std::vector<Line>, 2> lines_;  ///< [direction][component]
-  int narrow_ = -1;                         ///< the direction that has been slowed as a whole
-  bool given_up_ = false;
-};
 
 /// Calls visit(piece, i, j) for the elements of this rank.
 template <class Visit>

@@ -40,7 +40,8 @@ def test_the_fast_defaults_apply_where_nothing_else_was_asked_for(program, optio
     assert result["added_mass"]["elements"] == (16**2 - 12**2 if scaled else 0)
     plain = program("run", **SQUARE, ts_max_steps=0, mass_scaling="off", quadrature=quadrature)
     if options.get("mass_type") != "symmetric_dual":
-        assert result["added_mass"]["step_gain"] == pytest.approx(result["critical_dt"] / plain["critical_dt"], rel=0.01)
+        gain = result["critical_dt"] / plain["critical_dt"]
+        assert result["added_mass"]["step_gain"] == pytest.approx(gain, rel=0.01)
 
 
 def test_mass_is_not_added_to_a_scheme_that_cannot_take_it(program):
@@ -144,7 +145,9 @@ def test_the_lean_rule_leaves_no_mode_without_energy(program, degree, elements):
     assert lean[6] > 0.7 * full[6]
 
 
-@pytest.mark.parametrize("degree, slenderness, locks", [(3, 1e4, True), (2, 1e3, True), (3, 1e3, False), (4, 1e4, False)])
+@pytest.mark.parametrize(
+    "degree, slenderness, locks", [(3, 1e4, True), (2, 1e3, True), (3, 1e3, False), (4, 1e4, False)]
+)
 def test_locking_is_foretold(program, degree, slenderness, locks):
     # A quarter of a ring under a force across it moves by (pi / 4 - 2 / pi) F R^3 / EI.
     thickness = 1 / slenderness

@@ -286,7 +286,8 @@ def same_in_other_units(trial, model, rng):
 
 def weighs_axes_alike(model):
     """The mass of an edge is less for a component that is held there, which depends on the axes."""
-    return not model.has("scaled_mass") or all(s.type in ("simply_supported", "clamped_rows") for s in model.supports.values())
+    alike = all(support.type in ("simply_supported", "clamped_rows") for support in model.supports.values())
+    return alike or not model.has("scaled_mass")
 
 
 @check(6, kinds=SURFACES, never=["parallel"], suits=weighs_axes_alike)
@@ -322,7 +323,7 @@ def same_below_the_yield_stress(trial, model, rng):
     require_same(trial, solve(trial, model), solve(trial, replace(model, yield_stress=10)), "an unreached yield stress")
 
 
-@check(5, ["static", "static", "static", "modes", "run"], never=["parallel", "corrections", "replaced_duals", "scaled_mass"])
+@check(5, 3 * ["static"] + ["modes", "run"], never=["parallel", "corrections", "replaced_duals", "scaled_mass"])
 def same_with_a_loose_solver(trial, model, rng):
     if model.command == "run":
         model.options["mass_type"] = "consistent"

@@ -1,0 +1,132 @@
+#include "mass/piece_edges.hpp"
+
+#include <limits>
+
+namespace splinedyn::mass {
+namespace {
+
+using spline::OutlierMass;
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
+/// An outlier may be this much above the modes of an endless grid.
+constexpr double least_excess = 1.05;
+
+/// Beyond that, it may add these shares to the eigenvalue in stretching, and to its root in bending. They spare
+/// the ends of long, narrow elements.
+constexpr double stretching_room = 0.1, bending_room = 0.03;
+constexpr double twisting_room = 1.3;
+
+/// The highest eigenvalue of the symmetric dual mass, over that of the approximate inverses.
+constexpr double dual_excess = 1.5;
+
+}  // namespace
+
+PieceEdges::PieceEdges(const space::PieceSpace& piece, const PieceStiffness& stiffness, const Rules& rules,
+                       int components)
+    : piece_(piece), paces_(piece, stiffness.moduli) {
+  for (int d = 0; d < 2; ++d) {
+    const std::array hinged{stiffness.hinged[2L * d], stiffness.hinged[2L * d + 1]};
+    for (int c = 0; c < components; ++c)
+      lines_[d].push_back({OutlierMass(piece.basis(d), conditions_of(rules, c, d), hinged), {}});
+    cure(d, [](const spline::Zone&) { return PerOrder{least_excess, least_excess}; });
+  }
+}
+
+void PieceEdges::slow_narrow_direction(double eigenvalue) {
+  std::array<PerOrder, 2> slowest{};
+  std::array<PerOrder, 2> fastest{};
+  slowest.fill({infinity, infinity});
+  for (int j = 0; j < piece_.basis(1).spans(); ++j) {
+    for (int i = 0; i < piece_.basis(0).spans(); ++i) {
+      if (!paces_.is_element(0, i) || !paces_.is_element(1, j)) continue;
+      const Pace pace = paces_.endless(i, j);
+      if (pace.largest() < eigenvalue) return;
+      for (int d = 0; d < 2; ++d) {
+        for (int k = 0; k < 2; ++k) {
+          slowest[d][k] = std::min(slowest[d][k], pace.along[d][k]);
+          fastest[d][k] = std::max(fastest[d][k], pace.along[d][k]);
+        }
+      }
+    }
+  }
+
+  const int d = std::ranges::max(fastest[0]) > std::ranges::max(fastest[1]) ? 0 : 1;
+  if (std::ranges::max(fastest[1 - d]) > eigenvalue) return;
+  for (Line& line : lines_[d])
+    if (!line.outliers.join_zones()) return;
+  narrow_ = d;
+
+  // The rest of the eigenvalue is for the other direction.
+  cure(d, [&](const spline::Zone&) {
+    return PerOrder{0.8 * eigenvalue / slowest[d][0], 0.8 * eigenvalue / slowest[d][1]};
+  });
+}
+
+void PieceEdges::aim_at(double eigenvalue) {
+  for (int d = 0; d < 2; ++d)
+    if (d != narrow_) cure(d, [&](const spline::Zone& zone) { return allowed_in(d, zone, eigenvalue); });
+}
+
+void PieceEdges::give_up() {
+  given_up_ = true;
+  for (int d = 0; d < 2; ++d) cure(d, [](const spline::Zone&) { return PerOrder{infinity, infinity}; });
+}
+
+double PieceEdges::eigenvalue(int i, int j) const {
+  return (given_up_ ? dual_excess : 1) * paces_.with_outliers(i, j).largest();
+}
+
+std::vector<Kronecker> PieceEdges::inverses() const {
+  if (given_up_) return {};
+  const auto factor = [](const Line& line) { return line.outliers.inverse_with(line.cures); };
+  std::vector<Kronecker> products;
+  products.reserve(lines_[0].size());
+  for (std::size_t c = 0; c < lines_[0].size(); ++c)
+    products.push_back({factor(lines_[0][c]), factor(lines_[1][c])});
+  return products;
+}
+
+bool PieceEdges::has_mass(int d, int span) const {
+  for (std::size_t z = 0; z < zones(d).size(); ++z)
+    if (span >= zones(d)[z].begin && span < zones(d)[z].end)
+      return std::ranges::any_of(lines_[d], [z](const Line& line) { return line.cures[z].vectors.cols() > 0; });
+  return false;
+}
+
+void PieceEdges::cure(int d, const std::function<PerOrder(const spline::Zone&)>& allowed_for) {
+  for (Line& line : lines_[d]) line.cures.clear();
+  for (int z = 0; z < std::ssize(zones(d)); ++z) {
+    const PerOrder allowed = allowed_for(zones(d)[z]);
+    PerOrder excess{};
+    for (Line& line : lines_[d]) {
+      const PerOrder left = line.cures.emplace_back(line.outliers.cure(z, allowed)).excess;
+      excess = {std::max(excess[0], left[0]), std::max(excess[1], left[1])};
+    }
+    paces_.set_excess(d, zones(d)[z], excess);
+  }
+}
+
+/// The excess that keeps the elements of a zone below an eigenvalue.
+PerOrder PieceEdges::allowed_in(int d, const spline::Zone& zone, double eigenvalue) const {
+  PerOrder least{infinity, infinity};
+  for (int across = 0; across < piece_.basis(1 - d).spans(); ++across) {
+    for (int span = zone.begin; span < zone.end; ++span) {
+      if (!paces_.is_element(d, span) || !paces_.is_element(1 - d, across)) continue;
+      const Pace pace = d == 0 ? paces_.endless(span, across) : paces_.endless(across, span);
+      const PerOrder all = pace.combined();
+      const double root = std::sqrt(eigenvalue / all[1]) + bending_room * std::sqrt(eigenvalue / pace.along[d][1]);
+      least = {std::min(least[0], eigenvalue / all[0] + stretching_room * eigenvalue / pace.along[d][0]),
+               std::min(least[1], root * root)};
+    }
+  }
+
+  PerOrder allowed{};
+  for (int k = 0; k < 2; ++k) allowed[k] = std::max(least_excess, least[k]);
+
+  // Twisting has the first derivative in both directions.
+  if (piece_.basis(1).degree() > 0) allowed[0] = std::min(allowed[0], twisting_room * std::sqrt(allowed[1]));
+  return allowed;
+}
+
+}  // namespace splinedyn::mass
