@@ -3,6 +3,7 @@
 
 #include <slepceps.h>
 
+#include "core/error.hpp"
 #include "core/petsc.hpp"
 
 namespace splinedyn::petsc {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/mpi.hpp"
 #include "core/text.hpp"
 #include "io/csv.hpp"
 

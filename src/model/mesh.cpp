@@ -2,6 +2,7 @@
 
 #include <limits>
 #include <map>
+#include <span>
 
 #include "model/selection.hpp"
 #include "spline/refine.hpp"
