@@ -4,6 +4,7 @@
 #include <map>
 #include <span>
 
+#include "core/petsc.hpp"
 #include "model/selection.hpp"
 #include "spline/refine.hpp"
 
