@@ -138,7 +138,11 @@ def test_the_lean_rule_gives_the_answer_of_the_full_one(program):
     assert lean["plastic_work"][-1] == pytest.approx(full["plastic_work"][-1], rel=2e-3)
 
 
-@pytest.mark.parametrize("degree, elements", [(2, 2), (2, 5), (3, 1), (3, 4), (3, (9, 2)), (4, 3), (5, 2), (5, 4)])
+# A direction of fewer than six elements takes the full rule, so the cases lie on both sides of that.
+@pytest.mark.parametrize(
+    "degree, elements",
+    [(2, 2), (2, 5), (2, 6), (3, 1), (3, 4), (3, 6), (3, (9, 2)), (4, 3), (4, 6), (5, 2), (5, 4), (5, 6)],
+)
 def test_the_lean_rule_leaves_no_mode_without_energy(program, degree, elements):
     case = dict(SHELL, **QUARTER_RING, thickness=0.05, degree=degree, elements=elements, eps_nev=8)
     lean, full = (program("modes", **case, quadrature=rule).omega for rule in ("lean", "full"))
