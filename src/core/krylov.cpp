@@ -17,14 +17,18 @@ PC preconditioner_of(KSP solver) {
 
 }  // namespace
 
+std::optional<std::string> option_with_prefix(const char* prefix, const char* name) {
+  const char* value = nullptr;
+  PetscBool given = PETSC_FALSE;
+  check(PetscOptionsFindPair(nullptr, prefix, name, &value, &given));
+  if (given == PETSC_FALSE) return std::nullopt;
+  return value != nullptr ? value : "";
+}
+
 std::optional<std::string> option_of(void* object, const char* name) {
   const char* prefix = nullptr;
-  std::array<char, 256> value{};
-  PetscBool given = PETSC_FALSE;
   check(PetscObjectGetOptionsPrefix(static_cast<PetscObject>(object), &prefix));
-  check(PetscOptionsGetString(nullptr, prefix, name, value.data(), value.size(), &given));
-  if (given == PETSC_FALSE) return std::nullopt;
-  return value.data();
+  return option_with_prefix(prefix, name);
 }
 
 bool is_direct(KSP solver) {

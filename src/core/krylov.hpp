@@ -10,6 +10,7 @@ namespace splinedyn::petsc {
 
 /// The value of an option in PETSc's database under the prefix of an object, if it is there. `name` has its dash.
 std::optional<std::string> option_of(void* object, const char* name);
+std::optional<std::string> option_with_prefix(const char* prefix, const char* name);
 
 /// Whether the preconditioner is a complete factorization, so that one application of it is a solve.
 bool is_direct(KSP solver);

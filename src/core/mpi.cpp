@@ -6,10 +6,44 @@
 #include <algorithm>
 #include <fstream>
 #include <new>
+#include <optional>
 
 #include "core/error.hpp"
 
 namespace splinedyn::mpi {
+namespace {
+
+Error as_error(const std::exception_ptr& failure) {
+  try {
+    std::rethrow_exception(failure);
+  } catch (const Error& error) {
+    return error;
+  } catch (const std::bad_alloc&) {
+    return system_error("out of memory");
+  } catch (const std::exception& error) {
+    return system_error("{}", error.what());
+  } catch (...) {
+    return system_error("a function of the user's has failed");
+  }
+}
+
+/// That of the lowest rank that has failed.
+std::optional<Error> first_error(MPI_Comm comm, const std::exception_ptr& failure) {
+  int first = failure ? rank_of(comm) : size_of(comm);
+  MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, comm);
+  if (first == size_of(comm)) return std::nullopt;
+
+  const Error own = failure ? as_error(failure) : Error(Status::done, "");
+  int status = static_cast<int>(own.status());
+  std::string message = own.reason();
+  std::string option = own.option();
+  MPI_Bcast(&status, 1, MPI_INT, first, comm);
+  broadcast(comm, message, first);
+  broadcast(comm, option, first);
+  return Error(static_cast<Status>(status), message, option);
+}
+
+}  // namespace
 
 int rank_of(MPI_Comm comm) {
   int rank = 0;
@@ -46,29 +80,24 @@ void broadcast(MPI_Comm comm, std::string& text, int root) {
 }
 
 void together(MPI_Comm comm, const std::function<void()>& work) {
-  int status = 0;
-  std::string message;
-  std::string option;
+  std::exception_ptr failure;
   try {
     work();
-  } catch (const Error& error) {
-    status = static_cast<int>(error.status());
-    message = error.reason();
-    option = error.option();
-  } catch (const std::bad_alloc&) {
-    status = static_cast<int>(Status::system_fault);
-    message = "out of memory";
-  } catch (const std::exception& error) {
-    status = static_cast<int>(Status::system_fault);
-    message = error.what();
+  } catch (const std::exception&) {
+    failure = std::current_exception();
   }
-  int first = status != 0 ? rank_of(comm) : size_of(comm);
-  MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, comm);
-  if (first == size_of(comm)) return;
-  MPI_Bcast(&status, 1, MPI_INT, first, comm);
-  broadcast(comm, message, first);
-  broadcast(comm, option, first);
-  throw Error(static_cast<Status>(status), message, option);
+  if (const std::optional<Error> first = first_error(comm, failure)) throw Error(*first);
+}
+
+void rethrow_together(MPI_Comm comm, const std::exception_ptr& failure) {
+  const std::optional<Error> first = first_error(comm, failure);
+  if (!first) return;
+  try {
+    if (failure) std::rethrow_exception(failure);
+  } catch (const Error&) {
+    throw Error(*first);
+  }
+  throw Error(*first);
 }
 
 void on_root(MPI_Comm comm, const std::function<void()>& work) {

@@ -3,6 +3,7 @@
 
 #include <mpi.h>
 
+#include <exception>
 #include <functional>
 #include <span>
 #include <string>
@@ -38,7 +39,10 @@ std::vector<T> join(MPI_Comm comm, const std::vector<T>& mine) {
 /// Runs work that does not communicate. If it throws on any rank, every rank throws the first such error.
 void together(MPI_Comm comm, const std::function<void()>& work);
 
-/// The same for work that rank 0 does alone.
+/// The same for what a function of the user's may have thrown. On its own rank, the exception keeps its type.
+void rethrow_together(MPI_Comm comm, const std::exception_ptr& failure);
+
+/// As `together`, for work that rank 0 does alone.
 void on_root(MPI_Comm comm, const std::function<void()>& work);
 
 /// The bytes of memory that one rank may count on: its share of the machine, or of the job's limit.

@@ -9,20 +9,6 @@
 namespace splinedyn::geometry {
 namespace {
 
-/// The net with `rows` rows across `direction`, whose point k of row i is point(i, k).
-template <class Function>
-std::vector<Homogeneous> rebuilt(const Nurbs& net, int direction, int rows, const Function& point) {
-  const int across = net.size(1 - direction);
-  std::vector<Homogeneous> points(static_cast<std::size_t>(rows) * across);
-  for (int i = 0; i < rows; ++i)
-    for (int k = 0; k < across; ++k) points[direction == 0 ? k * rows + i : i * across + k] = point(i, k);
-  return points;
-}
-
-const Homogeneous& point_of(const Nurbs& net, int direction, int i, int k) {
-  return net.points[direction == 0 ? k * net.size(0) + i : i * net.size(0) + k];
-}
-
 /// Boehm's knot insertion.
 void insert_knot(Nurbs& net, int direction, double x) {
   std::vector<double>& t = net.knots[direction];

@@ -48,38 +48,35 @@ class Arcs {
   /// The product with that factor. Its points at the breaks follow from their neighbours, and are left out.
   Nurbs times(const std::vector<double>& factor) const {
     const int rows = 2 * count() + 2;
-    const int across = net_.size(1 - direction_);
     Nurbs product = net_;
     product.degree[direction_] = 3;
-    product.points.resize(static_cast<std::size_t>(rows) * across);
     for (const double end : {breaks_.front(), breaks_.back()}) {
       std::vector<double>& knots = product.knots[direction_];
       knots.insert(std::ranges::lower_bound(knots, end), end);
     }
 
-    for (int k = 0; k < across; ++k) {
-      const auto row = [&](int i) -> Homogeneous& {
-        return product.points[direction_ == 0 ? k * rows + i : i * across + k];
-      };
+    // The two inner points of a segment lie towards its `near` end.
+    product.points = rebuilt(net_, direction_, rows, [&](int i, int k) {
+      const int segment = std::clamp((i - 1) / 2, 0, count() - 1);
+      const int near = i / 2;
+      const int far = 2 * segment + 1 - near;
+      const bool is_end = i == 0 || i == rows - 1;
+
+      Homogeneous sum{};
       for (int c = 0; c < 4; ++c) {
-        row(0)[c] = factor.front() * point(0, k)[c];
-        row(rows - 1)[c] = factor.back() * point(rows - 2, k)[c];
-        for (int s = 0; s < count(); ++s) {
-          const double middle = 2 * point(2 * s + 1, k)[c];
-          row(2 * s + 1)[c] = (factor[s] * middle + factor[s + 1] * point(2 * s, k)[c]) / 3;
-          row(2 * s + 2)[c] = (factor[s + 1] * middle + factor[s] * point(2 * s + 2, k)[c]) / 3;
-        }
+        const double at_break = point(2 * near, k)[c];
+        sum[c] = is_end ? factor[near] * at_break
+                        : (2 * factor[near] * point(2 * segment + 1, k)[c] + factor[far] * at_break) / 3;
       }
-    }
+      return sum;
+    });
     return product;
   }
 
  private:
   double length(int segment) const { return breaks_[segment + 1] - breaks_[segment]; }
 
-  const Homogeneous& point(int i, int k) const {
-    return net_.points[direction_ == 0 ? k * net_.size(0) + i : i * net_.size(0) + k];
-  }
+  const Homogeneous& point(int i, int k) const { return point_of(net_, direction_, i, k); }
 
   /// Of the derivative of coordinate c, at break b of row k.
   double jump(int b, int k, int c) const {

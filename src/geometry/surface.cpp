@@ -144,6 +144,16 @@ bool Surface::horizontal() const {
   return box[1].z - box[0].z <= 1e-7 * size;
 }
 
+Point Surface::without_round_off(Point x) const {
+  for (int c = 0; c < 3; ++c)
+    if (std::abs(x[c]) < 1e-12 * size) x[c] = 0;
+  return x;
+}
+
+bool is_smooth(const Surface& surface, const Interface& joint) {
+  return dot(outward_at_middle(surface, joint.first), outward_at_middle(surface, joint.second)) <= -0.9;
+}
+
 Point outward_at_middle(const Surface& surface, const Edge& edge) {
   const double t = edge.at(0.5);
   return conormal(surface.pieces[edge.piece].mapping.jet(edge.curve.just_inside(t, 1e-4)), edge.curve.point(t));

@@ -55,6 +55,9 @@ struct Surface {
 
   Point position(const Edge& edge, double t) const;
 
+  /// For messages: coordinates that are next to zero become zero.
+  Point without_round_off(Point x) const;
+
   /// The side of the user's patch that an edge lies on, if any.
   std::optional<Side> patch_side(const Edge& edge) const;
 
@@ -67,6 +70,9 @@ struct Surface {
 
 /// The unit vector that leaves a piece through the middle of an edge.
 Point outward_at_middle(const Surface& surface, const Edge& edge);
+
+/// Whether one piece continues the other there without a fold.
+bool is_smooth(const Surface& surface, const Interface& joint);
 
 struct Joining {
   double tolerance = 0;     ///< edges this close are joined; 0 means 1e-5 of the size

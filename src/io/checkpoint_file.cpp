@@ -60,9 +60,9 @@ void transfer_coefficients(Archive& archive, const std::string& name, const spac
 }
 
 void transfer_state(Archive& archive, const space::Space& space, terms::Checkpoint& checkpoint) {
-  // What format 1 lacks keeps the value that a run starts with.
+  // What an older file lacks keeps the value that a run starts with.
   for (auto& [name, value] : checkpoint.scalars)
-    if (checkpoint.format > 1 || archive.has("run/" + name)) archive.transfer_shared("run/" + name, 1, &value);
+    if (archive.writing() || archive.has("run/" + name)) archive.transfer_shared("run/" + name, 1, &value);
 
   for (const auto& [name, entries] : checkpoint.coefficients) transfer_coefficients(archive, name, space, entries);
   for (auto& [name, values] : checkpoint.histories) transfer_history(archive, name, space, values);

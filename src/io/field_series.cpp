@@ -1,7 +1,5 @@
 #include "io/field_series.hpp"
 
-#include "io/sampling.hpp"
-
 namespace splinedyn::io {
 
 void FieldSeries::recall(const Path& source, double time, Needs& needs) {
@@ -30,7 +28,8 @@ void FieldSeries::continue_from(const Path& source, const Warn& warn) {
 
 void FieldSeries::add(const solvers::Snapshot& snapshot) {
   const space::Space& space = model_.space();
-  const Grid grid = sample(model_, snapshot);
+  if (!sampler_) sampler_.emplace(model_);
+  const Grid grid = sampler_->sample(snapshot);
   const int frame = next_++;
   const int rank = mpi::rank_of(space.comm());
 

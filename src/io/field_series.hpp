@@ -3,8 +3,7 @@
 #pragma once
 
 #include "io/earlier_frames.hpp"
-#include "model/discretization.hpp"
-#include "solvers/observer.hpp"
+#include "io/sampling.hpp"
 
 namespace splinedyn::io {
 
@@ -24,8 +23,9 @@ class FieldSeries {
  private:
   const model::Discretization& model_;
   Folder& folder_;
-  EarlierFrames earlier_;  ///< on rank 0
-  FrameTimes times_;       ///< on rank 0
+  std::optional<Sampler> sampler_;  ///< from the first frame on
+  EarlierFrames earlier_;           ///< on rank 0
+  FrameTimes times_;                ///< on rank 0
   int next_ = 0;
 };
 

@@ -6,16 +6,12 @@ namespace splinedyn::io {
 namespace {
 
 using kernel::Column;
+using Layout = Sampler::Layout;
 
-/// Where the points and the cells of a box lie in the grid.
-struct Layout {
-  std::array<std::vector<int>, 2> element;  ///< of each span of the box, or -1
-  std::array<int, 2> cuts{};                ///< cells along an element; 0 across a line
-  std::array<int, 2> points{};
-  std::array<int, 2> cells{};
-  std::size_t first_point = 0;
-  std::size_t first_cell = 0;
-};
+int cuts_for(double elements) {
+  if (elements <= 300) return 4;
+  return elements <= 5000 ? 2 : 1;
+}
 
 Layout add_box(const model::Discretization& model, const space::Box& box, int cuts, Grid& grid) {
   const space::PieceSpace& piece = model.space().piece(box.piece);
@@ -88,33 +84,39 @@ void add_outputs(const space::Space& space, const solvers::Snapshot& snapshot, c
 
 }  // namespace
 
-Grid sample(const model::Discretization& model, const solvers::Snapshot& snapshot) {
-  const space::Space& space = model.space();
-  const int cuts = model.elements() <= 300 ? 4 : (model.elements() <= 5000 ? 2 : 1);
-  Grid grid{model.problem().surface.dimension == 1 ? 2 : 4, {}, {}, {}, {{"patch", 1, {}}}};
-  std::vector<Layout> layouts;
-  for (const space::Box& box : space.local_boxes()) layouts.push_back(add_box(model, box, cuts, grid));
+Sampler::Sampler(const model::Discretization& model)
+    : model_(model),
+      cuts_(cuts_for(model.elements())),
+      kernel_(model.space(), [this](const spline::Basis&) { return spline::trapezoid(cuts_ + 1); },
+              space::Test::galerkin, {0, 0}, {0, 0}),
+      mesh_{model.problem().surface.dimension == 1 ? 2 : 4, {}, {}, {}, {{"patch", 1, {}}}} {
+  for (const space::Box& box : model.space().local_boxes()) layouts_.push_back(add_box(model, box, cuts_, mesh_));
+}
 
-  const kernel::BoxKernel kernel(space, [&](const spline::Basis&) { return spline::trapezoid(cuts + 1); },
-                                 space::Test::galerkin, {0, 0}, {0, 0});
-  const int first_axis = space.components() == 1 && model.problem().theory.axis.z != 0 ? 2 : 0;
-  for (const auto& [name, field] : snapshot.fields) {
-    Array& array = grid.point_data.emplace_back(Array{name, 3, std::vector<double>(grid.points.size())});
-    kernel.evaluate(petsc::Read(field).data(), [&](const Column& column, Simd* fields) {
-      const Layout& layout = layouts[column.box];
-      for_each_element(space.local_boxes()[column.box], layout, column, [&](int lane, int eu, int ev) {
-        for (int q = 0; q < column.count; ++q) {
-          const std::size_t point = layout.first_point +
-                                    static_cast<std::size_t>(ev * layout.cuts[1] + q) * layout.points[0] +
-                                    (eu * cuts + column.point_u);
-          for (int c = 0; c < space.components(); ++c)
-            array.values[3 * point + first_axis + c] =
-                lane_of(fields[q * jet_size * space.components() + c], lane);
-        }
-      });
+std::vector<double> Sampler::at_points(Vec field) const {
+  const space::Space& space = model_.space();
+  const int first_axis = space.components() == 1 && model_.problem().theory.axis.z != 0 ? 2 : 0;
+
+  std::vector<double> values(mesh_.points.size());
+  kernel_.evaluate(petsc::Read(field).data(), [&](const Column& column, Simd* fields) {
+    const Layout& layout = layouts_[column.box];
+    for_each_element(space.local_boxes()[column.box], layout, column, [&](int lane, int eu, int ev) {
+      for (int q = 0; q < column.count; ++q) {
+        const std::size_t point = layout.first_point +
+                                  static_cast<std::size_t>(ev * layout.cuts[1] + q) * layout.points[0] +
+                                  (eu * cuts_ + column.point_u);
+        for (int c = 0; c < space.components(); ++c)
+          values[3 * point + first_axis + c] = lane_of(fields[q * jet_size * space.components() + c], lane);
+      }
     });
-  }
-  if (snapshot.material != nullptr) add_outputs(space, snapshot, layouts, grid);
+  });
+  return values;
+}
+
+Grid Sampler::sample(const solvers::Snapshot& snapshot) const {
+  Grid grid = mesh_;
+  for (const auto& [name, field] : snapshot.fields) grid.point_data.push_back({name, 3, at_points(field)});
+  if (snapshot.material != nullptr) add_outputs(model_.space(), snapshot, layouts_, grid);
   return grid;
 }
 

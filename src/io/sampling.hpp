@@ -2,14 +2,39 @@
 #pragma once
 
 #include "io/vtk.hpp"
+#include "kernel/box_kernel.hpp"
 #include "model/discretization.hpp"
 #include "solvers/observer.hpp"
 
 namespace splinedyn::io {
 
 /// Each element is cut into equal cells, more of them on a coarse mesh. Vectors are exact at the corners, and have
-/// three components on every model. The outputs of the law are means over the element. Collective.
-Grid sample(const model::Discretization& model, const solvers::Snapshot& snapshot);
+/// three components on every model. The outputs of the law are means over the element. All of it is collective.
+class Sampler {
+ public:
+  explicit Sampler(const model::Discretization& model);
+
+  Grid sample(const solvers::Snapshot& snapshot) const;
+
+  /// Where the points and the cells of a box lie in the grid.
+  struct Layout {
+    std::array<std::vector<int>, 2> element;  ///< of each span of the box, or -1
+    std::array<int, 2> cuts{};                ///< cells along an element; 0 across a line
+    std::array<int, 2> points{};
+    std::array<int, 2> cells{};
+    std::size_t first_point = 0;
+    std::size_t first_cell = 0;
+  };
+
+ private:
+  std::vector<double> at_points(Vec field) const;
+
+  const model::Discretization& model_;
+  int cuts_;
+  kernel::BoxKernel kernel_;
+  Grid mesh_;  ///< without the fields
+  std::vector<Layout> layouts_;
+};
 
 /// The outer edges and the interfaces as lines, with the numbers that `info` prints.
 Grid sample_edges(const model::Discretization& model);

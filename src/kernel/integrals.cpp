@@ -1,6 +1,5 @@
 #include "kernel/integrals.hpp"
 
-#include "core/error.hpp"
 #include "core/jet_algebra.hpp"
 #include "core/mpi.hpp"
 #include "kernel/box_kernel.hpp"
@@ -32,24 +31,7 @@ void with_field(const space::Space& space, const SurfaceField& field, const Swee
       }
     }
   });
-
-  // The ranks agree on one Error. An exception of the user's own keeps its type where it was thrown.
-  bool is_foreign = false;
-  try {
-    mpi::together(space.comm(), [&] {
-      try {
-        if (failure) std::rethrow_exception(failure);
-      } catch (const Error&) {
-        throw;
-      } catch (...) {
-        is_foreign = true;
-        throw system_error("a function of the user's has failed on another rank");
-      }
-    });
-  } catch (const Error&) {
-    if (is_foreign) std::rethrow_exception(failure);
-    throw;
-  }
+  mpi::rethrow_together(space.comm(), failure);
 }
 
 }  // namespace

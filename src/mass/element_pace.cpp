@@ -37,10 +37,7 @@ PerOrder ElementPaces::along(int direction, double inverse_square) const {
 }
 
 Pace ElementPaces::endless(int i, int j) const {
-  const auto middle = [&](int d, int span) {
-    return piece_.basis(d).span_start(span) + piece_.basis(d).span_length(span) / 2;
-  };
-  const Eigen::Matrix2d g = gradient_products(piece_.geometry().jet({middle(0, i), middle(1, j)}));
+  const Eigen::Matrix2d g = gradient_products(piece_.geometry().jet(piece_.middle_of({i, j})));
   return {{along(0, g(0, 0) / std::pow(lengths_[0][i], 2)), along(1, g(1, 1) / std::pow(lengths_[1][j], 2))},
           std::abs(g(0, 1)) / std::sqrt(g(0, 0) * g(1, 1))};
 }

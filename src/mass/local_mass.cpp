@@ -1,7 +1,6 @@
 #include "mass/local_mass.hpp"
 
 #include <Eigen/Dense>
-#include <numeric>
 
 #include "core/mpi.hpp"
 #include "mass/scalar_stiffness.hpp"
@@ -31,17 +30,13 @@ MatrixXd mass_among(const space::PieceSpace& piece, const Rect& rect) {
     return spline::truncated_inverse(spline::approximate_inverse(piece.basis(d)), 1e-13);
   };
   const Kronecker unit_mass{lumped(0), lumped(1)};
-  const auto centroid = [&](int d, int function) {
-    const std::span knots = std::span(piece.basis(d).knots()).subspan(function, piece.basis(d).degree() + 2);
-    return std::accumulate(knots.begin(), knots.end(), 0.0) / static_cast<double>(knots.size());
-  };
 
   std::vector<std::array<int, 2>> functions;
   std::vector<double> roots;
   for (int j = rect.begin[1]; j < rect.end[1]; ++j) {
     for (int i = rect.begin[0]; i < rect.end[0]; ++i) {
       functions.push_back({i, j});
-      roots.push_back(std::sqrt(piece.mass()({centroid(0, i), centroid(1, j)}).value));
+      roots.push_back(std::sqrt(piece.mass()({piece.basis(0).centroid(i), piece.basis(1).centroid(j)}).value));
     }
   }
   return MatrixXd::NullaryExpr(std::ssize(roots), std::ssize(roots), [&](Eigen::Index a, Eigen::Index b) {
@@ -90,8 +85,8 @@ MatrixXd linear_fields(const space::PieceSpace& piece, const Rect& rect) {
         for (const spline::Node& u : along_u[i - rect.begin[0]]) {
           const double weight = u.weight * v.weight / piece.trial_weight()({u.at, v.at}).value;
           const Point x = piece.geometry().position({u.at, v.at}) - origin;
-          fields(place_in(rect, i, j), 0) += weight;
-          for (int c = 0; c < 3; ++c) fields(place_in(rect, i, j), 1 + c) += weight * x[c];
+          fields(rect.place_of(i, j), 0) += weight;
+          for (int c = 0; c < 3; ++c) fields(rect.place_of(i, j), 1 + c) += weight * x[c];
         }
       }
     }
@@ -124,7 +119,7 @@ void for_each_owned(const space::Space& space, const LocalMass& mass, const Visi
     for (int j = own.begin[1]; j < own.end[1]; ++j)
       for (int c = 0; c < window.components; ++c)
         for (int i = own.begin[0]; i < own.end[0]; ++i)
-          visit(place_in(mass.functions, i, j), c, window.offset(i, j, c));
+          visit(mass.functions.place_of(i, j), c, window.offset(i, j, c));
   }
 }
 
@@ -133,7 +128,7 @@ void for_each_owned(const space::Space& space, const LocalMass& mass, const Visi
 MatrixXd LocalMass::rows_in(const Rect& part) const {
   std::vector<int> places;
   for (int j = part.begin[1]; j < part.end[1]; ++j)
-    for (int i = part.begin[0]; i < part.end[0]; ++i) places.push_back(place_in(functions, i, j));
+    for (int i = part.begin[0]; i < part.end[0]; ++i) places.push_back(functions.place_of(i, j));
   return vectors(places, Eigen::all);
 }
 

@@ -21,7 +21,9 @@ struct MassScheme {
 
   /// Whether the scheme has a sparse mass matrix, rather than a sparse inverse.
   bool has_matrix() const { return type != MassType::petrov_galerkin && type != MassType::symmetric_dual; }
-  bool needs_solver() const { return has_matrix() && type != MassType::row_sum; }
+  bool needs_solver() const {
+    return type == MassType::consistent || type == MassType::petrov_galerkin_consistent;
+  }
   bool symmetric() const { return test == space::Test::galerkin && !replace; }
   bool can_be_scaled() const { return symmetric() && !has_matrix() && corrections == 0; }
 };

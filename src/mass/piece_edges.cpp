@@ -27,8 +27,12 @@ PieceEdges::PieceEdges(const space::PieceSpace& piece, const PieceStiffness& sti
     : piece_(piece), paces_(piece, stiffness.moduli) {
   for (int d = 0; d < 2; ++d) {
     const std::array hinged{stiffness.hinged[2L * d], stiffness.hinged[2L * d + 1]};
-    for (int c = 0; c < components; ++c)
-      lines_[d].push_back({OutlierMass(piece.basis(d), conditions_of(rules, c, d), hinged), {}});
+    for (int c = 0; c < components; ++c) {
+      const std::vector<spline::EndCondition> held = conditions_of(rules, c, d);
+      line_of_[d].push_back(std::ranges::find(lines_[d], held, &Line::held) - lines_[d].begin());
+      if (line_of_[d].back() == lines_[d].size())
+        lines_[d].push_back({held, OutlierMass(piece.basis(d), held, hinged), {}});
+    }
     cure(d, [](const spline::Zone&) { return PerOrder{least_excess, least_excess}; });
   }
 }
@@ -79,11 +83,14 @@ double PieceEdges::eigenvalue(int i, int j) const {
 
 std::vector<Kronecker> PieceEdges::inverses() const {
   if (given_up_) return {};
-  const auto factor = [](const Line& line) { return line.outliers.inverse_with(line.cures); };
+  std::array<std::vector<spline::Band>, 2> factors;
+  for (int d = 0; d < 2; ++d)
+    for (const Line& line : lines_[d]) factors[d].push_back(line.outliers.inverse_with(line.cures));
+
   std::vector<Kronecker> products;
-  products.reserve(lines_[0].size());
-  for (std::size_t c = 0; c < lines_[0].size(); ++c)
-    products.push_back({factor(lines_[0][c]), factor(lines_[1][c])});
+  products.reserve(line_of_[0].size());
+  for (std::size_t c = 0; c < line_of_[0].size(); ++c)
+    products.push_back({factors[0][line_of_[0][c]], factors[1][line_of_[1][c]]});
   return products;
 }
 

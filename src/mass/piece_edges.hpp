@@ -33,8 +33,9 @@ class PieceEdges {
   bool has_mass(int d, int span) const;
 
  private:
-  /// One component in one direction.
+  /// The components that are held alike, in one direction.
   struct Line {
+    std::vector<spline::EndCondition> held;
     spline::OutlierMass outliers;
     std::vector<spline::OutlierMass::Cure> cures;  ///< for each zone
   };
@@ -45,8 +46,9 @@ class PieceEdges {
 
   const space::PieceSpace& piece_;
   ElementPaces paces_;
-  std::array<std::vector<Line>, 2> lines_;  ///< [direction][component]
-  int narrow_ = -1;                         ///< the direction that has been slowed as a whole
+  std::array<std::vector<Line>, 2> lines_;
+  std::array<std::vector<std::size_t>, 2> line_of_;  ///< [direction][component]
+  int narrow_ = -1;                                  ///< the direction that has been slowed as a whole
   bool given_up_ = false;
 };
 

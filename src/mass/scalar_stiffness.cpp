@@ -95,7 +95,7 @@ void ScalarStiffness::add(const std::vector<space::Function>& functions, double 
                           MatrixXd& matrix) const {
   std::vector<int> places;
   places.reserve(functions.size());
-  for (const space::Function& function : functions) places.push_back(place_in(rect_, function.i, function.j));
+  for (const space::Function& function : functions) places.push_back(rect_.place_of(function.i, function.j));
   matrix(places, places) += weight * piece_.density() * strains.transpose() * strains;
 }
 

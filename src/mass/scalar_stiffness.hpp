@@ -6,11 +6,6 @@
 
 namespace splinedyn::mass {
 
-/// The position of a function among those of a rectangle, with i fastest.
-inline int place_in(const space::Rect& rect, int i, int j) {
-  return (j - rect.begin[1]) * rect.size(0) + i - rect.begin[0];
-}
-
 /// It is a matrix among the functions of a rectangle, with the squares of the gradient and of the Hessian.
 class ScalarStiffness {
  public:

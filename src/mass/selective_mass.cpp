@@ -70,8 +70,7 @@ double aimed_eigenvalue(const space::Space& space, const std::vector<PieceEdges>
     const space::PieceSpace& piece = space.piece(p);
     const double eigenvalue = pieces[p].eigenvalue(i, j);
     const std::array spans{piece.basis(0).span_length(i), piece.basis(1).span_length(j)};
-    const Jet<Point> x = piece.geometry().jet(
-        {piece.basis(0).span_start(i) + spans[0] / 2, piece.basis(1).span_start(j) + spans[1] / 2});
+    const Jet<Point> x = piece.geometry().jet(piece.middle_of({i, j}));
 
     const double steps = std::ceil(std::log(eigenvalue / limit) / std::log(growth) - 1e-6);
     areas[static_cast<std::size_t>(std::clamp(steps, 0.0, 199.0))] += spans[0] * spans[1] * norm(cross(x.u, x.v));
@@ -137,12 +136,10 @@ std::vector<LocalMass> local_masses(const space::Space& space, const std::vector
 
 SelectiveMass select_mass(const space::Space& space, const std::vector<constraints::SideRule>& rules,
                           const std::vector<PieceStiffness>& pieces, const kernel::RuleChoice& rule) {
-  std::vector<Rules> rules_of(pieces.size());
-  for (const constraints::SideRule& held : rules) rules_of[held.piece].push_back(held);
   std::vector<PieceEdges> edges;
   edges.reserve(pieces.size());
   for (int p = 0; p < std::ssize(pieces); ++p)
-    edges.emplace_back(space.piece(p), pieces[p], rules_of[p], space.components());
+    edges.emplace_back(space.piece(p), pieces[p], rules_on(rules, p), space.components());
 
   double limit = regular_eigenvalue(space, edges) / (least_step * least_step);
   for (std::size_t p = 0; p < pieces.size(); ++p)

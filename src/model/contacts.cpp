@@ -1,13 +1,12 @@
 #include "model/contacts.hpp"
 
-#include "core/jet_algebra.hpp"
+#include "model/all_springs.hpp"
 #include "model/critical_step.hpp"
 #include "model/outline.hpp"
 
 namespace splinedyn::model {
 namespace {
 
-using kernel::Column;
 using Shape = physics::Obstacle::Shape;
 
 /// The largest eigenvalue of the springs alone, over that of the structure.
@@ -17,37 +16,9 @@ double eigenvalue_share(const Problem& problem, const mass::Mass& mass) {
   return mass.scaled() && problem.initial_velocity ? 1 : 0.5;
 }
 
-/// Every spring at its middle, in every direction, as stiff as its mass per area.
-class AllSprings {
- public:
-  explicit AllSprings(const Discretization& model)
-      : kernel_(model.space(), [](const spline::Basis&) { return spline::trapezoid(3); }, model.test(), {0, 0},
-                {0, 0}),
-        springs_(kernel_.points(), Simd(0.0)) {
-    kernel_.for_each_column([&](const Column& column) {
-      const space::PieceSpace& piece = model.space().piece(column.piece);
-      for (int q = 0; q < column.count; ++q)
-        for (int lane = 0; lane < lanes; ++lane)
-          if (lane_of(column.weight(q), lane) > 0)
-            lane_of(springs_[column.first + q], lane) =
-                piece.density() *
-                terms::spring_area(piece, {column.span_u + lane, column.span_v}, column.at(q, lane));
-    });
-  }
-
-  /// f += rate times their force.
-  void add_force(double rate, Vec x, Vec f) const {
-    const int components = kernel_.space().components();
-    kernel_.sweep(petsc::Read(x).data(), petsc::Write(f).data(), rate, [&](const Column& column, Simd* fields) {
-      for (int q = 0; q < column.count; ++q)
-        for (int c = 0; c < components; ++c) fields[q * jet_size * components + c] *= springs_[column.first + q];
-    });
-  }
-
- private:
-  kernel::BoxKernel kernel_;
-  Buffer<Simd> springs_;
-};
+/// Under selective mass, friction sticks with this share of the penalty. It acts in the plane of a shell, where
+/// the highest modes are, and would cost a seventh of the step.
+constexpr double scaled_shear_share = 0.25;
 
 std::vector<double> turns_of(const Contact& contact) {
   std::vector<double> all;
@@ -89,7 +60,7 @@ void Contacts::calibrate(StiffnessProbe& at_rest, mass::Mass& mass) {
   const double structure = at_rest.largest_eigenvalue(Accuracy::fine);
   const CheckedProblem& problem = model_.problem();
   const double allowed = eigenvalue_share(problem, mass) / static_cast<double>(items_.size()) * structure;
-  const AllSprings springs(model_);
+  const AllSprings springs(model_, 1);
   spring_ = largest_eigenvalue(model_.space(), mass, Accuracy::fine, [&](Vec x, Vec f) {
     petsc::check(VecSet(f, 0.0));
     springs.add_force(1, x, f);
@@ -108,14 +79,17 @@ void Contacts::calibrate(StiffnessProbe& at_rest, mass::Mass& mass) {
     const double bending = 10 * std::pow(section.thickness / element_size(), 2);
     rate_ = std::min(rate_, (stretching + bending) * unit);
   }
+  shear_share_ = mass.scaled() ? scaled_shear_share : 1;
   stiffen(1);
   if (!mass.scaled()) return;
 
-  // The springs hardly feel the highest modes of the structure, so the two eigenvalues are far from adding up.
+  // The normal springs hardly feel the highest modes of a shell, so the two eigenvalues are far from adding up.
+  const auto has_friction = [](const Item& item) { return item.obstacle.friction > 0; };
+  const AllSprings pressed(model_, std::ranges::any_of(items_, has_friction) ? shear_share_ : 0);
   known_rate_ = total_rate();
   const double together = largest_eigenvalue(model_.space(), mass, Accuracy::fine, [&](Vec x, Vec f) {
     at_rest.multiply(x, f);
-    springs.add_force(known_rate_, x, f);
+    pressed.add_force(known_rate_, x, f);
   });
   known_rise_ = std::max(0.0, together - structure);
 }
@@ -123,7 +97,7 @@ void Contacts::calibrate(StiffnessProbe& at_rest, mass::Mass& mass) {
 void Contacts::stiffen(double factor) {
   stiffening_ = factor;
   // Newton's method loses its way between sticking and sliding if the first is very stiff.
-  const double shear = proportional_ ? std::sqrt(factor) : factor;
+  const double shear = proportional_ ? std::sqrt(factor) : shear_share_ * factor;
   for (Item& item : items_)
     item.term->penalty() = {item.contact->stiffness * rate_ * factor, item.contact->stiffness * rate_ * shear};
 }

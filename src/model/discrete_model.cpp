@@ -3,6 +3,7 @@
 #include "core/mpi.hpp"
 #include "mass/l2_projection.hpp"
 #include "model/critical_step.hpp"
+#include "model/mass_scaling.hpp"
 #include "terms/local_springs.hpp"
 
 namespace splinedyn::model {
@@ -37,9 +38,9 @@ void DiscreteModel::start(const Regime& regime) {
   plastic_watch_.emplace(*this);
 
   const Method method = regime.method.value_or(plain_method(*this));
-  for (auto& term : internal_terms(method, {regime.linear, plastic_watch_->failure_flag()}))
-    add(internal_forces, std::move(term));
-  material_ = static_cast<terms::SurfaceTerm*>(terms_.front().term.get());
+  InternalTerms internal = internal_terms(method, {regime.linear, plastic_watch_->failure_flag()});
+  material_ = internal.material;
+  for (auto& term : internal.all) add(internal_forces, std::move(term));
   contacts_ = add(contact_forces, std::make_unique<Contacts>(*this, regime.proportional));
   loads_ =
       add(applied_loads, std::make_unique<Loads>(*this, regime.proportional, regime.linear, method.quadrature));
@@ -56,15 +57,18 @@ void DiscreteModel::leave_statics() {
   restore(history);
 }
 
-std::vector<std::unique_ptr<terms::Term>> DiscreteModel::internal_terms(const Method& method,
-                                                                        const PatchSection::LawSettings& how) {
+DiscreteModel::InternalTerms DiscreteModel::internal_terms(const Method& method,
+                                                           const PatchSection::LawSettings& how) {
   const bool has_stiff_elements = method.scaled_mass && !mass(method).locals().empty();
-  std::vector<std::unique_ptr<terms::Term>> all;
-  all.push_back(material_term(*this, {method.quadrature, method.scaled_mass && !has_stiff_elements}, how));
-  if (problem().weak()) all.push_back(weak_support_term(*this));
+  auto material = material_term(*this, method.quadrature, method.scaled_mass && !has_stiff_elements, how);
+  InternalTerms internal{material.get(), {}};
+  internal.all.push_back(std::move(material));
+
+  if (problem().weak()) internal.all.push_back(weak_support_term(*this));
   if (has_stiff_elements)
-    if (auto springs = terms::local_springs(space(), mass(method).locals())) all.push_back(std::move(springs));
-  return all;
+    if (auto springs = terms::local_springs(space(), mass(method).locals()))
+      internal.all.push_back(std::move(springs));
+  return internal;
 }
 
 /// The first penalty is scaled by a mass, even where no mass takes part.

@@ -8,6 +8,7 @@
 #include "model/gauges.hpp"
 #include "model/loads.hpp"
 #include "model/material.hpp"
+#include "model/method.hpp"
 #include "model/prescribed_motion.hpp"
 
 namespace splinedyn::model {
@@ -39,9 +40,13 @@ class DiscreteModel : public Discretization {
   /// Gives the terms the true time and kinematics, and the automatic penalty, but keeps their history.
   void leave_statics();
 
-  /// The terms of the internal force, the material first. They do not join the list.
-  std::vector<std::unique_ptr<terms::Term>> internal_terms(const Method& method,
-                                                           const PatchSection::LawSettings& how);
+  struct InternalTerms {
+    terms::SurfaceTerm* material;
+    std::vector<std::unique_ptr<terms::Term>> all;
+  };
+
+  /// The terms of the internal force. They do not join the list.
+  InternalTerms internal_terms(const Method& method, const PatchSection::LawSettings& how);
 
   /// Set while an analysis works on the terms, so that nothing starts them anew under it.
   bool busy = false;

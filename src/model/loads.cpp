@@ -3,7 +3,7 @@
 #include "core/jet_algebra.hpp"
 #include "geometry/orientation.hpp"
 #include "kernel/integrals.hpp"
-#include "model/method.hpp"
+#include "model/force_rule.hpp"
 #include "model/selection.hpp"
 #include "physics/pressure.hpp"
 #include "space/edges.hpp"

@@ -62,8 +62,7 @@ void warn_of_locking(const CheckedProblem& problem, const space::Space& space, c
   if (worst <= doubtful_locking) return;
   warn(fmt::format(
       "membrane locking: patch {} is so thin and curved for its mesh that it may be {} too stiff in bending; "
-      "raise "
-      "-degree or -{}",
+      "raise -degree or -{}",
       patch, worst < 1 ? fmt::format("some {:.0f} %", 100 * worst) : "several times", problem.mesh_option(patch)));
 }
 

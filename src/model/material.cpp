@@ -36,17 +36,17 @@ std::vector<std::unique_ptr<SurfaceLaw>> laws_of(const CheckedProblem& problem,
   return laws;
 }
 
-void add_joints(const Discretization& model, const Integration& integration, const PatchSection::LawSettings& how,
-                terms::SurfaceTerm& material) {
+void add_joints(const Discretization& model, Quadrature quadrature, bool long_step,
+                const PatchSection::LawSettings& how, terms::SurfaceTerm& material) {
   const CheckedProblem& problem = model.problem();
   const int pieces = static_cast<int>(problem.surface.pieces.size());
 
-  terms::Joints::Settings settings{{}, model.test(), how.linear, integration.long_step};
+  terms::Joints::Settings settings{{}, model.test(), how.linear, long_step};
   for (int p = 0; p < pieces; ++p) {
     const PatchSection& section = problem.section_of(p);
     settings.bending.push_back({section.rigidity(), section.data().young * section.data().thickness});
   }
-  auto joints = std::make_unique<terms::Joints>(material.kernel(), force_rule(model, integration.quadrature),
+  auto joints = std::make_unique<terms::Joints>(material.kernel(), force_rule(model, quadrature),
                                                 problem.surface.interfaces, settings);
 
   std::vector<std::unique_ptr<terms::KinkedLaw>> laws;
@@ -70,8 +70,8 @@ void add_joints(const Discretization& model, const Integration& integration, con
 
 }  // namespace
 
-std::unique_ptr<terms::SurfaceTerm> material_term(const Discretization& model, const Integration& integration,
-                                                  const PatchSection::LawSettings& how) {
+std::unique_ptr<terms::SurfaceTerm> material_term(const Discretization& model, Quadrature quadrature,
+                                                  bool long_step, const PatchSection::LawSettings& how) {
   const CheckedProblem& problem = model.problem();
   double flops = 0;
   for (const auto& section : problem.sections) flops = std::max(flops, section->flops());
@@ -79,10 +79,10 @@ std::unique_ptr<terms::SurfaceTerm> material_term(const Discretization& model, c
   const int after_obstacles = static_cast<int>(problem.contacts.size());
   auto material = std::make_unique<terms::SurfaceTerm>(
       model.space(), laws_of(problem, how),
-      terms::SurfaceTerm::Settings{force_rule(model, integration.quadrature), model.test(), "InternalForce", flops,
-                                   "material", after_obstacles});
+      terms::SurfaceTerm::Settings{force_rule(model, quadrature), model.test(), "InternalForce", flops, "material",
+                                   after_obstacles});
   if (problem.theory.is_shell() && !problem.surface.interfaces.empty())
-    add_joints(model, integration, how, *material);
+    add_joints(model, quadrature, long_step, how, *material);
   return material;
 }
 

@@ -1,20 +1,15 @@
 // The terms of the internal force, and what is watched in a plastic material. All of it is collective.
 #pragma once
 
-#include "model/method.hpp"
+#include "model/force_rule.hpp"
 #include "terms/surface_term.hpp"
 
 namespace splinedyn::model {
 
-struct Integration {
-  Quadrature quadrature = Quadrature::full;
-  bool long_step =
-      false;  ///< whether the time step is near that of an endless grid, which the joints must not spoil
-};
-
-/// The laws of all sections, with the joints of a shell.
-std::unique_ptr<terms::SurfaceTerm> material_term(const Discretization& model, const Integration& integration,
-                                                  const PatchSection::LawSettings& how);
+/// The laws of all sections, with the joints of a shell. `long_step` says whether the time step is near that of an
+/// endless grid, which the joints must not spoil.
+std::unique_ptr<terms::SurfaceTerm> material_term(const Discretization& model, Quadrature quadrature,
+                                                  bool long_step, const PatchSection::LawSettings& how);
 
 /// The supports that act through the force.
 std::unique_ptr<terms::Term> weak_support_term(const Discretization& model);

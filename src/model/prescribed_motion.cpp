@@ -5,34 +5,49 @@
 #include "core/mpi.hpp"
 
 namespace splinedyn::model {
+namespace {
+
+/// The least field that moves some supports, and by how much it misses each of the implied rows.
+struct Lift {
+  petsc::Vector field;
+  std::vector<double> misses;
+};
+
+Lift lift_by(const Discretization& model, const constraints::RowSpan& span, const Point& displacement,
+             const std::function<bool(int support)>& moves) {
+  const auto wanted = [&](const constraints::Row& row) {
+    return row.support >= 0 && moves(row.support) ? dot(row.trial_shift, displacement) : 0.0;
+  };
+  std::vector<double> values;
+  for (const constraints::Row& row : model.constraints().rows()) values.push_back(wanted(row));
+  span.solve(values);
+  Lift lift{model.space().make_vector(), {}};
+  span.add(values, 1, petsc::Write(lift.field).data());
+
+  const std::vector<constraints::Row>& implied = model.constraints().implied_rows();
+  for (const constraints::Row& row : implied)
+    lift.misses.push_back(space::LocalFunctional(model.space(), row.functional)(petsc::Read(lift.field).data()));
+  mpi::sum(model.comm(), lift.misses);
+  for (std::size_t r = 0; r < implied.size(); ++r) lift.misses[r] = std::abs(lift.misses[r] - wanted(implied[r]));
+  return lift;
+}
+
+}  // namespace
 
 petsc::Vector lift_of(const Discretization& model, int support) {
   const CheckedProblem& problem = model.problem();
-  const space::Space& space = model.space();
-  const constraints::Constraints& constraints = model.constraints();
   const Point displacement =
       problem.theory.components_of(problem.supports[support].displacement.value_or(Point{}));
-  const auto wanted = [&](const constraints::Row& row) {
-    return row.support == support ? dot(row.trial_shift, displacement) : 0.0;
-  };
-  const constraints::RowSpan span(space, constraints.rows(), &space::Factors::trial);
-  std::vector<double> values;
-  for (const constraints::Row& row : constraints.rows()) values.push_back(wanted(row));
-  span.solve(values);
-  petsc::Vector field = space.make_vector();
-  span.add(values, 1, petsc::Write(field).data());
+  const constraints::RowSpan span(model.space(), model.constraints().rows(), &space::Factors::trial);
+  Lift own = lift_by(model, span, displacement, [&](int s) { return s == support; });
 
-  // Alone it can meet no other, however nearly its own rows repeat.
-  if (problem.supports.size() == 1) return field;
-  std::vector<double> implied;
-  for (const constraints::Row& row : constraints.implied_rows())
-    implied.push_back(space::LocalFunctional(space, row.functional)(petsc::Read(field).data()));
-  mpi::sum(space.comm(), implied);
-  for (std::size_t r = 0; r < implied.size(); ++r)
-    if (std::abs(implied[r] - wanted(constraints.implied_rows()[r])) > 0.05 * norm(displacement))
+  // A row that is only nearly implied may be missed in any case. In a conflict, the others would miss it too.
+  const Lift others = lift_by(model, span, displacement, [&](int s) { return s != support; });
+  for (std::size_t r = 0; r < own.misses.size(); ++r)
+    if (std::min(own.misses[r], others.misses[r]) > 0.05 * norm(displacement))
       throw option_error(prefix_of(problem.supports[support]) + "_displacement",
                          "another support holds a point of this one in the same direction");
-  return field;
+  return std::move(own.field);
 }
 
 PrescribedMotion::PrescribedMotion(const Discretization& model, mass::Mass& mass) {

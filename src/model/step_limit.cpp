@@ -1,7 +1,5 @@
 #include "model/step_limit.hpp"
 
-#include <numeric>
-
 #include "mass/element_pace.hpp"
 
 namespace splinedyn::model {
@@ -14,18 +12,14 @@ constexpr double narrow = 0.4;
 constexpr double flat_angle = 0.4;
 
 /// The span in the middle of a function.
-int span_under(const spline::Basis& basis, int function) {
-  const std::span knots = std::span(basis.knots()).subspan(function, basis.degree() + 2);
-  return basis.span_of(std::accumulate(knots.begin(), knots.end(), 0.0) / static_cast<double>(knots.size()));
-}
+int span_under(const spline::Basis& basis, int function) { return basis.span_of(basis.centroid(function)); }
 
 /// Why the elements at a coefficient are narrow, if they are.
 std::optional<std::string> cause_in_shape(const Discretization& model, const space::Dof& dof) {
   const space::PieceSpace& piece = model.space().piece(dof.piece);
   const std::array spans{span_under(piece.basis(0), dof.i), span_under(piece.basis(1), dof.j)};
   const auto length = [&](int d) { return piece.basis(d).span_length(spans[d]); };
-  const auto middle = [&](int d) { return piece.basis(d).span_start(spans[d]) + length(d) / 2; };
-  const Eigen::Matrix2d g = mass::gradient_products(piece.geometry().jet({middle(0), middle(1)}));
+  const Eigen::Matrix2d g = mass::gradient_products(piece.geometry().jet(piece.middle_of(spans)));
 
   const std::array widths{length(0) / std::sqrt(g(0, 0)), length(1) / std::sqrt(g(1, 1))};
   const int across = widths[0] <= widths[1] ? 0 : 1;

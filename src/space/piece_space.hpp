@@ -63,6 +63,9 @@ class PieceSpace {
   const spline::Basis& basis(int direction) const { return bases_[direction]; }
   int size(int direction) const { return bases_[direction].size(); }
   Grid grid() const;
+  Parameter middle_of(const std::array<int, 2>& span) const {
+    return {bases_[0].span_middle(span[0]), bases_[1].span_middle(span[1])};
+  }
 
   double density() const { return density_; }
   double mean_mass() const { return mean_mass_; }

@@ -20,6 +20,9 @@ struct Rect {
   bool contains(int i, int j) const { return i >= begin[0] && i < end[0] && j >= begin[1] && j < end[1]; }
   bool operator==(const Rect&) const = default;
 
+  /// The number of an index among those of the rectangle, with i fastest.
+  int place_of(int i, int j) const { return (j - begin[1]) * size(0) + i - begin[0]; }
+
   Rect grown(const std::array<int, 2>& by) const {
     return {{begin[0] - by[0], begin[1] - by[1]}, {end[0] + by[0], end[1] + by[1]}};
   }

@@ -79,6 +79,10 @@ int Basis::span_of(double x) const {
   return static_cast<int>(std::upper_bound(first, knots_.begin() + size(), x) - first);
 }
 
+double Basis::centroid(int i) const {
+  return std::accumulate(knots_.begin() + i, knots_.begin() + i + degree_ + 2, 0.0) / (degree_ + 2);
+}
+
 double Basis::greville(int i) const {
   if (degree_ == 0) return (knots_[i] + knots_[i + 1]) / 2;
   const auto first = knots_.begin() + i + 1;

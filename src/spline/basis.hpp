@@ -35,6 +35,7 @@ class Basis {
   int elements() const { return static_cast<int>(breaks().size()) - 1; }
   double span_start(int span) const { return knots_[span + degree_]; }
   double span_length(int span) const { return span_start(span + 1) - span_start(span); }
+  double span_middle(int span) const { return span_start(span) + span_length(span) / 2; }
 
   /// The distinct knots.
   std::vector<double> breaks() const;
@@ -45,6 +46,9 @@ class Basis {
 
   /// The average of the interior knots of function i.
   double greville(int i) const;
+
+  /// The centre of the area under function i, which is the average of all its knots.
+  double centroid(int i) const;
 
   /// Derivatives up to `order`, at most 3.
   BasisValues evaluate(double x, int order) const { return evaluate(span_of(x), x, order); }

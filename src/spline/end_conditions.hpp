@@ -15,6 +15,8 @@ struct EndCondition {
   std::vector<double> trial;
   std::vector<double> test;
   int parity = 0;  ///< -1 or 1 if the conditions of this end make the spline odd or even about it
+
+  bool operator==(const EndCondition&) const = default;
 };
 
 /// P - P T^T (A P T^T)^-1 A P for the trial rows A and the test rows T. It is still banded.

@@ -45,10 +45,6 @@ Band uncorrected_inverse(const Basis& basis) {
   return inverse;
 }
 
-}  // namespace
-
-namespace {
-
 Band gramian_by(int points, const Basis& basis, const Function& weight) {
   const int p = basis.degree();
   Band matrix(basis.size(), p);

@@ -1,11 +1,13 @@
 #include "spline/quadrature.hpp"
 
 #include <cmath>
+#include <map>
 #include <numbers>
 
 namespace splinedyn::spline {
+namespace {
 
-Rule gauss(int points) {
+Rule computed_gauss(int points) {
   Rule rule;
   for (int i = 0; i < points; ++i) {
     long double x = -std::cos(std::numbers::pi * (i + 0.75) / (points + 0.5));
@@ -24,6 +26,14 @@ Rule gauss(int points) {
     rule.push_back({static_cast<double>((x + 1) / 2), static_cast<double>(1 / ((1 - x * x) * slope * slope))});
   }
   return rule;
+}
+
+}  // namespace
+
+Rule gauss(int points) {
+  static std::map<int, Rule> known;
+  if (!known.contains(points)) known[points] = computed_gauss(points);
+  return known[points];
 }
 
 Rule trapezoid(int points) {

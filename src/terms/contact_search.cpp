@@ -31,6 +31,12 @@ Local moved(const Local& at, const Vector2d& step) {
   return {std::clamp(at[0] + step[0], -1.0, 1.0), std::clamp(at[1] + step[1], -1.0, 1.0)};
 }
 
+/// The bubble times the square of the depth.
+double merit(const Freedom& free, const Local& at, double gap) {
+  const double depth = std::max(0.0, -gap);
+  return (free[0] ? 1 - at[0] * at[0] : 1) * (free[1] ? 1 - at[1] * at[1] : 1) * depth * depth;
+}
+
 }  // namespace
 
 Bubble::Bubble(const Local& at, const Freedom& free) {
@@ -71,73 +77,82 @@ Gap ContactSearch::gap_at(const Local& at) const {
   return gap;
 }
 
-Gap ContactSearch::deepest(const Local& start, const Freedom& free) const {
-  Gap best = gap_at(start);
+Spot ContactSearch::deepest(const Local& start, const Freedom& free, double enough) const {
+  Gap here = gap_at(start);
   for (int iteration = 0; iteration < 30; ++iteration) {
     // A coordinate that presses against its bound stays there.
     Freedom moving = free;
     for (int d = 0; d < 2; ++d)
-      moving[d] = free[d] && !(std::abs(best.at[d]) == 1 && best.at[d] * best.slope[d] < 0);
-    const Vector2d slope = masked(moving, best.slope);
-    if (!(slope.squaredNorm() > 1e-26 * dot(best.x.u, best.x.u))) break;
+      moving[d] = free[d] && !(std::abs(here.at[d]) == 1 && here.at[d] * here.slope[d] < 0);
+    const Vector2d slope = masked(moving, here.slope);
+    if (!(slope.squaredNorm() > 1e-26 * dot(here.x.u, here.x.u))) break;
 
     // Newton's step for the square of the distance from the centre, which is exact on a flat element. It is
     // damped where the gap is not convex.
-    Matrix2d matrix = best.curvature;
-    if (obstacle_.radius > 0) matrix += slope * slope.transpose() / (best.value + obstacle_.radius);
+    Matrix2d matrix = here.curvature;
+    if (obstacle_.radius > 0) matrix += slope * slope.transpose() / (here.value + obstacle_.radius);
     hold(moving, matrix);
     matrix.diagonal().array() += std::max(0.0, -least_eigenvalue(matrix)) + 0.05 * slope.norm();
     Vector2d step = -matrix.inverse() * slope;
+    bool whole = std::abs(here.at[0] + step[0]) <= 1 && std::abs(here.at[1] + step[1]) <= 1;
     step *= std::min(1.0, 2 / step.lpNorm<Eigen::Infinity>());
 
-    while (step.norm() > 1e-6 && !(gap(moved(best.at, step)) < best.value)) step /= 4;
-    if (!(step.norm() > 1e-6)) break;
-    best = gap_at(moved(best.at, step));
+    Spot next{};
+    for (; step.squaredNorm() > 1e-12; step /= 4, whole = false) {
+      next.at = moved(here.at, step);
+      next.gap = gap(next.at);
+      if (next.gap < here.value) break;
+    }
+    if (!(step.squaredNorm() > 1e-12)) break;
+    if (whole && here.value - next.gap < enough * std::abs(next.gap)) return next;
+    here = gap_at(next.at);
   }
-  return best;
+  return {here.at, here.value};
 }
 
-Gap ContactSearch::settle(const Local& middle, const Freedom& free, const Local& inside) const {
-  const auto merit_of = [&](const Local& at, double distance) {
-    const double depth = std::max(0.0, -distance);
-    const bool within = (!free[0] || std::abs(at[0]) < 1) && (!free[1] || std::abs(at[1]) < 1);
-    return within ? Bubble(at, free).value * depth * depth : 0;
-  };
-  const auto merit = [&](const Local& at) { return merit_of(at, gap(at)); };
-
-  // The start is the best of the points that halve the way from the middle.
-  Local start = inside;
-  double best = merit(inside);
+/// The best of the points that halve the way from the middle.
+Local ContactSearch::start_between(const Local& middle, const Freedom& free, const Spot& inside) const {
+  Local start = inside.at;
+  double best = merit(free, inside.at, inside.gap);
   double share = 1;
-  for (int halving = 0; halving < 40 && inside != middle; ++halving, share /= 2) {
-    const Local at{inside[0] + share * (middle[0] - inside[0]), inside[1] + share * (middle[1] - inside[1])};
-    const double value = merit(at);
+  for (int halving = 0; halving < 40 && inside.at != middle; ++halving, share /= 2) {
+    const Local at = moved(inside.at, share * Vector2d(middle[0] - inside.at[0], middle[1] - inside.at[1]));
+    const double value = merit(free, at, gap(at));
     if (value > best) {
       start = at;
       best = value;
-    } else if (best > 0 && (value > 0 || start == inside)) {
+    } else if (best > 0 && (value > 0 || start == inside.at)) {
       break;
     }
   }
+  return start;
+}
 
-  // Newton's method on log(b d^2). Close to the top, round-off in the depth would hide the gain of a step.
-  Gap here = gap_at(start);
-  for (int iteration = 0; iteration < 50 && best > 0; ++iteration) {
+// Newton's method on log(b d^2), which can rise by about half of the `gain` of a step.
+std::optional<Local> ContactSearch::settle(const Local& middle, const Freedom& free, const Spot& inside,
+                                           double to_beat) const {
+  Gap here = gap_at(start_between(middle, free, inside));
+  for (int iteration = 0; iteration < 50; ++iteration) {
+    const double value = merit(free, here.at, here.value);
+    if (!(value > 0)) return std::nullopt;
+
     const Bubble bubble(here.at, free);
     const Vector2d slope = masked(free, bubble.slope + 2 / here.value * here.slope);
     Vector2d step = spring_curvature(here, bubble, free).inverse() * slope;
     const double gain = step.dot(slope);
-    if (!(gain > 1e-20)) break;
+    if (gain < 0.1 && value * (1 + 10 * gain) < to_beat) return std::nullopt;
+    if (!(gain > 1e-9)) return gain > 1e-20 ? moved(here.at, step) : here.at;
 
-    const double floor = (gain < 1e-3 ? 0.5 : 1) * bubble.value * here.value * here.value;
+    // Close to the top, round-off in the depth would hide the gain of a step.
+    const double floor = (gain < 1e-3 ? 0.5 : 1) * value;
     Gap next = gap_at(moved(here.at, step));
     int cuts = 0;
-    for (; cuts < 12 && !(merit_of(next.at, next.value) > floor); ++cuts) next = gap_at(moved(here.at, step /= 3));
+    for (; cuts < 12 && !(merit(free, next.at, next.value) > floor); ++cuts)
+      next = gap_at(moved(here.at, step /= 3));
     if (cuts == 12) break;
     here = next;
-    if (gain < 1e-9) break;
   }
-  return here;
+  return here.at;
 }
 
 }  // namespace splinedyn::terms

@@ -1,6 +1,8 @@
 // Searches an element for the points at which the springs of contact_springs.hpp sit.
 #pragma once
 
+#include <optional>
+
 #include "physics/contact.hpp"
 #include "terms/element_shape.hpp"
 
@@ -19,6 +21,12 @@ struct Gap {
   Eigen::Matrix2d curvature;
 };
 
+/// Where a search has ended, and the gap there.
+struct Spot {
+  Local at;
+  double gap;
+};
+
 /// The shape is relative to the obstacle. Both must outlive the search.
 class ContactSearch {
  public:
@@ -29,12 +37,16 @@ class ContactSearch {
   double least_gap_bound() const;
   double gap(const Local& at) const { return obstacle_.gap(shape_.position(at)).first; }
   Gap gap_at(const Local& at) const;
-  /// The point of the least gap that can be reached from `start`.
-  Gap deepest(const Local& start, const Freedom& free) const;
-  /// Where the spring sits whose middle is `middle`, starting from a point that penetrates.
-  Gap settle(const Local& middle, const Freedom& free, const Local& inside) const;
+  /// The point of the least gap that can be reached from `start`. The search ends with a whole step of Newton's
+  /// method that gains less than the share `enough` of the gap.
+  Spot deepest(const Local& start, const Freedom& free, double enough = 0) const;
+  /// Where the spring sits whose middle is `middle`, starting from a point that penetrates. Nothing, if its b d^2
+  /// is seen to stay below `to_beat`.
+  std::optional<Local> settle(const Local& middle, const Freedom& free, const Spot& inside, double to_beat) const;
 
  private:
+  Local start_between(const Local& middle, const Freedom& free, const Spot& inside) const;
+
   const physics::Obstacle& obstacle_;
   const ElementShape& shape_;
 };

@@ -64,16 +64,22 @@ class Survey {
 /// Gathers the touches of one element.
 class Finder {
  public:
-  Finder(const ContactSearch& search, const Survey& survey, const std::array<double, fixed_springs>& areas,
-         std::vector<Touch>& touches)
-      : search_(search), survey_(survey), areas_(areas), touches_(touches) {}
+  Finder(const physics::Obstacle& obstacle, const ElementShape& shape, const Survey& survey,
+         const std::array<double, fixed_springs>& areas, std::vector<Touch>& touches)
+      : obstacle_(obstacle),
+        shape_(shape),
+        search_(obstacle, shape),
+        survey_(survey),
+        areas_(areas),
+        touches_(touches) {}
 
   double least_gap() const { return least_gap_; }
 
-  Gap deepest(const Local& start, const Freedom& free) {
-    Gap gap = search_.deepest(start, free);
-    least_gap_ = std::min(least_gap_, gap.value);
-    return gap;
+  /// A rough one is good enough for a spring to start from.
+  Spot deepest(const Local& start, const Freedom& free, double enough = 0.1) {
+    const Spot spot = search_.deepest(start, free, enough);
+    least_gap_ = std::min(least_gap_, spot.gap);
+    return spot;
   }
 
   void press_fixed_springs() {
@@ -106,28 +112,42 @@ class Finder {
     for (const Freedom& axis : {Freedom{true, false}, Freedom{false, true}}) {
       const Survey::Prospect crossing = survey_.prospect(centre_spring, axis);
       if (crossing.least_gap >= 0) continue;
-      settle(centre_spring, free, deepest(crossing.start, axis), to_beat);
+      if (const Spot spot = deepest(crossing.start, axis); !is_beside_inner_spring(spot.at))
+        settle(centre_spring, free, spot, to_beat);
     }
   }
 
  private:
-  /// Lets the sliding spring about a fixed one settle from a point, and keeps that place if it is the best so far.
-  void settle(int fixed, const Freedom& free, const Gap& from, double to_beat) {
-    double& best = energies_[fixed + fixed_springs];
-    if (from.value >= 0 || 1.5 * areas_[fixed] * from.value * from.value <= std::max(to_beat, 1.5 * best)) return;
+  /// From there it would only be found again.
+  bool is_beside_inner_spring(const Local& at) const {
+    if (energies_[centre_spring + fixed_springs] == 0) return false;
+    const Local& found = touches_.back().at;
+    return std::abs(at[0] - found[0]) < 0.25 && std::abs(at[1] - found[1]) < 0.25;
+  }
 
-    const Gap gap = search_.settle(middle_of(fixed), free, from.at);
-    const double bubble = Bubble(gap.at, free).value;
-    const double energy = areas_[fixed] * bubble * gap.value * gap.value;
-    if (!(gap.value < 0 && energy > std::max(to_beat, best * (1 + 1e-6)))) return;
+  /// Lets the sliding spring about a fixed one settle from a point, and keeps that place if it is the best so far.
+  void settle(int fixed, const Freedom& free, const Spot& from, double to_beat) {
+    double& best = energies_[fixed + fixed_springs];
+    if (from.gap >= 0 || 1.5 * areas_[fixed] * from.gap * from.gap <= std::max(to_beat, 1.5 * best)) return;
+
+    to_beat = std::max(to_beat, best * (1 + 1e-6));
+    const std::optional<Local> at = search_.settle(middle_of(fixed), free, from, to_beat / areas_[fixed]);
+    if (!at) return;
+    const Point position = shape_.position(*at);
+    const double gap = obstacle_.gap(position).first;
+    const double bubble = Bubble(*at, free).value;
+    const double energy = areas_[fixed] * bubble * gap * gap;
+    if (!(gap < 0 && energy > to_beat)) return;
 
     if (best > 0) touches_.pop_back();
     best = energy;
-    least_gap_ = std::min(least_gap_, gap.value);
-    touches_.push_back({fixed + fixed_springs, free, gap.at, gap.x.value, -gap.value, bubble});
+    least_gap_ = std::min(least_gap_, gap);
+    touches_.push_back({fixed + fixed_springs, free, *at, position, -gap, bubble});
   }
 
-  const ContactSearch& search_;
+  const physics::Obstacle& obstacle_;
+  const ElementShape& shape_;
+  ContactSearch search_;
   const Survey& survey_;
   const std::array<double, fixed_springs>& areas_;
   std::vector<Touch>& touches_;
@@ -140,18 +160,17 @@ class Finder {
 double find_touches(const physics::Obstacle& obstacle, const ElementShape& shape,
                     const std::array<double, fixed_springs>& areas, Probing probing, std::vector<Touch>& touches) {
   touches.clear();
-  const ContactSearch search(obstacle, shape);
-  if (const double bound = search.least_gap_bound(); bound >= 0) return bound;
+  if (const double bound = ContactSearch(obstacle, shape).least_gap_bound(); bound >= 0) return bound;
 
   const Survey survey(obstacle, shape);
   const Freedom everywhere{true, shape.terms[1] > 1};
   const Survey::Prospect whole = survey.prospect(centre_spring, everywhere);
   if (whole.least_gap >= 0) return whole.least_gap;
 
-  Finder finder(search, survey, areas, touches);
+  Finder finder(obstacle, shape, survey, areas, touches);
   finder.press_fixed_springs();
   if (probing == Probing::fixed_only) return finder.least_gap();
-  if (probing == Probing::deepest_point) finder.deepest(whole.start, everywhere);
+  if (probing == Probing::deepest_point) finder.deepest(whole.start, everywhere, 0);
   if (everywhere[1]) finder.slide_along_sides();
   finder.slide_inside(whole, everywhere);
 

@@ -21,10 +21,7 @@ double largest_difference(const std::vector<double>& a, const std::vector<double
 }  // namespace
 
 double spring_area(const space::PieceSpace& piece, const std::array<int, 2>& span, const space::Parameter& at) {
-  const auto middle = [&](int d) {
-    return piece.basis(d).span_start(span[d]) + piece.basis(d).span_length(span[d]) / 2;
-  };
-  return std::max(area_element(piece, at), 0.2 * area_element(piece, {middle(0), middle(1)}));
+  return std::max(area_element(piece, at), 0.2 * area_element(piece, piece.middle_of(span)));
 }
 
 ContactTerm::ContactTerm(const space::Space& space, const physics::Obstacle& obstacle, const Point& axis,
@@ -178,7 +175,7 @@ void ContactTerm::take_step(const Point& force, double depth) {
       // That bound is loose for an element that is far larger than the obstacle.
       examine(element, false);
       const Freedom free{shape_.terms[0] > 1, shape_.terms[1] > 1};
-      return ContactSearch(obstacle_, shape_).deepest({0, 0}, free).value < stride;
+      return ContactSearch(obstacle_, shape_).deepest({0, 0}, free).gap < stride;
     };
     if (stride > std::max(ledger_.stride, obstacle_.radius) &&
         std::any_of(elements_.begin(), elements_.end(), near))

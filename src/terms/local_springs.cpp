@@ -61,7 +61,7 @@ std::unique_ptr<Term> local_springs(const space::Space& space, const std::vector
       kernel::Channel weights;
       for (int j = rect.begin[1]; j < rect.end[1]; ++j) {
         for (int i = rect.begin[0]; i < rect.end[0]; ++i) {
-          const double weight = spring[mass::place_in(rect, i, j)];
+          const double weight = spring[rect.place_of(i, j)];
           weights[{mass.piece, i, j, 0}] = {weight, weight};
         }
       }

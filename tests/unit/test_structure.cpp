@@ -186,7 +186,7 @@ TEST_CASE("a structure outlives its communicator, and refuses what is missing") 
   CHECK(sheet.critical_step(vector_of(sheet)) > 0);
 
   const auto fail = [](const Point&, double) -> Point { throw std::logic_error("mine"); };
-  CHECK_THROWS_AS(sheet.project(fail, vector_of(sheet)), std::exception);
+  CHECK_THROWS_AS(sheet.project(fail, vector_of(sheet)), std::logic_error);
   CHECK_THROWS_WITH(sheet.project({}, vector_of(sheet)), Catch::Contains("no function"));
   CHECK_THROWS_WITH(Structure(MPI_COMM_WORLD, problem, "-a_"), Catch::Contains("prefix"));
   problem.supports.emplace_back();

@@ -6,7 +6,7 @@
 #include "core/checksum.hpp"
 #include "core/limits.hpp"
 #include "core/text.hpp"
-#include "model/method.hpp"
+#include "model/force_rule.hpp"
 #include "model/validation.hpp"
 
 namespace splinedyn::app {

@@ -5,6 +5,7 @@
 #include "app/options/command_line.hpp"
 #include "app/options/petsc_options.hpp"
 #include "app/options/schema.hpp"
+#include "core/krylov.hpp"
 #include "core/slepc.hpp"
 #include "core/text.hpp"
 #include "core/warnings.hpp"
@@ -17,13 +18,7 @@ namespace {
 std::optional<std::string> value_in_force(const app::Setting& setting, const std::string& prefix) {
   const bool is_name = setting.key.find_first_of(" \t") == std::string::npos && setting.key.size() <= 100;
   if (!is_name) return std::nullopt;
-
-  const char* value = nullptr;
-  PetscBool given = PETSC_FALSE;
-  petsc::check(
-      PetscOptionsFindPair(nullptr, petsc::prefix_or_null(prefix), ("-" + setting.key).c_str(), &value, &given));
-  if (given == PETSC_FALSE) return std::nullopt;
-  return value != nullptr ? value : "";
+  return petsc::option_with_prefix(petsc::prefix_or_null(prefix), ("-" + setting.key).c_str());
 }
 
 /// What PETSc has been given before overrides the case.
@@ -56,9 +51,7 @@ Case read_checked(MPI_Comm comm, app::Options& options, const CaseOptions& how, 
 
   const app::Input input = read_input(comm, options, model::Purpose::dynamics, how.models, warn);
   warn_of_command_options(options, warn);
-  const MassType mass = input.problem.mass_type;
-  if (mass == MassType::consistent || mass == MassType::petrov_galerkin_consistent)
-    hand_to_mass_solver(options, how.prefix, warn);
+  if (mass::MassScheme{input.problem.mass_type}.needs_solver()) hand_to_mass_solver(options, how.prefix, warn);
 
   // The structure will give the warnings of these checks.
   const Warn later = [](const std::string&) {};

@@ -35,8 +35,7 @@ void report_list(Job& job, const char* key, const Json& list) {
 }
 
 Json end_of(const geometry::Surface& surface, const geometry::Edge& edge, double t) {
-  Point x = surface.position(edge, t);
-  for (int c = 0; c < 3; ++c) x[c] = std::abs(x[c]) < 1e-12 * surface.size ? 0 : x[c];
+  const Point x = surface.without_round_off(surface.position(edge, t));
   return {x.x, x.y, x.z};
 }
 

@@ -28,9 +28,9 @@ model::Conventions conventions_for(const Context& context, const Input& input, m
     return text::lower(setting.key) == "ts_type" && text::lower(setting.value) != solvers::central_difference;
   };
   const bool is_run = purpose == model::Purpose::dynamics || purpose == model::Purpose::info;
-  return {.smooth_arcs = is_run && model::leaves_method_open(input.problem) && !input.dynamics.dt &&
-                         input.problem.mass_scaling == MassScaling::automatic &&
-                         std::ranges::none_of(context.options.all(), is_other_stepper)};
+  const bool free_step = !input.dynamics.dt && std::ranges::none_of(context.options.all(), is_other_stepper);
+  return {.smooth_arcs = is_run && model::has_fast_defaults(input.problem, free_step) &&
+                         input.problem.mass_scaling == MassScaling::automatic};
 }
 
 /// Only a run has a solver of the mass for the -ksp_* options.
@@ -174,8 +174,7 @@ solvers::Observer Job::observer(io::FieldSeries& fields) const {
 }
 
 void Job::report_step_limit(const model::StepLimit& limit) {
-  Point at = limit.at;
-  for (int c = 0; c < 3; ++c) at[c] = std::abs(at[c]) < 1e-12 * model_.problem().surface.size ? 0 : at[c];
+  const Point at = model_.problem().surface.without_round_off(limit.at);
   const auto elements = static_cast<long>(model_.mass().weighted_elements());
   const char* quadrature = model::quadrature_names[static_cast<int>(model_.method().quadrature)];
   summary_.update(

@@ -184,7 +184,7 @@ void check_petsc_options(MPI_Comm comm, const Options& options) {
   // A binary viewer would write a second file, which nobody has named.
   check(PetscOptionsSetValue(nullptr, "-viewer_binary_skip_info", nullptr));
   check_viewers(comm, options);
-  check_solver_options(comm, options, "");
+  if (!std::ranges::all_of(options.all(), is_ours)) check_solver_options(comm, options, "");
 
   const std::size_t count = options.all().size();
   for (const Setting& setting : options.all()) {

@@ -99,6 +99,8 @@ void RunChecks::check(const Energy& energy, const double* u) {
   const double largest = petsc::largest_entry(displacement);
   largest_displacement_ = std::max(largest_displacement_, largest);
   largest_contact_energy_ = std::max(largest_contact_energy_, energy.contact.stored);
+  largest_material_energy_ =
+      std::max(largest_material_energy_, energy.material.stored + energy.material.dissipated);
 
   // In the step in which a load sets in, it gives momentum before it has done any work.
   const double limit = runaway * balance_.supplied(energy);
@@ -124,7 +126,22 @@ void RunChecks::check(const Energy& energy, const double* u) {
 }
 
 void RunChecks::note_velocity(Vec velocity) {
-  largest_added_energy_ = std::max(largest_added_energy_, model_.mass().local_kinetic_energy(velocity));
+  const double added = model_.mass().local_kinetic_energy(velocity);
+  least_added_energy_ = std::min(least_added_energy_, added);
+  largest_added_energy_ = std::max(largest_added_energy_, added);
+}
+
+/// The energy of a flight would hide a vibration. So what the added mass takes and gives back is also set against
+/// the energy of deformation.
+void RunChecks::warn_of_added_mass() const {
+  const double exchanged = largest_added_energy_ - least_added_energy_;
+  const double deformation = largest_material_energy_ + 1e-9 * balance_.largest();
+  const double share = std::max(largest_added_energy_ / balance_.largest(), exchanged / deformation);
+  if (!(share > doubtful_added_mass)) return;
+  model_.warn()(fmt::format(
+      "the mass that was added to stiff elements takes up to {:.0f} % of the energy, so their motion is too slow; "
+      "use -mass_scaling off, or a more even mesh",
+      100 * std::min(1.0, share)));
 }
 
 void RunChecks::warn_of_penetration() const {
@@ -145,30 +162,28 @@ void RunChecks::warn_of_penetration() const {
 void RunChecks::conclude() const {
   model_.plastic_watch().warn_of_strains();
   if (!model_.problem().contacts.empty()) warn_of_penetration();
-  if (largest_added_energy_ > doubtful_added_mass * balance_.largest())
-    model_.warn()(
-        fmt::format("the mass that was added to stiff elements takes up to {:.0f} % of the energy, so their "
-                    "motion is too slow; "
-                    "use -mass_scaling off, or a more even mesh",
-                    100 * std::min(1.0, largest_added_energy_ / balance_.largest())));
+  warn_of_added_mass();
   if (balance_.error() > doubtful_imbalance && !only_kicked_)
     model_.warn()(fmt::format("the energy is out of balance by {:.2g} %; try a shorter step{}",
                               100 * balance_.error(),
                               model_.scheme().symmetric() ? "" : ", or -mass_type symmetric_dual"));
 }
 
+std::map<std::string, double RunChecks::*> RunChecks::saved() {
+  return {{"first_ripple", &RunChecks::first_ripple_},
+          {"largest_contact_energy", &RunChecks::largest_contact_energy_},
+          {"largest_material_energy", &RunChecks::largest_material_energy_},
+          {"largest_displacement", &RunChecks::largest_displacement_},
+          {"least_added_energy", &RunChecks::least_added_energy_},
+          {"largest_added_energy", &RunChecks::largest_added_energy_}};
+}
+
 void RunChecks::describe(terms::Checkpoint& checkpoint) const {
-  checkpoint.scalars.insert({{"first_ripple", first_ripple_},
-                             {"largest_contact_energy", largest_contact_energy_},
-                             {"largest_displacement", largest_displacement_},
-                             {"largest_added_energy", largest_added_energy_}});
+  for (const auto& [name, member] : saved()) checkpoint.scalars[name] = this->*member;
 }
 
 void RunChecks::restore(const terms::Checkpoint& checkpoint) {
-  first_ripple_ = checkpoint.scalars.at("first_ripple");
-  largest_contact_energy_ = checkpoint.scalars.at("largest_contact_energy");
-  largest_added_energy_ = checkpoint.scalars.at("largest_added_energy");
-  largest_displacement_ = checkpoint.scalars.at("largest_displacement");
+  for (const auto& [name, member] : saved()) this->*member = checkpoint.scalars.at(name);
 }
 
 }  // namespace splinedyn::solvers

@@ -16,7 +16,7 @@ class RunChecks {
   void start(const double* u);
   /// Throws if the energy has run away, is negative, or stays far out of balance.
   void check(const Energy& energy, const double* u);
-  /// Keeps the largest energy that the mass of the stiff elements has had.
+  /// Keeps the range of the energy that the mass of the stiff elements has had.
   void note_velocity(Vec velocity);
   [[noreturn]] void fail(const std::string& symptom) const;
   /// Warns of what makes the results doubtful, at the end of a run.
@@ -31,6 +31,8 @@ class RunChecks {
   double ripple(const double* u) const;
   std::string likely_cause() const;
   void warn_of_penetration() const;
+  void warn_of_added_mass() const;
+  static std::map<std::string, double RunChecks::*> saved();
 
   model::DiscreteModel& model_;
   Motion& motion_;
@@ -43,6 +45,8 @@ class RunChecks {
   double first_ripple_ = 0;
   double largest_contact_energy_ = 0;
   double largest_displacement_ = 0;
+  double largest_material_energy_ = 0;
+  double least_added_energy_ = std::numeric_limits<double>::infinity();
   double largest_added_energy_ = 0;
 };
 

@@ -21,7 +21,7 @@ petsc::Matrix stiffness_at_rest(model::DiscreteModel& model) {
   bool failed = false;
 
   petsc::Triplets triplets;
-  for (const auto& term : model.internal_terms(plain_method(model), {false, &failed}))
+  for (const auto& term : model.internal_terms(plain_method(model), {false, &failed}).all)
     term->add_tangent(rest.data(), {0, Update::frozen}, 1, triplets);
   return petsc::assemble(model.comm(), size, size, std::move(triplets));
 }
@@ -79,7 +79,7 @@ double Pencil::matrix_error(Vec mode) const {
   check(VecScale(full_in_, amplitude));
   check(VecSet(full_out_, 0.0));
   bool failed = false;
-  for (const auto& term : model_.internal_terms(plain_method(model_), {.linear = true, .failed = &failed}))
+  for (const auto& term : model_.internal_terms(plain_method(model_), {.linear = true, .failed = &failed}).all)
     term->add_force(petsc::Read(full_in_).data(), {0, Update::trial}, 1 / amplitude,
                     petsc::Write(full_out_).data());
 

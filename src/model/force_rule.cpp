@@ -1,0 +1,54 @@
+#include "model/force_rule.hpp"
+
+#include "spline/gramian.hpp"
+
+namespace splinedyn::model {
+namespace {
+
+/// A strain adds splines to their derivatives. With fewer points than such sums have coefficients, as across a
+/// narrow strip, some modes would have no energy.
+int reduced_points(const space::Space& space, int degree) {
+  int points = std::max(3, degree - 2);
+  for (const space::PieceSpace& piece : space.pieces()) {
+    for (int d = 0; d < 2; ++d) {
+      const spline::Basis& basis = piece.basis(d);
+      if (basis.degree() == degree) points = std::max(points, 2 + (basis.size() - 2) / basis.elements());
+    }
+  }
+  return std::min(points, degree + 1);
+}
+
+}  // namespace
+
+spline::Rule lean_rule(const spline::Basis& basis, int points) {
+  // On a coarse mesh the geometry varies within an element, and the points cost little.
+  constexpr int fewest_elements = 6;
+  if (basis.elements() < fewest_elements) return kernel::full_rule(basis);
+  return spline::gauss(spline::sufficient_points(basis, std::max(2, points)));
+}
+
+kernel::RuleChoice force_rule(const Discretization& model, Quadrature quadrature) {
+  if (quadrature == Quadrature::reduced)
+    return [&model](const spline::Basis& basis) {
+      return spline::gauss(reduced_points(model.space(), basis.degree()));
+    };
+  if (quadrature != Quadrature::lean) return kernel::full_rule;
+
+  // So many points integrate the energy of the highest derivative exactly, and keep the order of the splines.
+  return [order = model.problem().theory.order](const spline::Basis& basis) {
+    return lean_rule(basis, basis.degree() + 1 - order);
+  };
+}
+
+double quadrature_points(const Discretization& model, Quadrature quadrature) {
+  const kernel::RuleChoice rule = force_rule(model, quadrature);
+  const auto along = [&](const spline::Basis& basis) {
+    return basis.degree() > 0 ? static_cast<double>(rule(basis).size()) * basis.elements() : 1;
+  };
+  double count = 0;
+  for (const space::PieceSpace& piece : model.space().pieces())
+    count += along(piece.basis(0)) * along(piece.basis(1));
+  return count;
+}
+
+}  // namespace splinedyn::model
