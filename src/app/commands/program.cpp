@@ -11,6 +11,7 @@
 #include "app/options/help.hpp"
 #include "app/options/petsc_options.hpp"
 #include "app/options/viewers.hpp"
+#include "core/mpi_start.hpp"
 #include "io/folder.hpp"
 
 namespace splinedyn {
@@ -99,7 +100,7 @@ bool all_arrive(MPI_Comm comm) {
 }  // namespace
 
 int main(int argc, char** argv, const std::vector<Model>& models) {
-  MPI_Init(&argc, &argv);
+  mpi::start(argc, argv);
   MPI_Comm failures = MPI_COMM_NULL;
   MPI_Comm_dup(MPI_COMM_WORLD, &failures);
   Options options;

@@ -1,0 +1,52 @@
+#include "core/mpi_start.hpp"
+
+#include <mpi.h>
+#include <unistd.h>
+
+#include <cstdlib>
+#include <string>
+#include <string_view>
+
+namespace splinedyn::mpi {
+namespace {
+
+// The settings below have other names from version 5 on, which needs no daemon.
+#if defined(OPEN_MPI) && OMPI_MAJOR_VERSION < 5
+constexpr bool is_open_mpi_4 = true;
+#else
+constexpr bool is_open_mpi_4 = false;
+#endif
+
+/// Launchers and batch systems pass variables to the ranks that they start.
+bool may_have_company() {
+  for (char** variable = environ; *variable != nullptr; ++variable)
+    for (const char* start : {"OMPI_COMM_", "PMI_", "PMIX_", "SLURM_", "ALPS_", "PALS_", "FLUX_", "JSM_"})
+      if (std::string_view(*variable).starts_with(start)) return true;
+  return false;
+}
+
+/// Without their daemons, all single processes would share one scratch folder, and the first to end would remove
+/// it under the others. Open MPI removes this one when it ends.
+void go_without_daemon() {
+  constexpr const char* folder_setting = "OMPI_MCA_orte_top_session_dir";
+  if (std::getenv(folder_setting) != nullptr) return;
+
+  const char* parent = std::getenv("TMPDIR");
+  std::string folder = std::string(parent != nullptr && *parent != 0 ? parent : "/tmp") + "/splinedyn.XXXXXX";
+  if (mkdtemp(folder.data()) == nullptr) return;
+  setenv(folder_setting, folder.c_str(), 0);
+  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+}
+
+}  // namespace
+
+void start(int& argc, char**& argv) {
+  if (is_open_mpi_4 && !may_have_company()) {
+    setenv("OMPI_MCA_pml", "ob1", 0);
+    setenv("OMPI_MCA_btl", "self", 0);
+    go_without_daemon();
+  }
+  MPI_Init(&argc, &argv);
+}
+
+}  // namespace splinedyn::mpi
