@@ -43,43 +43,97 @@ void with_taps(int width, const Choose& choose) {
                    [&](auto w) { choose.template operator()<std::max(0, 2 * decltype(w)::value - 1)>(); });
 }
 
+/// A band matrix by lines: rows, or registers of rows. Each keeps only the diagonals from its first to its last
+/// entry, since a band is often wide at a few places alone.
+template <class Weight>
+class BandLines {
+ public:
+  struct Line {
+    int first = 0;  ///< diagonal
+    int taps = 0;
+    std::size_t start = 0;  ///< among the weights
+  };
+
+  /// The lines of the rows from `begin` to `end`.
+  BandLines(const spline::Band& band, int begin, int end) {
+    for (int row = begin; row < end; row += rows_in_line) {
+      const auto is_empty = [&](int diagonal) {
+        for (int r = row; r < row + rows_in_line; ++r)
+          if (band(r, r + diagonal) != 0) return false;
+        return true;
+      };
+      int first = -band.width();
+      int last = band.width();
+      while (first <= last && is_empty(first)) ++first;
+      while (first <= last && is_empty(last)) --last;
+
+      lines_.push_back({first, last + 1 - first, weights_.size()});
+      for (int diagonal = first; diagonal <= last; ++diagonal) {
+        double* entries = reinterpret_cast<double*>(&weights_.emplace_back());
+        for (int r = 0; r < rows_in_line; ++r) entries[r] = band(row + r, row + r + diagonal);
+      }
+    }
+  }
+
+  double mean_taps() const { return static_cast<double>(weights_.size()) / static_cast<double>(lines_.size()); }
+
+  /// Applies one line to `count` columns, which are `gap` apart in x. Its neighbours along a column are `step`
+  /// apart. Calls store(column, sum).
+  template <class Store>
+  void apply(int line, const double* x, std::ptrdiff_t step, std::ptrdiff_t gap, int count,
+             const Store& store) const {
+    const Line own = lines_[line];
+    const Weight* weights = weights_.data() + own.start;
+    x += own.first * step;
+
+    // Several sums at once share the weights, and hide the latency of each other.
+    constexpr int together = 6;
+    for (int column = 0; column < count; column += together) {
+      with_constant<together>(std::min(together, count - column), [&](auto size) {
+        constexpr int columns = decltype(size)::value;
+        std::array<Simd, columns> sums;
+        sums.fill(Simd(0.0));
+        const double* next = x + column * gap;
+        for (int k = 0; k < own.taps; ++k, next += step)
+          repeat<columns>(columns, [&](int c) { sums[c] += weights[k] * Simd::load_unaligned(next + c * gap); });
+        repeat<columns>(columns, [&](int c) { store(column + c, sums[c]); });
+      });
+    }
+  }
+
+ private:
+  static constexpr int rows_in_line = std::is_same_v<Weight, double> ? 1 : lanes;
+
+  std::vector<Line> lines_;
+  Buffer<Weight> weights_;
+};
+
 class KroneckerMap final : public BoxMap {
  public:
   KroneckerMap(const Window& window, const std::vector<Kronecker>& products) : window_(window) {
+    const Rect& rect = window.rect;
     for (const Kronecker& product : products) {
-      Tables& tables = tables_.emplace_back(Tables{{product[0].width(), product[1].width()}, {}, {}});
-      for (int i = window.rect.begin[0]; i < window.rect.begin[0] + window.stride; i += lanes) {
-        for (int k = -tables.width[0]; k <= tables.width[0]; ++k) {
-          Simd& diagonal = tables.u.emplace_back();
-          for (int lane = 0; lane < lanes; ++lane) lane_of(diagonal, lane) = product[0](i + lane, i + lane + k);
-        }
-      }
-      for (int j = window.rect.begin[1]; j < window.rect.end[1]; ++j)
-        for (int l = -tables.width[1]; l <= tables.width[1]; ++l) tables.v.push_back(product[1](j, j + l));
-      reach_ = {std::max(reach_[0], tables.width[0]), std::max(reach_[1], tables.width[1])};
+      factors_.push_back({{product[0], rect.begin[0], rect.end[0]}, {product[1], rect.begin[1], rect.end[1]}});
+      reach_ = {std::max(reach_[0], product[0].width()), std::max(reach_[1], product[1].width())};
     }
     margin_ = round_up_to_lanes(reach_[0]);
     half_.resize(static_cast<std::size_t>(block_rows) * window.stride + 2 * margin_);
   }
 
   std::array<int, 2> reach() const override { return reach_; }
-  double flops() const override { return 4.0 * (reach_[0] + reach_[1] + 1); }
+  double flops() const override { return 2 * (factors_[0].u.mean_taps() + factors_[0].v.mean_taps()); }
 
-  void apply(const double* in, const double* addend, double* out, const Rect& rect) override {
+  [[gnu::flatten]] void apply(const double* in, const double* addend, double* out, const Rect& rect) override {
     const Rect wide = registers_of(window_, rect.grown({reach_[0], 0}));
     Rect block = registers_of(window_, rect);
     for (; block.begin[1] < wide.end[1]; block.begin[1] += block_rows) {
       block.end[1] = std::min(wide.end[1], block.begin[1] + block_rows);
       for (int c = 0; c < window_.components; ++c) {
-        const Tables& tables = tables_[c % tables_.size()];
+        const Factors& factors = factors_[c % factors_.size()];
         const std::ptrdiff_t corner =
             block.begin[1] * window_.row_stride() + static_cast<std::ptrdiff_t>(c) * window_.stride;
-        with_taps(tables.width[1], [&]<int Taps>() {
-          along_v<Taps>(tables, in + corner, {{wide.begin[0], block.begin[1]}, {wide.end[0], block.end[1]}});
-        });
-        with_taps(tables.width[0], [&]<int Taps>() {
-          along_u<Taps>(tables, addend != nullptr ? addend + corner : nullptr, out + corner, block);
-        });
+        along_v(factors.v, in + corner, {{wide.begin[0], block.begin[1]}, {wide.end[0], block.end[1]}});
+        along_u(factors.u, addend != nullptr ? addend + corner : nullptr, out + corner, block);
       }
     }
   }
@@ -88,51 +142,36 @@ class KroneckerMap final : public BoxMap {
   /// The rows that pass through both sweeps while they are in the cache.
   static constexpr int block_rows = 12;
 
-  struct Tables {
-    std::array<int, 2> width;
-    Buffer<Simd> u;         ///< [register][diagonal]
-    std::vector<double> v;  ///< [row][diagonal]
+  struct Factors {
+    BandLines<Simd> u;
+    BandLines<double> v;
   };
 
-  template <int Taps>
-  [[gnu::flatten]] void along_v(const Tables& tables, const double* __restrict in, const Rect block) {
-    const int taps = 2 * tables.width[1] + 1;
+  void along_v(const BandLines<double>& band, const double* in, const Rect block) {
     const std::ptrdiff_t step = window_.row_stride();
     const std::ptrdiff_t stride = window_.stride;
-    const double* __restrict weights = &tables.v[static_cast<std::size_t>(block.begin[1]) * taps];
-    double* __restrict half = &half_[margin_];
-    in -= tables.width[1] * step;
-    for (int j = 0; j < block.size(1); ++j, weights += taps, in += step, half += stride) {
-      std::array<Simd, std::max(Taps, 1)> held;
-      if constexpr (Taps > 0) repeat<Taps>(taps, [&](int k) { held[k] = weights[k]; });
-      for (int i = block.begin[0] * lanes; i < block.end[0] * lanes; i += lanes)
-        (Taps > 0 ? convolve<Taps>(taps, held.data(), in + i, step, 0.0)
-                  : convolve<Taps>(taps, weights, in + i, step, 0.0))
-            .store_aligned(half + i);
-    }
+    const std::ptrdiff_t first = static_cast<std::ptrdiff_t>(block.begin[0]) * lanes;
+    double* half = &half_[margin_] + first;
+    in += first;
+    for (int j = block.begin[1]; j < block.end[1]; ++j, in += step, half += stride)
+      band.apply(j, in, step, lanes, block.size(0),
+                 [half](std::ptrdiff_t r, const Simd& sum) { sum.store_aligned(half + r * lanes); });
   }
 
-  template <int Taps>
-  [[gnu::flatten]] void along_u(const Tables& tables, const double* addend, double* out, const Rect block) const {
-    const int taps = 2 * tables.width[0] + 1;
+  void along_u(const BandLines<Simd>& band, const double* addend, double* out, const Rect block) const {
     const std::ptrdiff_t step = window_.row_stride();
     const std::ptrdiff_t stride = window_.stride;
-    const double* half = &half_[margin_ - tables.width[0]];
-    for (std::ptrdiff_t r = block.begin[0]; r < block.end[0]; ++r) {
-      const Simd* weights = &tables.u[r * taps];
-      std::array<Simd, std::max(Taps, 1)> held;
-      if constexpr (Taps > 0) repeat<Taps>(taps, [&](int k) { held[k] = weights[k]; });
-      for (int j = 0; j < block.size(1); ++j) {
-        const std::ptrdiff_t offset = j * step + r * lanes;
-        convolve<Taps>(taps, Taps > 0 ? held.data() : weights, half + j * stride + r * lanes, 1,
-                       load_or_zero(addend, offset))
-            .store_aligned(out + offset);
-      }
+    const double* half = &half_[margin_];
+    for (int r = block.begin[0]; r < block.end[0]; ++r) {
+      const std::ptrdiff_t first = static_cast<std::ptrdiff_t>(r) * lanes;
+      band.apply(r, half + first, 1, stride, block.size(1), [=](int j, const Simd& sum) {
+        (sum + load_or_zero(addend, first + j * step)).store_aligned(out + first + j * step);
+      });
     }
   }
 
   Window window_;
-  std::vector<Tables> tables_;
+  std::vector<Factors> factors_;
   std::array<int, 2> reach_{};
   std::size_t margin_ = 0;
   Buffer<double> half_;

@@ -244,7 +244,12 @@ void DistributedMap::Projection::remove_reactions(bool first_pass) {
   std::fill(multipliers_.begin(), multipliers_.end(), 0.0);
   for (const Strip& strip : strips_) {
     map_.apply_box(strip.box, strip.rect);
-    for (const Tap& tap : strip.taps) multipliers_[tap.row] += tap.factor * map_.output_[tap.offset];
+    for (auto tap = strip.taps.begin(); tap != strip.taps.end();) {
+      const int row = tap->row;
+      double sum = 0;
+      for (; tap != strip.taps.end() && tap->row == row; ++tap) sum += tap->factor * map_.output_[tap->offset];
+      multipliers_[row] += sum;
+    }
   }
   for (const DenseRows& rows : dense_) read(rows);
 
