@@ -319,3 +319,13 @@ def test_order_of_writes_and_syncs(program):
             unsynced.add(paths[0])
     assert renamed[0] == folder / RECORD and renamed[-1] == "done" and renamed.count(folder / "checkpoint.h5") == 2
     assert syncs < 60, "the 121 rows are not synced one by one"
+
+
+def test_single_processes_share_no_scratch_folder(program):
+    scratch = program.folder / "scratch"
+    scratch.mkdir()
+    environment = {key: value for key, value in os.environ.items() if not key.startswith("OMPI_MCA_")}
+    words = [EXECUTABLE, "--version"]
+    runs = [subprocess.Popen(words, env=dict(environment, TMPDIR=scratch), stderr=subprocess.PIPE) for _ in range(8)]
+    assert [(run.communicate(timeout=120)[1], run.returncode) for run in runs] == 8 * [(b"", 0)]
+    assert list(scratch.iterdir()) == []

@@ -3,13 +3,14 @@
 import numpy as np
 import pytest
 
+import shapes
 from harness import EXAMPLES, STEEL, UNIT_BEAM
 
 SHELL = dict(model="shell", thickness=0.01, material_young=1, material_poisson=0.3, material_density=1, output_frames=0)
 SQUARE = dict(SHELL, geometry_type="rectangle")
 DOME = dict(geometry_type="sphere", geometry_latitudes=(0, 90))
 QUARTER_RING = dict(geometry_type="cylinder", geometry_angle=90)
-TRIANGLE = "200 1 0 0\n3 0\n2 2\n0 0 1 1\n2 2\n0 0 1 1\n0 0 0\n1 0 0\n.3 1 0\n.3 1 0\n"
+TRIANGLE = shapes.g2([shapes.quad((0, 0), (1, 0), (0.3, 1), (0.3, 1))])
 
 
 def shape_of(program, name):
@@ -128,6 +129,11 @@ def test_a_motion_that_the_added_mass_slows_draws_a_warning(program):
     assert any("mass that was added" in warning for warning in rough["warnings"])
     assert program("run", **case, initial_velocity_x="1e-4*x*y")["warnings"] == []
 
+    # The energy of a flight is far larger, and changes nothing.
+    flying = program("run", **case, initial_displacement_x="1e-6*sin(400*x)*y^40", initial_velocity_z=1e-3)
+    assert any("mass that was added" in warning for warning in flying["warnings"])
+    assert program("run", **case, initial_velocity_z=1e-3)["warnings"] == []
+
 
 def test_the_lean_rule_gives_the_answer_of_the_full_one(program):
     lean, full = (
@@ -180,11 +186,24 @@ def test_a_half_cylinder_needs_no_joint_and_contact_little_of_the_step(program):
     whole, cut = program("run", **tube), program("run", **tube, mass_scaling="on")
     assert whole["dofs"] < cut["dofs"]
     assert whole["probes"]["side"][2] == pytest.approx(cut["probes"]["side"][2], rel=5e-3)
-    assert whole["critical_dt"] > 0.85 * program("info", tube["case"], contact_punch_stiffness=1e-6)["critical_dt"]
+    assert whole["critical_dt"] > 0.95 * program("info", tube["case"], contact_punch_stiffness=1e-6)["critical_dt"]
 
     first = program("run", **tube, ts_max_steps=300)
     rest = program("run", **tube, restart=first.folder, ranks=2)
     assert rest["probes"]["dent"] == pytest.approx(whole["probes"]["dent"], abs=1e-4)
+
+
+@pytest.mark.parametrize("friction", [0, 1])
+@pytest.mark.parametrize("rise", [None, 0.2, 1])
+def test_the_step_allows_for_a_wall_that_presses_on_a_rim_or_a_fold(program, rise, friction):
+    # The wall is at x = 0, against the edge of a sheet or the ridge of a roof.
+    wings = [(1, 0)] if rise is None else [(rise, 1), (rise, -1)]
+    patches = [shapes.quad((0, 0, 0), (x, 0, z), (x, 1, z), (0, 1, 0)) for x, z in wings]
+    case = dict(SHELL, geometry_file=program.write("sheet.g2", shapes.g2(patches)), elements=8, ts_safety=0.98)
+    case.update(contact_w_type="plane", contact_w_at=(0, 0, 0), contact_w_normal=(1, 0, 0), contact_w_friction=friction)
+    case.update(load_g_type="gravity", load_g_force=(-1e-7, 0, 0), load_g_amplitude="min(t/20,1)", ts_max_steps=3000)
+    result = program("run", **case, contact_w_stiffness=2)
+    assert result["largest_penetration"] > 0 and result["energy_error"] < 0.01
 
 
 @pytest.mark.parametrize("velocity", [1, "x < 0.07"])
@@ -196,13 +215,15 @@ def test_a_jump_of_the_initial_velocity_gets_no_energy_from_the_added_mass(progr
 
 def with_small_part(program, *corners):
     """A unit square, and a second patch with these corners."""
-    nets = ([(0, 0, 0), (1, 0, 0), (0, 1, 0), (1, 1, 0)], corners)
-    heading = "200 1 0 0\n3 0\n2 2\n0 0 1 1\n2 2\n0 0 1 1\n"
-    return program.write("two.g2", "".join(heading + "".join("%g %g %g\n" % x for x in net) for net in nets))
+    return program.write("two.g2", shapes.g2([shapes.box(0, 1, 0, 1), shapes.quad(*corners)]))
+
+
+def with_tab(program):
+    return with_small_part(program, (1, 0.48), (1.04, 0.48), (1.04, 0.52), (1, 0.52))
 
 
 def test_a_tab_keeps_its_resonance(program):
-    tab = with_small_part(program, (1, 0.48, 0), (1.04, 0.48, 0), (1, 0.52, 0), (1.04, 0.52, 0))
+    tab = with_tab(program)
     case = dict(STEEL, model="plate", geometry_file=tab, thickness=0.002, patch_1_elements=4, output_frames=0)
     case.update(bc_r_type="clamped", bc_r_patch=0, bc_r_displacement=1e-5, bc_r_amplitude="1-cos(6400*t)")
     case.update(bc_r_where="x <= 1", probe_tip=(1.04, 0.5), ts_max_time=0.003)
@@ -210,8 +231,16 @@ def test_a_tab_keeps_its_resonance(program):
     assert fast == pytest.approx(plain, rel=0.03)
 
 
+def test_a_support_with_nearly_dependent_rows_may_move_beside_another(program):
+    case = dict(STEEL, geometry_file=with_tab(program), thickness=0.002, patch_1_elements=4, ts_max_steps=5)
+    case.update(bc_r_type="clamped", bc_r_patch=0, bc_r_where="x <= 1", bc_r_displacement=(0, 0, 1e-5))
+    case.update(bc_r_amplitude="(1e5*t)^2", bc_q_type="simply_supported", bc_q_at=(1.04, 0.5, 0), probe_rim=(0, 0.5, 0))
+    result = program("run", **case, output_frames=0)
+    assert result["probes"]["rim"][2] == pytest.approx(1e-5 * (1e5 * result["time"]) ** 2, rel=1e-9)
+
+
 def test_a_blade_keeps_its_own_swing(program):
-    blade = with_small_part(program, (1, 0, 0), (1, 0, 0.02), (1, 1, 0), (1, 1, 0.02))
+    blade = with_small_part(program, (1, 0, 0), (1, 0, 0.02), (1, 1, 0.02), (1, 1, 0))
     case = dict(STEEL, geometry_file=blade, thickness=0.002, elements=8, patch_1_elements=(6, 8), output_frames=0)
     case.update(bc_r_type="clamped", bc_r_where="z == 0", load_p_type="pressure", load_p_patch=1, load_p_force=1e4)
     case.update(probe_top=(1, 0.5, 0.02), ts_max_time=5e-4)

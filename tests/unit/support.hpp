@@ -162,4 +162,10 @@ inline petsc::Vector scaled_noise(const space::Space& space, unsigned seed, doub
   return vector;
 }
 
+inline petsc::Vector inverse_of(mass::Mass& mass, Vec f) {
+  petsc::Vector a = petsc::zero_like(f);
+  mass.apply_inverse(f, a);
+  return a;
+}
+
 }  // namespace splinedyn::testing

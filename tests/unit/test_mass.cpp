@@ -6,12 +6,6 @@
 namespace splinedyn::testing {
 namespace {
 
-petsc::Vector inverse_of(mass::Mass& mass, Vec f) {
-  petsc::Vector a = petsc::zero_like(f);
-  mass.apply_inverse(f, a);
-  return a;
-}
-
 TEST_CASE("every inverse mass obeys the constraints, and inverts its mass on what they allow") {
   const std::string type =
       GENERATE("petrov_galerkin", "petrov_galerkin -dirichlet replace", "petrov_galerkin_consistent",

@@ -8,12 +8,6 @@ namespace {
 
 const std::string dome = "-geometry_type sphere -geometry_latitudes 0,90 -thickness 0.02 ";
 
-petsc::Vector acceleration_of(mass::Mass& mass, Vec f) {
-  petsc::Vector a = petsc::zero_like(f);
-  mass.apply_inverse(f, a);
-  return a;
-}
-
 spline::Basis uneven_basis(Random& random) {
   const int degree = random.integer(2, 5);
   const int elements = random.integer(4, 30);
@@ -66,9 +60,9 @@ TEST_CASE("a scaled mass is symmetric and positive, obeys the constraints, and h
 
   const petsc::Vector f = space.noise(1);
   const petsc::Vector g = space.noise(2);
-  const petsc::Vector a = acceleration_of(mass, f);
+  const petsc::Vector a = inverse_of(mass, f);
   const double size = petsc::norm(a);
-  CHECK(petsc::dot(g, a) == Approx(petsc::dot(f, acceleration_of(mass, g))).margin(1e-8 * size));
+  CHECK(petsc::dot(g, a) == Approx(petsc::dot(f, inverse_of(mass, g))).margin(1e-8 * size));
   CHECK(petsc::dot(f, a) > 0);
 
   std::vector<double> violations;
@@ -79,7 +73,7 @@ TEST_CASE("a scaled mass is symmetric and positive, obeys the constraints, and h
 
   const petsc::Vector momentum = space.make_vector();
   mass.apply(a, momentum);
-  CHECK(distance(acceleration_of(mass, momentum), a) < 1e-7 * size);
+  CHECK(distance(inverse_of(mass, momentum), a) < 1e-7 * size);
 }
 
 TEST_CASE("a body with mass at its edges falls as one") {
@@ -90,7 +84,7 @@ TEST_CASE("a body with mass at its edges falls as one") {
   CAPTURE(shape);
   Fixture fixture(shape + " -mass_scaling on -load_g_type gravity -load_g_force 1,2,3");
   const petsc::Vector rest = fixture.space().make_vector();
-  const petsc::Vector a = acceleration_of(fixture.mass(), fixture.resistance(rest, model::applied_loads));
+  const petsc::Vector a = inverse_of(fixture.mass(), fixture.resistance(rest, model::applied_loads));
 
   const auto [miss, size] = kernel::l2_distance(fixture.space(), a, [](int, const Point&) {
     return Point{-1, -2, -3};

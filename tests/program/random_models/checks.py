@@ -209,6 +209,19 @@ def energy_is_conserved(trial, model, rng):
     require_vanishing(imbalance, 1e-4, 1.8, "the energy does not balance", factors=(2, 4, 8))
 
 
+@check(12, ["run"], never=["mass", "scaled_mass", "weak_supports", "runge_kutta", "outliers", "parallel"])
+def the_fast_defaults_are_sound(trial, model, rng):
+    """On meshes that are fine enough for the mass of the edges and for the lean rule."""
+    model.options.update(quadrature="auto", mass_scaling="auto")
+    model.refinement = 3 if len(model.parts) <= 3 else 2
+    calibrate(trial, model, rng, automatic_step=True)
+    model.duration *= 4
+    answer = solve(trial, model)
+    require(answer.result["quadrature"] == "lean", "the fast defaults are not in force")
+    require(not answer.warned("out of balance"), "the long step spoils the energy", str(answer.warnings))
+    require_same(trial, answer, solve(trial, replace(model, ranks=pick(rng, (2, 3)))), "the ranks")
+
+
 @check(4, ["run"], never=["plastic", "moving_support", "initial_velocity", "wall"])
 def the_step_resolves_a_pulse(trial, model, rng):
     critical = critical_step(trial, model)

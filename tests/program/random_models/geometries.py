@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from .splines import Patch
+from .splines import Patch, open_knots
 
 # For each function that draws a shape, the models that it can carry.
 SHAPES = {}
@@ -166,6 +166,20 @@ def vault(rng):
 def tube(rng):
     taper = rng.choice([1, 0.6])
     return Shape(all_around([(0, 0.4), (1, 0.4 * taper)], [1, 1]), prismatic=taper == 1)
+
+
+@shape("shell")
+def rolled(rng):
+    """One patch of several unequal arcs, open or closed. A run with its fast defaults needs no joints between them."""
+    count, whole = rng.choice([(2, 3.0), (3, 4.5), (4, 2 * np.pi)])
+    bounds = whole * np.cumsum([0, *rng.uniform(0.9, 1.1, int(count))])
+    bounds *= whole / bounds[-1]
+    arcs = [revolved([(0, 0.4), (1, 0.4)], [1, 1], a, b).net for a, b in zip(bounds, bounds[1:])]
+    net = np.concatenate([arcs[0], *(later[:, 1:] for later in arcs[1:])], axis=1)
+
+    # The speed is the same on both sides of a double knot.
+    lengths = np.cumsum(np.sin(np.diff(bounds) / 2))
+    return Shape([Patch(net, (open_knots(1), open_knots(2, 2 * list(lengths[:-1] / lengths[-1]))))], prismatic=True)
 
 
 @shape("shell")
