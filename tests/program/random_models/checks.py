@@ -106,7 +106,7 @@ def solve(trial, model, **options):
             least = energies[name].min()
             require(least >= -noise, f"negative {name}", f"{least:.3g} beside {largest:.3g}")
         unstrained = model.supports and energies["strain_energy"].max() < least_energy(model)
-        if model.command == "run" and unstrained and 0 < largest < 1e3 * least_energy(model):
+        if unstrained and 0 < largest < 1e3 * least_energy(model):
             raise Refusal("the supports take all of the load")
     return answer
 
