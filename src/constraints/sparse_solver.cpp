@@ -111,12 +111,12 @@ SparseSolver::SparseSolver(int size, const std::vector<MatrixEntry>& entries)
       const auto [k, tile] = *row.begin();
       row.erase(row.begin());
       for (const auto& [j, upper] : rows[k])
-        if (j > k) tile_at(row, j) += tile * upper;
-      lower[k] = -tile * rows[k][k];
+        if (j > k) tile_at(row, j) += tile.lazyProduct(upper);
+      lower[k] = -tile.lazyProduct(rows[k][k]);
     }
     const Tile inverse = row[i].inverse();
     if (!inverse.allFinite()) throw solution_error("the system of the constraints is singular");
-    for (auto& [j, tile] : row) tile = j == i ? inverse : Tile(-inverse * tile);
+    for (auto& [j, tile] : row) tile = j == i ? inverse : Tile(-inverse.lazyProduct(tile));
     f.add_step(i, true, lower);
   }
   for (int i = count - 1; i >= 0; --i) f.add_step(i, false, rows[i]);

@@ -54,9 +54,32 @@ void DistributedMap::scale_by(Vec diagonal) {
 void DistributedMap::project(const std::vector<const constraints::Row*>& rows, int passes,
                              const std::vector<LocalMass>& masses) {
   if (rows.empty() && masses.empty()) return;
-  projection_ = std::make_unique<Projection>(*this, rows, masses);
+  projection_ = std::make_unique<Projection>(*this, rows, masses, false);
+
   // A nearly dependent row takes digits from a pass, and what it leaves lets a run drift off its constraints.
   constexpr int most_passes = 3;
+  while (passes < most_passes && !(change_by_another_pass(passes) <= 1e-10)) ++passes;
+  passes_ = passes;
+}
+
+bool DistributedMap::project_sparsely(const std::vector<const constraints::Row*>& rows,
+                                      constraints::Gluing gluing) {
+  // Noise is the worst case. A smooth force has far smaller reactions for the error to act on.
+  constexpr double tolerated = 3e-4;
+  projection_ = std::make_unique<Projection>(*this, rows, std::vector<LocalMass>{}, true);
+  gluing_ = std::move(gluing);
+  const bool near = projection_->usable() && change_by_another_pass(1) <= tolerated;
+
+  passes_ = near ? 1 : 0;
+  if (!near) {
+    projection_.reset();
+    gluing_.reset();
+  }
+  return near;
+}
+
+/// Of the result for some noise, over its size.
+double DistributedMap::change_by_another_pass(int passes) {
   const petsc::Vector noise = space_.noise();
   const auto result_of = [&](int count) {
     petsc::Vector result = space_.make_vector();
@@ -64,11 +87,9 @@ void DistributedMap::project(const std::vector<const constraints::Row*>& rows, i
     apply(noise, result);
     return result;
   };
-  for (; passes < most_passes; ++passes) {
-    const petsc::Vector better = result_of(passes + 1);
-    if (petsc::norm(petsc::combination(1, result_of(passes), -1, better)) <= 1e-10 * petsc::norm(better)) break;
-  }
-  passes_ = passes;
+  const petsc::Vector better = result_of(passes + 1);
+  const double change = petsc::norm(petsc::combination(1, result_of(passes), -1, better));
+  return change > 0 ? change / petsc::norm(better) : change;
 }
 
 void DistributedMap::apply_box(std::size_t box, const space::Rect& rect) {
@@ -84,6 +105,12 @@ void DistributedMap::apply(Vec in, Vec out) { apply(petsc::Read(in).data(), pets
 
 void DistributedMap::apply(const double* in, double* out) {
   const petsc::Event::Scope scope(event_, flops_);
+  if (gluing_) {
+    shared_input_.assign(in, in + space_.local_size());
+    gluing_->share(shared_input_.data());
+    in = shared_input_.data();
+  }
+
   halo_->gather(in, input_.data());
   for (int pass = 0; pass < passes_; ++pass) projection_->remove_reactions(pass == 0);
   for (std::size_t b = 0; b < windows_.size(); ++b) {
@@ -94,6 +121,7 @@ void DistributedMap::apply(const double* in, double* out) {
       for (int c = 0; c < owned.components; ++c)
         std::copy_n(&output_[windows_[b].offset(i, j, c)], owned.stride, out + owned.offset(i, j, c));
   }
+  if (gluing_) gluing_->glue(out);
 }
 
 // Coefficients that are more than twice the reach apart do not meet in any row, so one product finds all their

@@ -5,8 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "constraints/constraints.hpp"
-#include "constraints/sparse_solver.hpp"
+#include "constraints/gluing.hpp"
 #include "core/mpi.hpp"
 #include "mass/local_mass.hpp"
 #include "space/halo.hpp"
@@ -35,6 +34,11 @@ class DistributedMap {
   void project(const std::vector<const constraints::Row*>& rows, int passes,
                const std::vector<LocalMass>& masses = {});
 
+  /// The same for a symmetric map and T = A, but among neighbours only: G (P - P A^T W A P) G^T, with a sparse W
+  /// that is near the inverse. It holds the constraints exactly and is symmetric, whatever W is. False, with no
+  /// change to the map, if W is not near enough.
+  bool project_sparsely(const std::vector<const constraints::Row*>& rows, constraints::Gluing gluing);
+
   void apply(Vec in, Vec out);
   void apply(const double* in, double* out);
 
@@ -44,6 +48,7 @@ class DistributedMap {
  private:
   class Projection;
 
+  double change_by_another_pass(int passes);
   void apply_box(std::size_t box, const space::Rect& rect);
 
   const space::Space& space_;
@@ -53,6 +58,8 @@ class DistributedMap {
   Buffer<double> scale_, scaled_input_;  ///< empty without a diagonal
   std::optional<space::Halo> halo_;
   std::unique_ptr<Projection> projection_;
+  std::optional<constraints::Gluing> gluing_;
+  std::vector<double> shared_input_;
   int passes_ = 0;
   petsc::Event event_;
   double flops_ = 0;

@@ -2,6 +2,7 @@
 
 #include "core/error.hpp"
 #include "core/krylov.hpp"
+#include "kernel/integrals.hpp"
 
 namespace splinedyn::mass {
 namespace {
@@ -10,6 +11,9 @@ using petsc::check;
 
 /// While the solver has its defaults and has never failed its proof, only one in so many solves gets one.
 constexpr long prove_every = 64;
+
+/// Up to so many constraint rows, their exact solve costs less than the exchanges of a sparse one.
+constexpr std::size_t most_direct_rows = 1000;
 
 KSPConvergedReason solve(KSP solver, Vec b, Vec x) {
   check(KSPSolve(solver, b, x));
@@ -78,8 +82,7 @@ Mass::Mass(const space::Space& space, const constraints::Constraints& constraint
   };
   inverse_ = std::make_unique<DistributedMap>(space, recipe, "InverseMass");
   const auto holds_rules = [&](int) { return wide || scheme.type == MassType::petrov_galerkin; };
-  // GMRES would magnify any part of its vectors that breaks the constraints.
-  inverse_->project(rows_to_project(holds_rules), scheme.needs_solver() ? 2 : 1);
+  project(rows_to_project(holds_rules));
   if (scheme.needs_solver()) set_up_solver(prefix);
 }
 
@@ -92,7 +95,22 @@ Mass::Mass(const space::Space& space, const constraints::Constraints& constraint
       locals_(std::move(selected.locals)),
       weighted_elements_(selected.elements),
       inverse_(balanced_->inverse(constraints.rules())) {
-  inverse_->project(rows_to_project([this](int piece) { return balanced_->holds_rules(piece); }), 1, locals_);
+  project(rows_to_project([this](int piece) { return balanced_->holds_rules(piece); }));
+}
+
+void Mass::project(const std::vector<const constraints::Row*>& rows) {
+  // The error of a preconditioner does not reach the answer. A local mass cancels too many digits.
+  const bool allowed =
+      (scheme_.sparse_reactions || scheme_.needs_solver()) && scheme_.symmetric() && locals_.empty();
+  if (allowed && rows.size() > most_direct_rows) {
+    const petsc::Vector masses = kernel::integrate(space_, space::Test::galerkin, [&](int piece, const Point&) {
+      return space_.piece(piece).density() * Point{1, 1, 1};
+    });
+    if (inverse_->project_sparsely(rows, {space_, constraints_, masses})) return;
+  }
+
+  // GMRES would magnify any part of its vectors that breaks the constraints.
+  inverse_->project(rows, scheme_.needs_solver() ? 2 : 1, locals_);
 }
 
 std::vector<const constraints::Row*> Mass::rows_to_project(

@@ -18,6 +18,7 @@ struct MassScheme {
   int corrections = 0;
   bool replace = false;  ///< the partly lumped mass, instead of a plain projection
   space::Test test = space::Test::galerkin;
+  bool sparse_reactions = false;  ///< whether a large system of constraints may be solved among neighbours
 
   /// Whether the scheme has a sparse mass matrix, rather than a sparse inverse.
   bool has_matrix() const { return type != MassType::petrov_galerkin && type != MassType::symmetric_dual; }
@@ -70,6 +71,7 @@ class Mass {
  private:
   Rules rules_of(int piece) const { return rules_on(constraints_.rules(), piece); }
   std::vector<const constraints::Row*> rows_to_project(const std::function<bool(int piece)>& holds_rules) const;
+  void project(const std::vector<const constraints::Row*>& rows);
   void make_forward_maps();
   void set_up_solver(const std::optional<std::string>& prefix);
   void set_up_forward_solver();

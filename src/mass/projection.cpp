@@ -1,29 +1,11 @@
 #include "mass/projection.hpp"
 
 #include <deque>
-#include <numeric>
 
 namespace splinedyn::mass {
 namespace {
 
 using space::Rect;
-
-/// For each row, the lowest row of its block.
-std::vector<int> blocks_of(int rows, const std::vector<constraints::MatrixEntry>& entries) {
-  std::vector<int> parent(rows);
-  std::iota(parent.begin(), parent.end(), 0);
-  const auto root = [&](int row) {
-    while (parent[row] != row) row = parent[row] = parent[parent[row]];
-    return row;
-  };
-  for (const constraints::MatrixEntry& entry : entries) {
-    const int a = root(entry.row);
-    const int b = root(entry.column);
-    parent[std::max(a, b)] = std::min(a, b);
-  }
-  for (int row = 0; row < rows; ++row) parent[row] = root(row);
-  return parent;
-}
 
 /// Calls visit(dof, factors) for the entries of a row that lie in a rectangle of a piece.
 template <class Visit>
@@ -52,7 +34,7 @@ std::vector<constraints::Row> rows_of(const LocalMass& mass, int components) {
 }  // namespace
 
 DistributedMap::Projection::Projection(DistributedMap& map, const std::vector<const constraints::Row*>& rows,
-                                       const std::vector<LocalMass>& masses)
+                                       const std::vector<LocalMass>& masses, bool sparse)
     : map_(map) {
   const space::Space& space = map.space_;
   std::vector<Rows> by_piece(space.pieces().size());
@@ -78,7 +60,19 @@ DistributedMap::Projection::Projection(DistributedMap& map, const std::vector<co
     const std::vector<constraints::MatrixEntry> part = visit_box(box, by_piece[map.windows_[box].piece]);
     entries.insert(entries.end(), part.begin(), part.end());
   }
-  keep_touched_blocks(count(), mpi::join(space.comm(), entries));
+
+  std::vector<bool> touched(count());
+  for (const Tap& tap : test_) touched[tap.row] = true;
+  if (sparse) {
+    renumber(sparse_.emplace(space, rows, touched, entries).places());
+    return;
+  }
+
+  for (int k = 0; k < std::ssize(compliances_) && mpi::rank_of(space.comm()) == 0; ++k) {
+    const int row = static_cast<int>(rows.size()) + k;
+    entries.push_back({row, row, compliances_[k]});
+  }
+  renumber(direct_.emplace(space.comm(), touched, entries).places());
 }
 
 void DistributedMap::Projection::add_dense_rows(const LocalMass& mass, int first_row) {
@@ -171,43 +165,21 @@ void DistributedMap::Projection::add_strips(std::size_t box, const Rows& rows) {
   strips_.insert(strips_.end(), strips.begin(), strips.end());
 }
 
-void DistributedMap::Projection::keep_touched_blocks(int rows, std::vector<constraints::MatrixEntry> entries) {
-  const MPI_Comm comm = map_.space_.comm();
-  const int first_soft = rows - static_cast<int>(compliances_.size());
-  for (int row = first_soft; row < rows; ++row) entries.push_back({row, row, compliances_[row - first_soft]});
-
-  const std::vector<int> block = blocks_of(rows, entries);
-  std::vector<double> touched(rows);
-  for (const Tap& tap : test_) touched[block[tap.row]] = 1;
-  std::vector<double> ranks = touched;
-  mpi::sum(comm, ranks);
-  std::vector<int> local(rows, -1);
-  for (int row = 0; row < rows; ++row) {
-    if (touched[block[row]] > 0) {
-      local[row] = static_cast<int>(multipliers_.size());
-      multipliers_.push_back(0);
-    }
-    if (ranks[block[row]] > 1) {
-      if (local[row] >= 0) shared_.emplace_back(local[row], message_.size());
-      message_.push_back(0);
-    }
-  }
-  group_.emplace(comm, shared_.empty() ? MPI_UNDEFINED : 0);
+/// From the numbers among all rows to the places that the solver has for them.
+void DistributedMap::Projection::renumber(const std::vector<int>& places) {
+  const auto first_soft = static_cast<int>(places.size() - compliances_.size());
+  multipliers_.resize(std::ranges::count_if(places, [](int place) { return place >= 0; }));
   for (Strip& strip : strips_)
-    for (Tap& tap : strip.taps) tap.row = local[tap.row];
+    for (Tap& tap : strip.taps) tap.row = places[tap.row];
   std::erase_if(test_, [&](const Tap& tap) { return tap.row >= first_soft; });
-  for (Tap& tap : test_) tap.row = local[tap.row];
-  for (DenseRows& dense : dense_) dense.first_row = local[dense.first_row];
+  for (Tap& tap : test_) tap.row = places[tap.row];
+  for (DenseRows& dense : dense_) dense.first_row = places[dense.first_row];
 
   std::vector<double> kept;
-  for (int row = first_soft; row < rows; ++row)
-    if (local[row] >= 0) kept.push_back(compliances_[row - first_soft]);
+  for (int row = first_soft; row < std::ssize(places); ++row)
+    if (places[row] >= 0) kept.push_back(compliances_[row - first_soft]);
   compliances_ = std::move(kept);
   totals_.resize(compliances_.size());
-
-  std::erase_if(entries, [&](const constraints::MatrixEntry& entry) { return local[entry.row] < 0; });
-  for (constraints::MatrixEntry& entry : entries) entry = {local[entry.row], local[entry.column], entry.value};
-  mpi::together(comm, [&] { solver_.emplace(static_cast<int>(multipliers_.size()), entries); });
 }
 
 void DistributedMap::Projection::read(const DenseRows& rows) {
@@ -253,22 +225,24 @@ void DistributedMap::Projection::remove_reactions(bool first_pass) {
   }
   for (const DenseRows& rows : dense_) read(rows);
 
-  if (!shared_.empty()) {
-    std::fill(message_.begin(), message_.end(), 0.0);
-    for (const auto& [row, place] : shared_) message_[place] = multipliers_[row];
-    mpi::sum(group_->get(), message_);
-    for (const auto& [row, place] : shared_) multipliers_[row] = message_[place];
-  }
+  if (sparse_)
+    sparse_->solve(multipliers_);
+  else
+    solve_directly(first_pass);
+
+  for (const DenseRows& rows : dense_) write(rows);
+  for (const Tap& tap : test_) map_.input_[tap.offset] -= tap.factor * multipliers_[tap.row];
+}
+
+void DistributedMap::Projection::solve_directly(bool first_pass) {
+  direct_->sum(multipliers_);
 
   // A soft row gives way by its compliance times all that it has carried so far.
   const std::span soft = std::span(multipliers_).last(compliances_.size());
   if (first_pass) std::fill(totals_.begin(), totals_.end(), 0.0);
   for (std::size_t k = 0; k < soft.size(); ++k) soft[k] -= compliances_[k] * totals_[k];
-  solver_->solve(multipliers_);
+  direct_->solve(multipliers_);
   add_scaled(1, soft.data(), totals_.data(), soft.size());
-
-  for (const DenseRows& rows : dense_) write(rows);
-  for (const Tap& tap : test_) map_.input_[tap.offset] -= tap.factor * multipliers_[tap.row];
 }
 
 }  // namespace splinedyn::mass

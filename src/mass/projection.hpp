@@ -2,17 +2,21 @@
 #pragma once
 
 #include "mass/distributed_map.hpp"
+#include "mass/reaction_solvers.hpp"
 
 namespace splinedyn::mass {
 
-/// A P f needs the map on thin strips only. The rows fall into independent blocks; a rank factors those that it
-/// touches, and only blocks that several ranks touch cause a reduction, among those ranks.
+/// A P f needs the map on thin strips only.
 ///
 /// By Woodbury's formula, each vector of a local mass is one more row, with a compliance on its diagonal.
 class DistributedMap::Projection {
  public:
+  /// With `sparse` it takes a sparse inverse of the system, and no local masses.
   Projection(DistributedMap& map, const std::vector<const constraints::Row*>& rows,
-             const std::vector<LocalMass>& masses);
+             const std::vector<LocalMass>& masses, bool sparse);
+
+  /// False if there is no such inverse.
+  bool usable() const { return !sparse_ || sparse_->found(); }
 
   /// On the map's gathered input. A later pass corrects the earlier ones.
   void remove_reactions(bool first_pass);
@@ -45,7 +49,8 @@ class DistributedMap::Projection {
   std::vector<constraints::MatrixEntry> visit_box(std::size_t box, const Rows& rows);
   void add_strips(std::size_t box, const Rows& rows);
   void add_dense_rows(const LocalMass& mass, int first_row);
-  void keep_touched_blocks(int rows, std::vector<constraints::MatrixEntry> entries);
+  void renumber(const std::vector<int>& places);
+  void solve_directly(bool first_pass);
   void read(const DenseRows& rows);
   void write(const DenseRows& rows);
 
@@ -53,13 +58,11 @@ class DistributedMap::Projection {
   std::vector<Strip> strips_;
   std::vector<Tap> test_;  ///< the entries of T, on whole windows
   std::vector<DenseRows> dense_;
-  std::optional<constraints::SparseSolver> solver_;
+  std::optional<DirectReactions> direct_;
+  std::optional<SparseReactions> sparse_;
   std::vector<double> multipliers_;
   std::vector<double> compliances_, totals_;  ///< of the rows of the local masses, which come last
   std::vector<double> values_;                ///< of one component on one rectangle
-  std::vector<std::pair<int, int>> shared_;   ///< local rows, and their places in the message
-  std::vector<double> message_;
-  std::optional<mpi::Group> group_;
   petsc::Event event_{"Constraints"};
 };
 

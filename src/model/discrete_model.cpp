@@ -118,10 +118,12 @@ void DiscreteModel::restore(const terms::Checkpoint& checkpoint) {
 }
 
 mass::Mass& DiscreteModel::mass(const Method& method) {
-  const int key = method.mass_key();
+  const Method::MassKey key = method.mass_key();
+  mass::MassScheme own = scheme();
+  own.sparse_reactions = method.sparse_reactions;
   if (method.scaled_mass && !masses_.contains(key))
-    masses_.try_emplace(key, space(), constraints(), scheme(), selective_mass(*this, method.quadrature));
-  return masses_.try_emplace(key, space(), constraints(), scheme(), mass_prefix_).first->second;
+    masses_.try_emplace(key, space(), constraints(), own, selective_mass(*this, method.quadrature));
+  return masses_.try_emplace(key, space(), constraints(), own, mass_prefix_).first->second;
 }
 
 const constraints::Reduction& DiscreteModel::reduction() {

@@ -104,9 +104,9 @@ class DiscreteModel : public Discretization {
 
   std::optional<std::string> mass_prefix_;
   Probes probes_;
-  std::map<int, mass::Mass> masses_;  ///< by their mass_key, as the prescribed motions
+  std::map<Method::MassKey, mass::Mass> masses_;  ///< by their mass_key, as the prescribed motions
   std::optional<constraints::Reduction> reduction_;
-  std::map<int, PrescribedMotion> prescribed_motions_;
+  std::map<Method::MassKey, PrescribedMotion> prescribed_motions_;
   std::optional<Reactions> reactions_;
 
   std::optional<Regime> regime_;

@@ -71,7 +71,7 @@ StepLimit step_limit(DiscreteModel& model, StiffnessProbe& probe, double eigenva
                   piece.geometry().position({piece.basis(0).greville(dof.i), v}), cause_at(model, dof)};
   if (!model.method().scaled_mass) return limit;
 
-  mass::Mass plain(model.space(), model.constraints(), model.scheme());
+  mass::Mass plain(model.space(), model.constraints(), model.mass().scheme());
   limit.gain = std::sqrt(StiffnessProbe(model, plain, u).largest_eigenvalue(Accuracy::rough) / eigenvalue);
   return limit;
 }
