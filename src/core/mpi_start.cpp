@@ -31,11 +31,14 @@ void go_without_daemon() {
   constexpr const char* folder_setting = "OMPI_MCA_orte_top_session_dir";
   if (std::getenv(folder_setting) != nullptr) return;
 
-  const char* parent = std::getenv("TMPDIR");
-  std::string folder = std::string(parent != nullptr && *parent != 0 ? parent : "/tmp") + "/splinedyn.XXXXXX";
-  if (mkdtemp(folder.data()) == nullptr) return;
-  setenv(folder_setting, folder.c_str(), 0);
-  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  for (const char* parent : std::initializer_list<const char*>{std::getenv("TMPDIR"), "/tmp"}) {
+    if (parent == nullptr || *parent == 0) continue;
+    std::string folder = std::string(parent) + "/splinedyn.XXXXXX";
+    if (mkdtemp(folder.data()) == nullptr) continue;
+    setenv(folder_setting, folder.c_str(), 0);
+    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    return;
+  }
 }
 
 }  // namespace

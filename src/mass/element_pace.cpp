@@ -42,6 +42,19 @@ Pace ElementPaces::endless(int i, int j) const {
           std::abs(g(0, 1)) / std::sqrt(g(0, 0) * g(1, 1))};
 }
 
+std::array<PerOrder, 2> ElementPaces::fastest() const {
+  std::array<PerOrder, 2> largest{};
+  for (int j = 0; j < std::ssize(lengths_[1]); ++j) {
+    for (int i = 0; i < std::ssize(lengths_[0]); ++i) {
+      if (!is_element(0, i) || !is_element(1, j)) continue;
+      const Pace pace = endless(i, j);
+      for (int d = 0; d < 2; ++d)
+        for (int k = 0; k < 2; ++k) largest[d][k] = std::max(largest[d][k], pace.along[d][k]);
+    }
+  }
+  return largest;
+}
+
 Pace ElementPaces::of_square(double size) const {
   return {{along(0, 1 / (size * size)), along(1, 1 / (size * size))}};
 }

@@ -11,8 +11,11 @@ using spline::PerOrder;
 
 /// What has to be known of the structure on a piece.
 struct PieceStiffness {
-  PerOrder moduli;               ///< the stiffnesses in stretching and in bending, over the mass per area
-  std::array<bool, 4> hinged{};  ///< the sides on which a joint resists a change of angle by a force
+  PerOrder moduli;  ///< the stiffnesses in stretching and in bending, over the mass per area
+
+  /// For the sides on which a joint resists a change of angle by a force: its stiffness, over that of a joint
+  /// between two copies of this piece.
+  std::array<double, 4> hinges{};
 
   /// In each direction, its width if it has modes of its own across that, and otherwise 0.
   std::array<double, 2> own_widths{};
@@ -38,6 +41,8 @@ class ElementPaces {
   bool is_element(int direction, int span) const { return lengths_[direction][span] > 0; }
 
   Pace endless(int i, int j) const;
+  /// The largest of its `along` over all elements.
+  std::array<PerOrder, 2> fastest() const;
   Pace of_square(double size) const;
   PerOrder of_waves(int direction, double length) const { return along(direction, 1 / (length * length)); }
 

@@ -41,7 +41,10 @@ class PieceEdges {
   };
 
   const std::vector<spline::Zone>& zones(int d) const { return lines_[d][0].outliers.zones(); }
-  void cure(int d, const std::function<PerOrder(const spline::Zone&)>& allowed_for);
+  void cure(int d, const std::function<PerOrder(const spline::Zone&)>& allowed_for,
+            double heaviest = std::numeric_limits<double>::infinity());
+  double weight(int d) const;
+  double heaviest_beside_other(int d, double eigenvalue) const;
   PerOrder allowed_in(int d, const spline::Zone& zone, double eigenvalue) const;
 
   const space::PieceSpace& piece_;

@@ -67,7 +67,7 @@ void ScalarStiffness::add_element(const std::array<int, 2>& span) {
   for (const Side side : geometry::sides) {
     const int d = geometry::across(side);
     const bool is_beside = span[d] == geometry::end_of(side) * (piece_.basis(d).spans() - 1);
-    if (is_beside && stiffness_.hinged[static_cast<int>(side)]) add_joint(side, span[1 - d]);
+    if (is_beside && stiffness_.hinges[static_cast<int>(side)] > 0) add_joint(side, span[1 - d]);
   }
 }
 
@@ -86,7 +86,8 @@ void ScalarStiffness::add_joint(Side side, int span) {
 
     // Beside stiff elements a joint keeps its full penalty, which is half as stiff again.
     const double height = piece_.side_span(side) / std::sqrt(g(d, d));
-    const double spring = 1.5 * stiffness_.moduli[1] * spline::joint_spring(piece_.basis(d).degree()) / height;
+    const double spring = 1.5 * stiffness_.hinges[static_cast<int>(side)] * stiffness_.moduli[1] *
+                          spline::joint_spring(piece_.basis(d).degree()) / height;
     add(functions, spring * node.weight * norm(geometry::first_derivative(x, 1 - d)), slopes, joints_);
   }
 }

@@ -126,7 +126,14 @@ double Contacts::impact_step(Vec velocity, double end, double dt) const {
     const double length = contact.radius > 0 ? std::min(element, contact.radius) : element;
     const double speed =
         mpi::max(space.comm(), speeds[k]) + (end > 0 ? path_speed(contact, items_[k].obstacle, end, dt) : 0);
-    if (speed > 0) step = std::min(step, approach_share * length / speed);
+    if (!(speed > 0)) continue;
+    step = std::min(step, approach_share * length / speed);
+
+    // The shorter step brings a harder contact. Selective mass has made it several times softer, and a body that
+    // is thrown would stay in touch for too long.
+    const double hardening =
+        std::max(model_.problem().initial_velocity ? thrown_hardening_ : 1, 1 / items_[k].softening);
+    if (hardening > 1) step = std::min(step, dt / std::sqrt(hardening));
   }
   return step;
 }

@@ -10,15 +10,16 @@ namespace {
 using Shape = physics::Obstacle::Shape;
 
 /// The largest eigenvalue of the springs alone, over that of the structure.
-double eigenvalue_share(const Problem& problem, const mass::Mass& mass) {
-  // Selective mass makes the second several times lower. A body that is thrown needs a hard contact all the same,
-  // or it would stay in touch for too long.
-  return mass.scaled() && problem.initial_velocity ? 1 : 0.5;
-}
+constexpr double eigenvalue_share = 0.5;
 
 /// Under selective mass, friction sticks with this share of the penalty. It acts in the plane of a shell, where
 /// the highest modes are, and would cost a seventh of the step.
 constexpr double scaled_shear_share = 0.25;
+
+/// The angles by which an oscillation may advance in a critical step: that of the fastest spring, and that of the
+/// whole structure where it hits flat. A bounce changes its energy by up to a quarter of the square.
+constexpr double angle_of_a_spring = 1.45;
+constexpr double angle_of_a_flat_hit = 0.42;
 
 std::vector<double> turns_of(const Contact& contact) {
   std::vector<double> all;
@@ -59,7 +60,7 @@ Point Contacts::offset(const Item& item, double time) const {
 void Contacts::calibrate(StiffnessProbe& at_rest, mass::Mass& mass) {
   const double structure = at_rest.largest_eigenvalue(Accuracy::fine);
   const CheckedProblem& problem = model_.problem();
-  const double allowed = eigenvalue_share(problem, mass) / static_cast<double>(items_.size()) * structure;
+  const double allowed = eigenvalue_share / static_cast<double>(items_.size()) * structure;
   const AllSprings springs(model_, 1);
   spring_ = largest_eigenvalue(model_.space(), mass, Accuracy::fine, [&](Vec x, Vec f) {
     petsc::check(VecSet(f, 0.0));
@@ -79,9 +80,16 @@ void Contacts::calibrate(StiffnessProbe& at_rest, mass::Mass& mass) {
     const double bending = 10 * std::pow(section.thickness / element_size(), 2);
     rate_ = std::min(rate_, (stretching + bending) * unit);
   }
-  shear_share_ = mass.scaled() ? scaled_shear_share : 1;
+  if (mass.scaled()) suit_long_step(at_rest, mass, structure);
   stiffen(1);
-  if (!mass.scaled()) return;
+}
+
+void Contacts::suit_long_step(StiffnessProbe& at_rest, mass::Mass& mass, double structure) {
+  shear_share_ = scaled_shear_share;
+  thrown_hardening_ = 2;
+  for (Item& item : items_) item.term->hurry();
+  soften_flat_hits(structure);
+  stiffen(1);
 
   // The normal springs hardly feel the highest modes of a shell, so the two eigenvalues are far from adding up.
   const auto has_friction = [](const Item& item) { return item.obstacle.friction > 0; };
@@ -94,12 +102,52 @@ void Contacts::calibrate(StiffnessProbe& at_rest, mass::Mass& mass) {
   known_rise_ = std::max(0.0, together - structure);
 }
 
+double Contacts::flat_share(const Item& item) const {
+  constexpr double parallel = 0.02;
+  if (model_.problem().theory.axial()) return 0;
+
+  std::array<double, 2> masses{};
+  for (const space::Box& box : model_.space().local_boxes()) {
+    const space::PieceSpace& piece = model_.space().piece(box.piece);
+    for (int j = box.spans.begin[1]; j < box.spans.end[1]; ++j) {
+      for (int i = box.spans.begin[0]; i < box.spans.end[0]; ++i) {
+        const double area = piece.basis(0).span_length(i) * piece.basis(1).span_length(j);
+        if (area == 0) continue;
+        const Jet<Point> x = piece.geometry().jet(piece.middle_of({i, j}));
+        const Point normal = cross(x.u, x.v);
+        const Point away = item.obstacle.gap(x.value - item.obstacle.at).second;
+        masses[norm(cross(unit(normal), away)) < parallel ? 1 : 0] += piece.density() * area * norm(normal);
+      }
+    }
+  }
+  mpi::sum(model_.comm(), masses);
+  return masses[1] / (masses[0] + masses[1]);
+}
+
+/// Without selective mass, the outliers of the edges keep the step short enough for any hit.
+void Contacts::soften_flat_hits(double structure) {
+  const double resolved = angle_of_a_flat_hit * angle_of_a_flat_hit / 4 * structure;
+  for (Item& item : items_) {
+    item.flat_share = flat_share(item);
+    if (item.flat_share * rate_ > resolved) item.softening = rounded_down(resolved / (item.flat_share * rate_), 2);
+  }
+}
+
+double Contacts::resolving_step() const {
+  double step = angle_of_a_spring / std::sqrt(total_rate() * spring_);
+  for (const Item& item : items_)
+    step = std::min(step, angle_of_a_flat_hit / std::sqrt(item.flat_share * item.term->penalty().normal));
+  return step;
+}
+
 void Contacts::stiffen(double factor) {
   stiffening_ = factor;
   // Newton's method loses its way between sticking and sliding if the first is very stiff.
   const double shear = proportional_ ? std::sqrt(factor) : shear_share_ * factor;
-  for (Item& item : items_)
-    item.term->penalty() = {item.contact->stiffness * rate_ * factor, item.contact->stiffness * rate_ * shear};
+  for (Item& item : items_) {
+    const double rate = item.contact->stiffness * item.softening * rate_;
+    item.term->penalty() = {rate * factor, rate * shear};
+  }
 }
 
 double Contacts::total_rate() const {
@@ -165,6 +213,17 @@ double Contacts::largest_penetration() const {
   double depth = 0;
   for (const Item& item : items_) depth = std::max(depth, item.term->ledger().depth);
   return mpi::max(model_.comm(), depth);
+}
+
+double Contacts::recent_energy() {
+  std::vector<double> energies;
+  for (Item& item : items_) {
+    const std::deque<double> own = std::exchange(item.term->ledger().recent_energies, {});
+    energies.resize(own.size());
+    std::ranges::transform(own, energies, energies.begin(), std::plus());
+  }
+  mpi::sum(model_.comm(), energies);
+  return energies.empty() ? 0 : std::ranges::max(energies);
 }
 
 double Contacts::softness(Vec u, Vec stiffer, double raise, double factor) {

@@ -27,6 +27,9 @@ class Contacts final : public terms::Term {
 
   /// A bound on what contact adds to the largest eigenvalue, wherever it acts.
   double eigenvalue() const;
+  /// A touch that lasts only two or three steps gains or loses energy. This is the critical step that keeps that
+  /// small.
+  double resolving_step() const;
   /// The penalty over the one that suits the time step of the structure.
   double stiffening() const { return stiffening_; }
   void stiffen(double factor);
@@ -37,6 +40,8 @@ class Contacts final : public terms::Term {
   double record_forces(Record& record);
   /// Over all the steps that have been taken.
   double largest_penetration() const;
+  /// The most that the springs have held in the steps since the last call.
+  double recent_energy();
 
   // For statics.
   /// The share by which the penalty falsifies the forces or the displacement u. `stiffer` is what u would be with
@@ -68,11 +73,16 @@ class Contacts final : public terms::Term {
     physics::Obstacle obstacle;
     std::unique_ptr<terms::ContactTerm> term;
     std::vector<double> turns{};
+    double flat_share = 0;  ///< of the mass, that may hit it all at once
+    double softening = 1;   ///< of its automatic penalty, for such a hit
   };
 
   Point offset(const Item& item, double time) const;
   double element_size() const;
   double total_rate() const;
+  double flat_share(const Item& item) const;
+  void suit_long_step(StiffnessProbe& at_rest, mass::Mass& mass, double structure);
+  void soften_flat_hits(double structure);
   void place(double time);
 
   const Discretization& model_;
@@ -81,6 +91,7 @@ class Contacts final : public terms::Term {
   double rate_ = 0;    ///< the stiffness of a spring over its mass
   double spring_ = 0;  ///< the largest eigenvalue of the springs at a rate of 1
   double stiffening_ = 1;
+  double thrown_hardening_ = 1;
   double shear_share_ = 1;  ///< the stiffness of friction over the normal one, in dynamics
 
   // A total rate, and what it was found to add to the largest eigenvalue.

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "model/force_rule.hpp"
+#include "terms/lifting.hpp"
 
 namespace splinedyn::model {
 namespace {
@@ -40,6 +41,28 @@ void find_own_widths(const Discretization& model, std::vector<mass::PieceStiffne
   }
 }
 
+/// The elements on the two sides of a joint act as springs in a row. So fine ones beside coarse ones gain little
+/// stiffness from it.
+void find_hinges(const Discretization& model, std::vector<mass::PieceStiffness>& pieces) {
+  const auto side_of = [](const geometry::Edge& edge) { return edge.curve.side().value(); };
+  const auto stiffness = [&](const geometry::Edge& edge, double share) {
+    const space::PieceSpace& piece = model.space().piece(edge.piece);
+    return model.problem().section_of(edge.piece).rigidity() *
+           std::pow(terms::moment_degree(piece, side_of(edge)) + 1, 2) /
+           terms::element_height(piece, side_of(edge), edge.at(share));
+  };
+
+  for (const geometry::Interface& joint : model.problem().surface.interfaces) {
+    for (const auto& [own, other] : {std::pair(joint.first, joint.second), std::pair(joint.second, joint.first)}) {
+      double& hinge = pieces[own.piece].hinges[static_cast<int>(side_of(own))];
+      for (const double share : {0.1, 0.5, 0.9}) {
+        const double in_a_row = 2 / (1 + stiffness(own, share) / stiffness(other, share));
+        hinge = std::max(hinge, joint.sheets > 2 ? 1 : std::min(in_a_row, 1.0));
+      }
+    }
+  }
+}
+
 }  // namespace
 
 mass::SelectiveMass selective_mass(const Discretization& model, Quadrature quadrature) {
@@ -55,9 +78,7 @@ mass::SelectiveMass selective_mass(const Discretization& model, Quadrature quadr
                        theory.bends() ? section.rigidity() / section.mass_per_area() : 0}});
   }
 
-  for (const geometry::Interface& joint : problem.surface.interfaces)
-    for (const geometry::Edge& edge : {joint.first, joint.second})
-      pieces[edge.piece].hinged[static_cast<int>(edge.curve.side().value())] = theory.is_shell();
+  if (theory.is_shell()) find_hinges(model, pieces);
   find_own_widths(model, pieces);
   return mass::select_mass(model.space(), model.constraints().rules(), pieces, force_rule(model, quadrature));
 }

@@ -5,8 +5,13 @@
 
 namespace splinedyn::model {
 
-/// Some field that gives a support its prescribed displacement, and obeys all the other constraints.
-petsc::Vector lift_of(const Discretization& model, int support);
+struct SupportLift {
+  petsc::Vector field;        ///< it gives a support its displacement, and obeys all the other constraints
+  std::vector<int> partners;  ///< the supports that share a point with it, and so need the same amplitude
+};
+
+/// Throws if another support holds a point of this one at another displacement.
+SupportLift lift_of(const Discretization& model, int support);
 
 /// A fixed field for each moving support, times its amplitude. They are orthogonal in the mass to all that obeys
 /// the constraints, so they leave the equations of the free motion as they are.
@@ -26,12 +31,16 @@ class PrescribedMotion {
 
   const std::vector<Drive>& drives() const { return drives_; }
 
+  /// Throws if two supports that share a point have different amplitudes at this time.
+  void require_agreement(double time) const;
+
   /// These add to the entries of this rank.
   void add(const std::function<double(const Drive&)>& factor, double* sum) const;
   void add_displacement(double time, double* u) const;
 
  private:
   std::vector<Drive> drives_;
+  std::vector<std::array<const Support*, 2>> ties_;  ///< partners
 };
 
 }  // namespace splinedyn::model

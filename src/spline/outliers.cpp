@@ -14,8 +14,9 @@ namespace {
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
-/// On fewer elements, the lowest modes would feel the added mass.
-constexpr int fewest_elements = 4;
+/// On fewer elements, the lowest modes would feel the added mass. Those across a narrow strip are far from low.
+constexpr int fewest_elements = 6;
+constexpr int fewest_across_a_strip = 4;
 
 /// A longer zone would make the band of the inverse too wide.
 constexpr int longest_zone = 40;
@@ -162,8 +163,9 @@ OutlierMass::OutlierMass(const Basis& basis, std::vector<EndCondition> held, std
       mass_(truncated_inverse(inverse_, 1e-13)) {}
 
 bool OutlierMass::join_zones() {
-  if (basis_.size() > longest_zone || basis_.elements() < fewest_elements) return false;
+  if (basis_.size() > longest_zone || basis_.elements() < fewest_across_a_strip) return false;
   zones_ = {{0, basis_.spans()}};
+  as_a_whole_ = true;
   return true;
 }
 
@@ -244,7 +246,7 @@ PerOrder OutlierMass::excess(const Stretch& stretch, const MatrixXd& mass) const
   return ratios;
 }
 
-OutlierMass::Cure OutlierMass::cure(int zone, const PerOrder& allowed) const {
+OutlierMass::Cure OutlierMass::cure(int zone, const PerOrder& allowed, double heaviest) const {
   const Stretch own{zones_[zone].begin, zones_[zone].end - zones_[zone].begin + basis_.degree()};
   Cure cure{own.first, MatrixXd(own.size, 0), {}};
   if (own.size > longest_zone) {
@@ -252,6 +254,7 @@ OutlierMass::Cure OutlierMass::cure(int zone, const PerOrder& allowed) const {
       const PerOrder found = excess({first, longest_zone}, block_of(mass_, first, longest_zone));
       cure.excess = {std::max(cure.excess[0], found[0]), std::max(cure.excess[1], found[1])};
     }
+    cure.untreated = cure.excess;
     return cure;
   }
 
@@ -262,11 +265,12 @@ OutlierMass::Cure OutlierMass::cure(int zone, const PerOrder& allowed) const {
     sum.block(offset, offset, own.size, own.size) += cure.vectors * cure.vectors.transpose();
     return sum;
   };
-  cure.excess = excess(wide, mass());
-  if (basis_.elements() < fewest_elements) return cure;
+  cure.untreated = cure.excess = excess(wide, mass());
+  if (basis_.elements() < fewest_elements && !as_a_whole_) return cure;
 
   const bool at_joint = (joined_[0] && own.first == 0) || (joined_[1] && own.first + own.size == basis_.size());
-  const double heaviest = at_joint ? heaviest_at_joint : heaviest_at_edge;
+  heaviest = std::min(heaviest, at_joint ? heaviest_at_joint : heaviest_at_edge);
+  const MatrixXd inverse = block_of(inverse_, own.first, own.size);
   MatrixXd rough = MatrixXd::Zero(own.size - 2, wide.size);
   rough.middleCols(offset, own.size) = roughness(own);
   for (int order = 1; order <= 2; ++order) {
@@ -279,11 +283,14 @@ OutlierMass::Cure OutlierMass::cure(int zone, const PerOrder& allowed) const {
       MatrixXd all(own.size, cure.vectors.cols() + added->cols());
       all.leftCols(cure.vectors.cols()) = cure.vectors;
       all.rightCols(added->cols()) = added->middleRows(offset, own.size);
-      cure.vectors = limited(all, block_of(inverse_, own.first, own.size), heaviest);
+      cure.vectors = limited(all, inverse, heaviest);
       cure.excess = excess(wide, mass());
       break;
     }
   }
+
+  for (const auto& vector : cure.vectors.colwise())
+    cure.weight = std::max(cure.weight, vector.dot(inverse * vector));
   return cure;
 }
 

@@ -3,6 +3,7 @@
 
 #include <Eigen/Core>
 #include <array>
+#include <limits>
 #include <vector>
 
 #include "spline/end_conditions.hpp"
@@ -43,10 +44,12 @@ class OutlierMass {
     int first;                ///< function
     Eigen::MatrixXd vectors;  ///< the added mass is this times its transpose
     PerOrder excess;          ///< the eigenvalues that are left, over those of an endless row of the same spans
+    PerOrder untreated{};     ///< the same without this mass
+    double weight = 0;        ///< the most that a mode gets, over its own mass
   };
 
-  /// Brings the excess down to `allowed`, as far as that is safe.
-  Cure cure(int zone, const PerOrder& allowed) const;
+  /// Brings the excess down to `allowed`, as far as that is safe and no weight exceeds `heaviest`.
+  Cure cure(int zone, const PerOrder& allowed, double heaviest = std::numeric_limits<double>::infinity()) const;
 
   /// The inverse of the mass with these additions. It is still banded.
   Band inverse_with(const std::vector<Cure>& cures) const;
@@ -68,6 +71,7 @@ class OutlierMass {
   std::array<bool, 2> joined_;
   std::vector<double> lengths_;
   std::vector<Zone> zones_;
+  bool as_a_whole_ = false;
   Band inverse_, mass_;
 };
 

@@ -65,19 +65,20 @@ class Survey {
 class Finder {
  public:
   Finder(const physics::Obstacle& obstacle, const ElementShape& shape, const Survey& survey,
-         const std::array<double, fixed_springs>& areas, std::vector<Touch>& touches)
+         const std::array<double, fixed_springs>& areas, bool hasty, std::vector<Touch>& touches)
       : obstacle_(obstacle),
         shape_(shape),
         search_(obstacle, shape),
         survey_(survey),
         areas_(areas),
+        hasty_(hasty),
         touches_(touches) {}
 
   double least_gap() const { return least_gap_; }
 
   /// A rough one is good enough for a spring to start from.
   Spot deepest(const Local& start, const Freedom& free, double enough = 0.1) {
-    const Spot spot = search_.deepest(start, free, enough);
+    const Spot spot = search_.deepest(start, free, hasty_ ? enough : 0);
     least_gap_ = std::min(least_gap_, spot.gap);
     return spot;
   }
@@ -112,7 +113,7 @@ class Finder {
     for (const Freedom& axis : {Freedom{true, false}, Freedom{false, true}}) {
       const Survey::Prospect crossing = survey_.prospect(centre_spring, axis);
       if (crossing.least_gap >= 0) continue;
-      if (const Spot spot = deepest(crossing.start, axis); !is_beside_inner_spring(spot.at))
+      if (const Spot spot = deepest(crossing.start, axis); !hasty_ || !is_beside_inner_spring(spot.at))
         settle(centre_spring, free, spot, to_beat);
     }
   }
@@ -131,7 +132,8 @@ class Finder {
     if (from.gap >= 0 || 1.5 * areas_[fixed] * from.gap * from.gap <= std::max(to_beat, 1.5 * best)) return;
 
     to_beat = std::max(to_beat, best * (1 + 1e-6));
-    const std::optional<Local> at = search_.settle(middle_of(fixed), free, from, to_beat / areas_[fixed]);
+    const std::optional<Local> at =
+        search_.settle(middle_of(fixed), free, from, hasty_ ? to_beat / areas_[fixed] : 0);
     if (!at) return;
     const Point position = shape_.position(*at);
     const double gap = obstacle_.gap(position).first;
@@ -150,6 +152,7 @@ class Finder {
   ContactSearch search_;
   const Survey& survey_;
   const std::array<double, fixed_springs>& areas_;
+  bool hasty_;
   std::vector<Touch>& touches_;
   std::array<double, springs> energies_{};
   double least_gap_ = std::numeric_limits<double>::infinity();
@@ -158,7 +161,8 @@ class Finder {
 }  // namespace
 
 double find_touches(const physics::Obstacle& obstacle, const ElementShape& shape,
-                    const std::array<double, fixed_springs>& areas, Probing probing, std::vector<Touch>& touches) {
+                    const std::array<double, fixed_springs>& areas, Probing probing, Search search,
+                    std::vector<Touch>& touches) {
   touches.clear();
   if (const double bound = ContactSearch(obstacle, shape).least_gap_bound(); bound >= 0) return bound;
 
@@ -167,7 +171,7 @@ double find_touches(const physics::Obstacle& obstacle, const ElementShape& shape
   const Survey::Prospect whole = survey.prospect(centre_spring, everywhere);
   if (whole.least_gap >= 0) return whole.least_gap;
 
-  Finder finder(obstacle, shape, survey, areas, touches);
+  Finder finder(obstacle, shape, survey, areas, search == Search::hasty, touches);
   finder.press_fixed_springs();
   if (probing == Probing::fixed_only) return finder.least_gap();
   if (probing == Probing::deepest_point) finder.deepest(whole.start, everywhere, 0);

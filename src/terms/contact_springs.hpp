@@ -40,10 +40,15 @@ struct Touch {
 /// What is looked for in an element. Each includes those before it.
 enum class Probing { fixed_only, all_springs, deepest_point };
 
+/// A hasty search leaves out what is unlikely to change the answer. Newton's method would stumble over the small
+/// jumps that this can give to the force, and a time step does not.
+enum class Search { thorough, hasty };
+
 /// `areas` are those of the fixed springs. Returns the least gap: a lower bound if nothing touches, and otherwise
 /// that of the deepest point that was looked for.
 double find_touches(const physics::Obstacle& obstacle, const ElementShape& shape,
-                    const std::array<double, fixed_springs>& areas, Probing probing, std::vector<Touch>& touches);
+                    const std::array<double, fixed_springs>& areas, Probing probing, Search search,
+                    std::vector<Touch>& touches);
 
 /// A smooth maximum of the energy of some fixed springs and that of a sliding one, and its two derivatives.
 template <class T>

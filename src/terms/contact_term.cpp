@@ -96,7 +96,7 @@ double ContactTerm::examine(Element& element, bool exact) {
   shape_ = detail.undeformed;
   shapes.displace(element.span, windows_[element.box], input_.data(), offset_, shape_);
   const double least =
-      find_touches(obstacle_, shape_, detail.areas, exact ? Probing::deepest_point : probing_, touches_);
+      find_touches(obstacle_, shape_, detail.areas, exact ? Probing::deepest_point : probing_, search_, touches_);
 
   if (obstacle_.friction > 0 && (detail.sticking || !touches_.empty())) {
     committed_shape_ = detail.undeformed;
@@ -138,13 +138,14 @@ void ContactTerm::add_force(const double* u, Instant instant, double scale, doub
   std::fill(output_.begin(), output_.end(), 0.0);
 
   Point total{};
+  double energy = 0;
   const double depth = for_each_near(false, [&](Element& element) {
     const ElementShapes& shapes = shapes_[element.box];
     forces_ = shape_;
     std::fill(forces_.coefficients.begin(), forces_.coefficients.end(), Eigen::Vector4d::Zero());
 
     std::array<double, springs> shares{};
-    combine(element, shares);
+    energy += 0.5 * penalty_.normal * piece_of(element).density() * combine(element, shares);
     std::array<Point, springs> friction{};
     for (const Touch& touch : touches_) {
       const Local& at = touch.at;
@@ -162,10 +163,15 @@ void ContactTerm::add_force(const double* u, Instant instant, double scale, doub
     if (commit && obstacle_.friction > 0) commit_friction(element, friction);
   });
   halo_.scatter_add(output_.data(), f);
-  if (commit) take_step(total, depth);
+  if (commit) take_step(total, depth, energy);
 }
 
-void ContactTerm::take_step(const Point& force, double depth) {
+void ContactTerm::take_step(const Point& force, double depth, double energy) {
+  // A run looks at them at least so often. A loop of the user's own never does.
+  constexpr std::size_t remembered_steps = 1000;
+  if (ledger_.recent_energies.size() == remembered_steps) ledger_.recent_energies.pop_front();
+  ledger_.recent_energies.push_back(energy);
+
   if (started_) ledger_.obstacle_work += 0.5 * dot(ledger_.force + force, offset_ - committed_offset_);
   if (started_ && obstacle_.radius > 0) {
     const Point travel = obstacle_.radial(offset_ - committed_offset_);

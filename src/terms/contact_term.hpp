@@ -1,6 +1,7 @@
 // The force of one rigid obstacle. contact_springs.hpp describes its springs.
 #pragma once
 
+#include <deque>
 #include <memory>
 
 #include "kernel/point_values.hpp"
@@ -38,6 +39,7 @@ class ContactTerm final : public Term {
     double obstacle_work = 0;
     double depth = 0;   ///< the largest
     double stride = 0;  ///< the longest motion within one step that may have begun or ended inside the obstacle
+    std::deque<double> recent_energies;  ///< of the springs, in each of the last steps that nobody has taken away
   };
 
   /// A scalar field moves along `axis`. Collective.
@@ -47,6 +49,7 @@ class ContactTerm final : public Term {
   Ledger& ledger() { return ledger_; }
   /// A state that was computed without the sliding springs may lie deep in them.
   void drop_sliding_springs() { probing_ = Probing::fixed_only; }
+  void hurry() { search_ = Search::hasty; }
   /// The displacement of the obstacle, for the calls that follow.
   void place(const Point& offset) { offset_ = offset; }
 
@@ -93,7 +96,7 @@ class ContactTerm final : public Term {
   physics::Traction<T> traction_of(const Element& element, int spring, const T& share, const Vec3<T>& position,
                                    const Vec3<T>& slip) const;
   void commit_friction(Element& element, const std::array<Point, springs>& friction);
-  void take_step(const Point& force, double depth);
+  void take_step(const Point& force, double depth, double energy);
   std::size_t position_of(const Element& element, int spring, const kernel::PointValues& values) const;
   Eigen::MatrixXd element_tangent(const Element& element) const;
   const space::PieceSpace& piece_of(const Element& element) const {
@@ -105,6 +108,7 @@ class ContactTerm final : public Term {
   Point axis_;
   space::Test test_;
   Probing probing_ = Probing::all_springs;
+  Search search_ = Search::thorough;
   Penalty penalty_;
   Ledger ledger_;
 

@@ -286,3 +286,18 @@ def test_step_follows_a_stiffening_shell(program):
 def test_a_late_load_and_a_shell_at_rest_do_not_trip_the_guard(program):
     result = program("run", CYLINDER, elements=4, load_pinch_amplitude="t > 5e-5 ? 0.01 : 0", ts_max_steps=200)
     assert result["probes"]["A"][2] < 0
+
+
+@pytest.mark.parametrize("command", ["run", "static"])
+def test_supports_that_meet_may_move_alike(program, command):
+    case = dict(UNIT_SQUARE, elements=4, probe_corner=(0, 0), probe_far=(1, 1), output_frames=0)
+    case.update(bc_a_type="clamped", bc_a_side="west", bc_a_displacement=0.1, bc_b_type="simply_supported")
+    case.update(bc_b_side="south", bc_b_displacement=0.1)
+    if command == "run":
+        case.update(ts_max_time=0.01, bc_a_amplitude="(100*t)^2", bc_b_amplitude="1e4*t*t")
+        refused = program(command, **dict(case, bc_b_amplitude="100*t"), status=2)
+        assert "-bc_b" in refused.error and "amplitude" in refused.error and not refused.folder.exists()
+
+    probes = program(command, **case)["probes"]
+    assert probes["corner" if command == "run" else "far"][0] == pytest.approx(0.1, rel=1e-9)
+    assert "-bc_b" in program(command, **dict(case, bc_b_displacement=0.101), status=2).error

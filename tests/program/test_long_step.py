@@ -206,6 +206,47 @@ def test_the_step_allows_for_a_wall_that_presses_on_a_rim_or_a_fold(program, ris
     assert result["largest_penetration"] > 0 and result["energy_error"] < 0.01
 
 
+FLOOR = dict(contact_w_type="plane", contact_w_normal=(0, 0, 1), elements=12, thickness=0.04)
+
+
+@pytest.mark.parametrize("stiffness", [1, 10])
+@pytest.mark.parametrize(
+    "start", [dict(initial_velocity_z=-2e-3), dict(load_g_type="gravity", load_g_force=(0, 0, -1e-3))]
+)
+def test_a_flat_bounce_keeps_its_energy_whenever_in_a_step_it_begins(program, start, stiffness):
+    for gap in (1e-3, 1.03e-3, 1.07e-3):
+        case = dict(SQUARE, **FLOOR, **start, contact_w_at=(0, 0, -gap), contact_w_stiffness=stiffness)
+        result = program("run", **case, ts_max_time=3.5)
+        assert result["largest_penetration"] > 0 and result["energy_error"] < 0.04
+
+
+def test_a_touch_between_two_rows_draws_its_warning(program):
+    case = dict(SQUARE, **FLOOR, initial_velocity_z=-2e-3, contact_w_at=(0, 0, -1e-3), ts_max_time=20, output_rows=2)
+    result = program("run", **case, ranks=2)
+    assert not result.history["contact_energy"].any()
+    assert any("penetration" in warning for warning in result["warnings"])
+
+
+def test_a_stiff_contact_sets_the_step_and_says_so(program):
+    case = dict(SQUARE, contact_w_type="plane", contact_w_normal=(1, 1, 0), contact_w_at=(0, 0, 0), ts_max_steps=0)
+    result = program("run", **case, contact_w_stiffness=30)
+    assert result["step_set_at"]["cause"] == "contact" and result["dt"] < 0.7 * result["critical_dt"]
+
+
+@pytest.mark.parametrize("height, degree, within", [(10, 3, 0.005), (1, 4, 0.01)])
+def test_a_flange_of_elements_shorter_than_thick_leaves_the_low_modes(program, height, degree, within):
+    flange = shapes.quad((30, 0, 0), (30, 0, height), (30, 40, height), (30, 40, 0))
+    bracket = program.write("bracket.g2", shapes.g2([shapes.box(0, 30, 0, 40), flange]))
+    case = dict(SHELL, geometry_file=bracket, thickness=min(3, height), degree=degree, elements=8, eps_nev=9)
+    case.update(bc_a_type="clamped", bc_a_where="x == 0")
+    scaled = program("modes", **case, mass_scaling="on", quadrature="lean")
+    assert scaled.omega == pytest.approx(program("modes", **case).omega, rel=within)
+
+
+def test_five_elements_across_get_no_mass_at_their_ends(program):
+    assert program("info", **SQUARE, elements=5)["added_mass"]["elements"] == 0
+
+
 @pytest.mark.parametrize("velocity", [1, "x < 0.07"])
 def test_a_jump_of_the_initial_velocity_gets_no_energy_from_the_added_mass(program, velocity):
     result = program("run", **SQUARE, degree=5, bc_all="simply_supported", initial_velocity_z=velocity, ts_max_steps=0)

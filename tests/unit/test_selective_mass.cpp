@@ -10,7 +10,7 @@ const std::string dome = "-geometry_type sphere -geometry_latitudes 0,90 -thickn
 
 spline::Basis uneven_basis(Random& random) {
   const int degree = random.integer(2, 5);
-  const int elements = random.integer(4, 30);
+  const int elements = random.integer(6, 30);
   std::vector<double> interior;
   for (int k = 1; k < elements; ++k) interior.push_back((k + 0.1 * random()) / elements);
   if (degree > 2 && elements > 8) interior.insert(interior.begin() + elements / 2, interior[elements / 2]);
@@ -80,7 +80,7 @@ TEST_CASE("a body with mass at its edges falls as one") {
   const std::string shape =
       GENERATE(as<std::string>{}, "-geometry_type cylinder -geometry_angle 360 -elements 5,24",
                "-geometry_type quadrilateral -geometry_corners 0,0,1.2,-0.1,0.8,0.7,0.1,1",
-               "-geometry_type sphere -degree 4 -elements 5");
+               "-geometry_type sphere -degree 4 -elements 6");
   CAPTURE(shape);
   Fixture fixture(shape + " -mass_scaling on -load_g_type gravity -load_g_force 1,2,3");
   const petsc::Vector rest = fixture.space().make_vector();

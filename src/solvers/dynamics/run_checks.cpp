@@ -14,8 +14,9 @@ constexpr double patience_steps = 200;
 /// A penetration spoils the answer from this share of the energy or of the displacement on.
 constexpr double doubtful_contact = 0.03;
 
-/// So does the mass of the stiff elements, from this share of the energy on.
+/// So does the mass of the stiff elements, if it holds the first share of the energy, or exchanges the second.
 constexpr double doubtful_added_mass = 0.03;
+constexpr double doubtful_exchange = 0.01;
 
 }  // namespace
 
@@ -98,7 +99,7 @@ void RunChecks::check(const Energy& energy, const double* u) {
 
   const double largest = petsc::largest_entry(displacement);
   largest_displacement_ = std::max(largest_displacement_, largest);
-  largest_contact_energy_ = std::max(largest_contact_energy_, energy.contact.stored);
+  largest_contact_energy_ = std::max(largest_contact_energy_, model_.contacts().recent_energy());
   largest_material_energy_ =
       std::max(largest_material_energy_, energy.material.stored + energy.material.dissipated);
 
@@ -131,17 +132,18 @@ void RunChecks::note_velocity(Vec velocity) {
   largest_added_energy_ = std::max(largest_added_energy_, added);
 }
 
-/// The energy of a flight would hide a vibration. So what the added mass takes and gives back is also set against
-/// the energy of deformation.
+/// The energy of a flight would hide a vibration. So the swing of the velocity in the added mass is also set
+/// against the energy of deformation.
 void RunChecks::warn_of_added_mass() const {
-  const double exchanged = largest_added_energy_ - least_added_energy_;
+  const double exchanged = std::pow(
+      std::sqrt(largest_added_energy_) - std::sqrt(std::min(least_added_energy_, largest_added_energy_)), 2);
   const double deformation = largest_material_energy_ + 1e-9 * balance_.largest();
-  const double share = std::max(largest_added_energy_ / balance_.largest(), exchanged / deformation);
-  if (!(share > doubtful_added_mass)) return;
+  const std::array shares{largest_added_energy_ / balance_.largest(), exchanged / deformation};
+  if (!(shares[0] > doubtful_added_mass || shares[1] > doubtful_exchange)) return;
   model_.warn()(fmt::format(
       "the mass that was added to stiff elements takes up to {:.0f} % of the energy, so their motion is too slow; "
       "use -mass_scaling off, or a more even mesh",
-      100 * std::min(1.0, share)));
+      100 * std::min(1.0, std::ranges::max(shares))));
 }
 
 void RunChecks::warn_of_penetration() const {

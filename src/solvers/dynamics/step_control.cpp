@@ -39,8 +39,12 @@ double StepControl::damping_step() const {
   return motion_.damping() > 0 ? damping_accuracy / motion_.damping() : std::numeric_limits<double>::infinity();
 }
 
+double StepControl::stable_step() const {
+  return settings_.safety * stability_ * std::min(critical_, model_.contacts().resolving_step());
+}
+
 double StepControl::safe_step() const {
-  const double stable = model::rounded_down(settings_.safety * stability_ * critical_, 3);
+  const double stable = model::rounded_down(stable_step(), 3);
   const double dt = std::min({stable, impact_dt_, damping_step()});
   if (!settings_.max_time) return dt;
   const double rest = *settings_.max_time - time_;
@@ -105,7 +109,7 @@ void StepControl::plan(Vec velocity) {
   // The penalty of contact grows as the shorter step allows, or the obstacle would sink in as far as before.
   first_dt_ = dt_;
   model::Contacts& contacts = model_.contacts();
-  const double stable = settings_.safety * stability_ * critical_;
+  const double stable = stable_step();
   const double impact = std::max(contacts.impact_step(velocity, horizon(), stable), settings_.dt.value_or(0));
   if (impact < stable && !model_.problem().contacts.empty()) {
     const double structure = 4 / (critical_ * critical_) - contacts.eigenvalue();
@@ -129,11 +133,16 @@ double StepControl::remaining_steps() const {
 }
 
 bool StepControl::set_by_damping() const {
-  return !settings_.dt && damping_step() < std::min(impact_dt_, settings_.safety * stability_ * critical_);
+  return !settings_.dt && damping_step() < std::min(impact_dt_, stable_step());
+}
+
+bool StepControl::set_by_penalty() const {
+  return !settings_.dt && model_.contacts().resolving_step() < 0.95 * critical_;
 }
 
 model::StepLimit StepControl::limit() const {
   model::StepLimit limit = limit_;
+  if (set_by_penalty()) limit.cause = "contact";
   if (set_by_impact()) limit.cause = "impact";
   if (set_by_damping()) limit.cause = "damping";
   return limit;
@@ -146,7 +155,8 @@ void StepControl::find_limit(Vec u) {
 }
 
 std::string StepControl::reason() const {
-  std::string words = set_by_impact() ? ", set by the speed of impact" : "";
+  std::string words = set_by_penalty() ? ", set by the stiffness of contact" : "";
+  if (set_by_impact()) words = ", set by the speed of impact";
   if (set_by_damping()) words = ", set by the damping";
   if (!timetable_.empty())
     words += fmt::format(", down to {:.3g} where -{} needs it", timetable_.shortest(), timetable_.option());

@@ -70,6 +70,8 @@ class StepControl {
   double damping_step() const;
   bool set_by_damping() const;
   bool set_by_impact() const { return std::isfinite(impact_dt_) && !settings_.dt; }
+  bool set_by_penalty() const;
+  double stable_step() const;
   double safe_step() const;
   bool lacks_margin() const;
   void warn_if_unstable();

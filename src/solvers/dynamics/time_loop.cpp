@@ -56,6 +56,8 @@ void TimeLoop::start() {
   control_.start(displacement());
   motion_.set_initial_velocity(state_);
   control_.plan(velocity());
+  for (const double share : {0.13, 0.58, 1.0})  // every step checks it too, but only once the results have begun
+    model_.prescribed_motion(model_.method()).require_agreement(share * control_.end_time());
   motion_.commit(0, petsc::Read(state_).data());
 
   Record unused;

@@ -52,7 +52,7 @@ Equilibrium::Equilibrium(model::DiscreteModel& model, SNES newton)
   const model::CheckedProblem& problem = model.problem();
   model.contacts().require_clearance(lift_);
   for (int s = 0; s < std::ssize(problem.supports); ++s)
-    if (problem.supports[s].displacement) check(VecAXPY(lift_, 1, lift_of(model, s)));
+    if (problem.supports[s].displacement) check(VecAXPY(lift_, 1, lift_of(model, s).field));
   assemble_tangent(make_coordinates(), 0);
 
   const auto function = [](SNES, Vec q, Vec r, void* context) {

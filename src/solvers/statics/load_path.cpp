@@ -188,8 +188,7 @@ void LoadPath::give_up(Outcome outcome) {
   if (now_.give.share > 0.1)
     throw solution_error(
         "contact jams at load factor {:.6g}: an obstacle presses on a support or on another obstacle, or the mesh "
-        "is "
-        "too coarse to give way to it",
+        "is too coarse to give way to it",
         now_.factor);
   // Towards a limit point the structure gets ever softer.
   const bool softened = now_.factor * petsc::norm(now_.direction) > 3 * petsc::norm(now_.q);

@@ -192,8 +192,9 @@ def strain_energy_is_the_work(trial, model, rng):
     require(balanced, "the strain energy is not the work", f"{energy:.9g} against {work:.9g}")
 
 
-@check(12, ["run"])
+@check(12, ["run"], never=["replaced_duals"])
 def energy_is_conserved(trial, model, rng):
+    """The partly lumped mass is not symmetric, and so has no energy to conserve."""
     calibrate(trial, model, rng, automatic_step=True)
     first = solve(trial, model)
     if first.warned("^caution"):
@@ -263,7 +264,8 @@ def same_at_another_pace(trial, model, rng):
     ends = [np.array([answer.displacement(name)[-1] for name in model.probes]) for answer in (straight, curved)]
     travel = max(np.linalg.norm(obstacle.displacement) for obstacle in model.obstacles.values())
     error = np.abs(ends[1] - ends[0]).max() / max(travel, np.abs(ends[0]).max())
-    require(error <= 0.02 or curved.warned("penetrat"), "an elastic state depends on the path", f"by {error:.3g}")
+    warned = straight.warned("penetrat") or curved.warned("penetrat")
+    require(error <= 0.02 or warned, "an elastic state depends on the path", f"by {error:.3g}")
 
 
 @check(

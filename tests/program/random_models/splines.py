@@ -22,10 +22,12 @@ def open_knots(degree, inner=()):
     return np.array([0.0] * (degree + 1) + sorted(inner) + [1.0] * (degree + 1))
 
 
-def gauss(intervals=4, order=10):
-    nodes, weights = np.polynomial.legendre.leggauss(order)
-    at = (np.arange(intervals)[:, None] + (nodes + 1) / 2) / intervals
-    return at.ravel(), np.tile(weights / 2 / intervals, intervals)
+def gauss(knots):
+    """Points and weights on eight equal intervals, which are cut at the knots."""
+    nodes, weights = np.polynomial.legendre.leggauss(10)
+    breaks = np.union1d(np.linspace(0, 1, 9), np.concatenate(knots))
+    lengths = np.diff(breaks)[:, None]
+    return (breaks[:-1, None] + lengths * (nodes + 1) / 2).ravel(), (lengths * weights / 2).ravel()
 
 
 @dataclasses.dataclass(frozen=True)
@@ -63,14 +65,14 @@ class Patch:
 
     def areas(self):
         """The area, and the integral of the unit normal."""
-        at, weights = gauss(intervals=8)
+        at, weights = gauss(self.knots)
         _, xu, xv = self.evaluate(at, at)
         normals = np.cross(xu, xv) * np.outer(weights, weights)[..., None]
         return np.linalg.norm(normals, axis=2).sum(), normals.sum(axis=(0, 1))
 
     def edges(self):
         """For each side its direction, and its points and lengths at Gauss points."""
-        at, weights = gauss(intervals=8)
+        at, weights = gauss(self.knots)
         for direction, patch in enumerate((self, self.transposed())):
             x, tangent, _ = patch.evaluate(at, [0, 1])
             for end in (0, 1):
