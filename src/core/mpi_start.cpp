@@ -47,6 +47,7 @@ void start(int& argc, char**& argv) {
   if (is_open_mpi_4 && !may_have_company()) {
     setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "self", 0);
+    setenv("HWLOC_PLUGINS_PATH", "", 0);  // those look for graphics cards and network adapters
     go_without_daemon();
   }
   MPI_Init(&argc, &argv);

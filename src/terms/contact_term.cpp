@@ -84,19 +84,29 @@ void ContactTerm::gather(const double* u) {
   previous_offset_ = offset_;
 
   // A wild trial of Newton's method must not take the digits of the odometer with it.
-  odometer_ += motion;
+  odometer_ += last_motion_ = motion;
   if (odometer_ <= 100 * size_) return;
   odometer_ = 0;
   for (Element& element : elements_) element.due = 0;
 }
 
 double ContactTerm::examine(Element& element, bool exact) {
-  const Element::Detail& detail = detail_of(element);
+  Element::Detail& detail = detail_of(element);
   const ElementShapes& shapes = shapes_[element.box];
   shape_ = detail.undeformed;
   shapes.displace(element.span, windows_[element.box], input_.data(), offset_, shape_);
+
+  // An element that the obstacle carries along moves far less against it than the odometer has to assume.
+  if (detail.clearance > 0 && !detail.sticking) {
+    touches_.clear();
+    if (const double left = detail.clearance - shape_.distance_from(detail.clear); left > 0) return left;
+  }
+
   const double least =
       find_touches(obstacle_, shape_, detail.areas, exact ? Probing::deepest_point : probing_, search_, touches_);
+  const bool soon_due = search_ == Search::hasty && least > 0 && least < 20 * last_motion_;
+  detail.clearance = soon_due ? least : 0;
+  if (soon_due) detail.clear = shape_;
 
   if (obstacle_.friction > 0 && (detail.sticking || !touches_.empty())) {
     committed_shape_ = detail.undeformed;
@@ -187,6 +197,7 @@ void ContactTerm::take_step(const Point& force, double depth, double energy) {
         std::any_of(elements_.begin(), elements_.end(), near))
       ledger_.stride = stride;
   }
+  committed_totals_ = {0, energy, depth};
   ledger_.force = force;
   ledger_.depth = std::max(ledger_.depth, depth);
   committed_ = input_;
@@ -196,6 +207,10 @@ void ContactTerm::take_step(const Point& force, double depth, double energy) {
 
 ContactTerm::Totals ContactTerm::totals(const double* u) {
   gather(u);
+  return gathered_totals();
+}
+
+ContactTerm::Totals ContactTerm::gathered_totals() {
   Totals sums;
   sums.depth = for_each_near(true, [&](const Element& element) {
     const double stiffness = penalty_.normal * piece_of(element).density();
@@ -209,8 +224,11 @@ ContactTerm::Totals ContactTerm::totals(const double* u) {
 }
 
 Energies ContactTerm::energies(const double* u, Instant instant) {
-  // Energies are asked of the steps that are reported, and these get the exact depth.
-  const Totals sums = totals(u);
+  // Energies are asked of the steps that are reported, and these get the exact depth if it may be the largest.
+  gather(u);
+  const bool known = search_ == Search::hasty && started_ && input_ == committed_ &&
+                     norm(offset_ - committed_offset_) == 0 && committed_totals_.depth < 0.9 * ledger_.depth;
+  const Totals sums = known ? committed_totals_ : gathered_totals();
   if (!instant.aside) ledger_.depth = std::max(ledger_.depth, sums.depth);
   return {sums.energy, ledger_.friction_work};
 }

@@ -80,12 +80,15 @@ class ContactTerm final : public Term {
       std::array<double, fixed_springs> areas{};
       std::array<Point, springs> friction{};
       bool sticking = false;  ///< whether any of those is not zero
+      ElementShape clear;     ///< the last shape that was found to be just clear of the obstacle, if any
+      double clearance = 0;   ///< of that
     };
     std::unique_ptr<Detail> detail;
   };
 
   Element::Detail& detail_of(Element& element) const;
   void gather(const double* u);
+  Totals gathered_totals();
   /// Sets the shapes and the touches. Returns the least gap, as find_touches does.
   double examine(Element& element, bool exact);
   template <class Visit>
@@ -119,10 +122,12 @@ class ContactTerm final : public Term {
   std::vector<Element> elements_;
 
   Point offset_{}, previous_offset_{}, committed_offset_{};
-  bool started_ = false;  ///< whether a step has been taken
-  double reach_;          ///< the largest_motion
-  double size_ = 0;       ///< of the largest piece of this rank
-  double odometer_ = 0;   ///< a bound on how far any point has moved against the obstacle, over all calls
+  Totals committed_totals_;  ///< of the last step, with a rough depth and no `pressing`
+  bool started_ = false;     ///< whether a step has been taken
+  double reach_;             ///< the largest_motion
+  double size_ = 0;          ///< of the largest piece of this rank
+  double last_motion_ = 0;   ///< what the odometer has gained in the last call
+  double odometer_ = 0;      ///< a bound on how far any point has moved against the obstacle, over all calls
 
   ElementShape shape_, committed_shape_, forces_;  ///< of the element in hand
   std::vector<Touch> touches_;

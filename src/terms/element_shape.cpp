@@ -93,6 +93,16 @@ double ElementShape::extent_behind(const Point& direction) const {
   return least_weight > 0 ? extent / least_weight : std::numeric_limits<double>::infinity();
 }
 
+double ElementShape::distance_from(const ElementShape& other) const {
+  Vector4d sums = (coefficients[0] - other.coefficients[0]).cwiseAbs();
+  double least_weight = coefficients[0][3];
+  for (std::size_t k = 1; k < coefficients.size(); ++k) {
+    sums += (coefficients[k] - other.coefficients[k]).cwiseAbs();
+    least_weight -= std::abs(coefficients[k][3]);
+  }
+  return least_weight > 0 ? sums.norm() / least_weight : std::numeric_limits<double>::infinity();
+}
+
 void ElementShape::add_force(const Local& at, const Point& force) {
   Vector4d row(force.x, force.y, force.z, 0);
   for (int j = 0; j < terms[1]; ++j, row *= at[1]) {

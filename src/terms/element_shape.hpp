@@ -25,6 +25,8 @@ struct ElementShape {
   Jet<Point> jet(const Local& at) const;
   /// No point of the element lies further behind its centre than this, along a unit vector.
   double extent_behind(const Point& direction) const;
+  /// No point is further than this from its place on another shape of the same element.
+  double distance_from(const ElementShape& other) const;
   double weight(const Local& at) const;
   /// Uses the coefficients to gather a force at a point, as its work on each power.
   void add_force(const Local& at, const Point& force);
