@@ -1,10 +1,5 @@
 #include "core/mpi.hpp"
 
-#include <sys/resource.h>
-#include <unistd.h>
-
-#include <algorithm>
-#include <fstream>
 #include <new>
 #include <optional>
 
@@ -104,22 +99,6 @@ void on_root(MPI_Comm comm, const std::function<void()>& work) {
   together(comm, [&] {
     if (rank_of(comm) == 0) work();
   });
-}
-
-double memory_per_rank(MPI_Comm comm) {
-  double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
-  for (const char* path : {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-    double limit = 0;
-    if (std::ifstream(path) >> limit) bytes = std::min(bytes, limit);
-  }
-  MPI_Comm node = MPI_COMM_NULL;
-  MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-  bytes /= size_of(node);
-  MPI_Comm_free(&node);
-  rlimit address_space{};
-  if (getrlimit(RLIMIT_AS, &address_space) == 0 && address_space.rlim_cur != RLIM_INFINITY)
-    bytes = std::min(bytes, static_cast<double>(address_space.rlim_cur));
-  return -max(comm, -bytes);
 }
 
 }  // namespace splinedyn::mpi

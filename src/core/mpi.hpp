@@ -45,9 +45,6 @@ void rethrow_together(MPI_Comm comm, const std::exception_ptr& failure);
 /// As `together`, for work that rank 0 does alone.
 void on_root(MPI_Comm comm, const std::function<void()>& work);
 
-/// The bytes of memory that one rank may count on: its share of the machine, or of the job's limit.
-double memory_per_rank(MPI_Comm comm);
-
 /// The ranks of a communicator that share a colour. MPI_UNDEFINED leaves a rank with MPI_COMM_NULL.
 class Group {
  public:

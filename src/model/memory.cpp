@@ -1,5 +1,6 @@
 #include "model/memory.hpp"
 
+#include "core/memory_limit.hpp"
 #include "core/mpi.hpp"
 #include "model/method.hpp"
 
@@ -22,7 +23,7 @@ void check_memory(const Discretization& model, Purpose purpose) {
   }
 
   bytes /= mpi::size_of(space.comm());
-  const double available = mpi::memory_per_rank(space.comm());
+  const double available = memory_per_rank(space.comm());
   if (bytes <= available) return;
 
   const std::string message = fmt::format(

@@ -1,6 +1,7 @@
 #include "solvers/modes/eigensolver.hpp"
 
 #include <limits>
+#include "core/memory_limit.hpp"
 
 #include "solvers/modes/dense_eigensolver.hpp"
 #include "solvers/modes/spectral_transform.hpp"
@@ -223,7 +224,7 @@ std::vector<Eigenpair> Eigensolver::some_pairs(const Warn& warn) {
 void require_room_for_spectrum(MPI_Comm comm, double size) {
   // Every rank holds the dense matrices, their factors and LAPACK's work space.
   const double bytes = 100 * size * size;
-  const double available = mpi::memory_per_rank(comm);
+  const double available = memory_per_rank(comm);
   if (bytes > available || size * size > std::numeric_limits<int>::max() / 4.0)
     throw option_error("modes_all",
                        "the whole spectrum of {:.0f} unknowns needs dense matrices, about {:.3g} GB of memory on "

@@ -1,6 +1,7 @@
 #include "solvers/modes/modal_analysis.hpp"
 
 #include <numeric>
+#include "core/memory_limit.hpp"
 
 #include "model/supports.hpp"
 #include "solvers/modes/eigensolver.hpp"
@@ -84,7 +85,7 @@ void check_modes(const model::Discretization& model, const ModesSettings& settin
   if (!settings.count) return;
   if (*settings.count > size) throw option_error("eps_nev", "the model has only {:.0f} modes", size);
   const double bytes = 60.0 * *settings.count * (size / mpi::size_of(model.comm()) + 4.0 * *settings.count);
-  if (const double available = mpi::memory_per_rank(model.comm()); bytes > available)
+  if (const double available = memory_per_rank(model.comm()); bytes > available)
     throw option_error("eps_nev",
                        "so many modes need about {:.3g} GB of memory on each rank, and there are {:.3g} GB",
                        bytes / 1e9, available / 1e9);
