@@ -7,15 +7,27 @@ namespace {
 
 /// A strain adds splines to their derivatives. With fewer points than such sums have coefficients, as across a
 /// narrow strip, some modes would have no energy.
-int reduced_points(const space::Space& space, int degree) {
+int reduced_points(std::span<const space::PieceSpace> pieces, int degree) {
   int points = std::max(3, degree - 2);
-  for (const space::PieceSpace& piece : space.pieces()) {
+  for (const space::PieceSpace& piece : pieces) {
     for (int d = 0; d < 2; ++d) {
       const spline::Basis& basis = piece.basis(d);
       if (basis.degree() == degree) points = std::max(points, 2 + (basis.size() - 2) / basis.elements());
     }
   }
   return std::min(points, degree + 1);
+}
+
+/// It knows the bases of the model by their addresses.
+kernel::RuleChoice reduced_rule(const Discretization& model) {
+  const std::span<const space::PieceSpace> all = model.space().pieces();
+  auto points = std::make_shared<std::map<const spline::Basis*, int>>();
+  for (const space::PieceSpace& piece : all) {
+    // A checkpoint of format 1 has its history at the points that the narrowest of all pieces needs.
+    const auto counted = model.problem().began_in_format_1 ? all : std::span(&piece, 1);
+    for (int d = 0; d < 2; ++d) (*points)[&piece.basis(d)] = reduced_points(counted, piece.basis(d).degree());
+  }
+  return [points](const spline::Basis& basis) { return spline::gauss(points->at(&basis)); };
 }
 
 }  // namespace
@@ -28,10 +40,7 @@ spline::Rule lean_rule(const spline::Basis& basis, int points) {
 }
 
 kernel::RuleChoice force_rule(const Discretization& model, Quadrature quadrature) {
-  if (quadrature == Quadrature::reduced)
-    return [&model](const spline::Basis& basis) {
-      return spline::gauss(reduced_points(model.space(), basis.degree()));
-    };
+  if (quadrature == Quadrature::reduced) return reduced_rule(model);
   if (quadrature != Quadrature::lean) return kernel::full_rule;
 
   // So many points integrate the energy of the highest derivative exactly, and keep the order of the splines.
