@@ -1,6 +1,4 @@
-"""The benchmarks of docs/performance.md.
-
-A shared machine is noisy, so the cases of a table take turns, and each keeps its best time."""
+"""The benchmarks of docs/performance.md."""
 
 import argparse
 import json
@@ -10,40 +8,17 @@ import pathlib
 import re
 import shlex
 import subprocess
-import time
-from typing import Any, Callable, Sequence
+from typing import Any, Sequence
 
 from matplotlib.figure import Figure
 
-from driver import BUILD, EXAMPLES, ROOT, Summary, arguments, call, columns, markdown
+from driver import BUILD, EXAMPLES, ROOT, Summary, arguments, columns
+from many_patches import crowd, patches
 from scratch import own_scratch
+from timing import FOLDER, Timer, best, run, show, step, with_memory
 
-FOLDER = ROOT / "results" / "benchmark"
-QUIET: dict[str, Any] = dict(output_frames=0, output_rows=1)
 MASSES = ("row_sum", "petrov_galerkin", "symmetric_dual", "consistent")
 PLATE = dict(case="quadrilateral_plate", mass_type="petrov_galerkin")
-Timer = Callable[[], float]
-
-
-def run(case: str = "pinched_cylinder", command: str = "run", **options: Any) -> Summary:
-    return call(command, case, FOLDER / "work", **{**QUIET, **options})
-
-
-def step(elements: int = 32, **options: Any) -> Timer:
-    """Seconds for a whole time step, over a run that is short enough to fall between disturbances."""
-    steps = options.pop("steps", max(4, 40_000 // elements**2))
-    return lambda: float(run(elements=elements, ts_max_steps=steps, **options)["seconds_per_step"])
-
-
-def best(timers: Sequence[Timer], rounds: int) -> list[float]:
-    return [min(times) for times in zip(*([timer() for timer in timers] for _ in range(rounds)))]
-
-
-def show(title: str, heading: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
-    text = f"\n## {title}\n\n{markdown(heading, rows)}"
-    print(text, end="", flush=True)
-    with open(FOLDER / "benchmark.md", "a") as file:
-        file.write(text)
 
 
 def output_of(words: Sequence[str], folder: pathlib.Path = ROOT) -> str:
@@ -123,15 +98,6 @@ def ranks(options: argparse.Namespace) -> None:
     show("16 ranks against one", ["relative difference after 100 steps"], [[abs(spread / serial - 1)]])
 
 
-def with_memory(**options: Any) -> tuple[Summary, list[float], float]:
-    """The summary, the peak bytes of each rank, and the wall time."""
-    log = FOLDER / "memory.txt"
-    log.write_text("")
-    start = time.monotonic()
-    summary = run(wrapper=["/usr/bin/time", "-a", "-o", str(log), "-f", "%M"], **options)
-    return summary, [1024 * float(word) for word in log.read_text().split()], time.monotonic() - start
-
-
 def size(options: argparse.Namespace) -> None:
     idle = [max(with_memory(elements=2, ts_max_steps=1, ranks=count)[1]) for count in (1, 2)]
     sizes = (64, 256, 1024)
@@ -155,39 +121,6 @@ def size(options: argparse.Namespace) -> None:
         ["elements", "ns an element and step", "over 64 x 64", "set-up, s", "bytes a point", "a rank of two, over one"],
         rows,
     )
-
-
-def patches(options: argparse.Namespace) -> None:
-    def squares(count: int) -> pathlib.Path:
-        path = FOLDER / f"squares_{count}.g2"
-        path.write_text(
-            "".join(
-                "200 1 0 0\n3 0\n2 2\n0 0 1 1\n2 2\n0 0 1 1\n"
-                + "".join(f"{(i + a) / count} {(j + b) / count} 0\n" for b in (0, 1) for a in (0, 1))
-                for j in range(count)
-                for i in range(count)
-            )
-        )
-        return path
-
-    sheet = dict(
-        case="",
-        model="shell",
-        thickness=0.001,
-        material_young=1,
-        material_density=1,
-        bc_all="clamped",
-        initial_velocity_z=0.001,
-        steps=10,
-    )
-    rows = []
-    for mass in MASSES[1:3]:
-        one, many = best(
-            [step(128 // count, geometry_file=squares(count), mass_type=mass, **sheet) for count in (1, 4)],
-            options.rounds,
-        )
-        rows.append([mass, many / one])
-    show("16 patches of 32 x 32 over one of 128 x 128", ["mass", "a step"], rows)
 
 
 def plasticity(options: argparse.Namespace) -> None:
@@ -357,10 +290,8 @@ def cluster(options: argparse.Namespace) -> None:
     )
 
 
-BENCHMARKS = {
-    function.__name__: function
-    for function in (speed, kernel, masses, ranks, patches, plasticity, scaling, size, modes, accuracy, cluster, impact)
-}
+TABLES = (speed, kernel, masses, ranks, patches, crowd, plasticity, scaling, size, modes, accuracy, cluster, impact)
+BENCHMARKS = {function.__name__: function for function in TABLES}
 
 
 def main() -> None:

@@ -1,6 +1,7 @@
 // Arrays aligned for SIMD loads.
 #pragma once
 
+#include <algorithm>
 #include <cstdlib>
 #include <vector>
 
@@ -58,6 +59,19 @@ inline double dot_product(const double* a, const double* b, std::size_t size) {
   double sum = sum_of_lanes(sums);
   for (; k < size; ++k) sum += a[k] * b[k];
   return sum;
+}
+
+/// y = x, without a call, which would take longer than a short row does.
+inline void copy_row(const double* __restrict x, double* __restrict y, int size) {
+  if (size < lanes) {
+    for (int k = 0; k < lanes - 1; ++k)
+      if (k < size) y[k] = x[k];
+    return;
+  }
+  for (int k = 0; k < size; k += lanes) {
+    const int first = std::min(k, size - lanes);
+    Simd::load_unaligned(x + first).store_unaligned(y + first);
+  }
 }
 
 /// y += scale * x.

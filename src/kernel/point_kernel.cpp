@@ -34,7 +34,14 @@ PointKernel::PointKernel(const space::Space& space, int channels, PointList poin
     : space_(space), channels_(channels) {
   points.end_batch();
   batches_ = points.batches_;
-  taps_ = std::move(points.taps_);
+  const bool alike =
+      std::ranges::all_of(points.taps_, [](const Tap& tap) { return xsimd::all(tap.trial == tap.test); });
+  trial_.reserve(points.taps_.size());
+  for (const Tap& tap : points.taps_) {
+    trial_.push_back(tap.trial);
+    if (!alike) test_.push_back(tap.test);
+    numbers_.push_back(tap.coefficient);
+  }
   starts_ = std::move(points.starts_);
   coefficients_ = std::move(points.coefficients_);
 
@@ -69,8 +76,9 @@ void PointKernel::assemble(const TangentVisitor& visit, petsc::Triplets& triplet
     visit(batch, matrix.data());
     for (int k = 0; k < channels_; ++k)
       for (int l = 0; l < channels_; ++l)
-        for (const Tap& tested : taps(batch, k))
-          for (const Tap& moved : taps(batch, l)) add_pair(tested, moved, &matrix[components * (n * k + l)]);
+        for (auto [tested, tested_end] = taps(batch, k); tested < tested_end; ++tested)
+          for (auto [moved, moved_end] = taps(batch, l); moved < moved_end; ++moved)
+            add_pair(tap(tested), tap(moved), &matrix[components * (n * k + l)]);
   }
 }
 

@@ -60,7 +60,7 @@ class PointKernel {
   int batches() const { return batches_; }
 
   /// The arithmetic of `evaluate`, or of `integrate`.
-  double flops() const { return 2.0 * space_.components() * lanes * static_cast<double>(taps_.size()); }
+  double flops() const { return 2.0 * space_.components() * lanes * static_cast<double>(trial_.size()); }
 
   /// Calls visit(batch, values).
   template <int Channels, int Components, class Visit>
@@ -76,18 +76,24 @@ class PointKernel {
   /// Adds the derivative of that work by the coefficients.
   void assemble(const TangentVisitor& visit, petsc::Triplets& triplets) const;
 
-  std::span<const Tap> taps(int batch, int channel) const {
+  /// The number of the first tap of one channel, and that after the last.
+  std::pair<std::size_t, std::size_t> taps(int batch, int channel) const {
     const std::size_t k = static_cast<std::size_t>(batch) * channels_ + channel;
-    return {taps_.data() + starts_[k], taps_.data() + starts_[k + 1]};
+    return {starts_[k], starts_[k + 1]};
   }
 
+  Tap tap(std::size_t number) const { return {trial_[number], test()[number], numbers_[number]}; }
   const space::Dof& coefficient(const Tap& tap) const { return coefficients_[tap.coefficient]; }
 
  private:
+  const Simd* test() const { return test_.empty() ? trial_.data() : test_.data(); }
+
   const space::Space& space_;
   int channels_;
   int batches_;
-  Buffer<Tap> taps_;
+  // The taps are streamed in every step, so their parts lie apart, and test weights are kept only if they differ.
+  Buffer<Simd> trial_, test_;
+  std::vector<int> numbers_;
   std::vector<std::size_t> starts_;
   std::vector<space::Dof> coefficients_;
   std::vector<PetscInt> indices_;  ///< [coefficient][component], as the two working arrays
@@ -104,8 +110,8 @@ void PointKernel::evaluate(const double* u, const Visit& visit) {
     for (int channel = 0; channel < Channels; ++channel) {
       std::array<Simd, Components> sums;
       sums.fill(0.0);
-      for (const Tap& tap : taps(batch, channel))
-        for (int c = 0; c < Components; ++c) sums[c] += tap.trial * input_[Components * tap.coefficient + c];
+      for (auto [k, end] = taps(batch, channel); k < end; ++k)
+        for (int c = 0; c < Components; ++c) sums[c] += trial_[k] * input_[Components * numbers_[k] + c];
       values[channel] = sums;
     }
     visit(batch, values);
@@ -115,15 +121,16 @@ void PointKernel::evaluate(const double* u, const Visit& visit) {
 template <int Channels, int Components, class Fluxes>
 void PointKernel::integrate(double* f, const Fluxes& fluxes_of) {
   std::fill(output_.begin(), output_.end(), 0.0);
+  const Simd* weights = test();
 
   for (int batch = 0; batch < batches_; ++batch) {
     const Values<Channels, Components> fluxes = fluxes_of(batch);
     for (int channel = 0; channel < Channels; ++channel) {
       const std::array<Simd, Components> flux = fluxes[channel];
-      for (const Tap& tap : taps(batch, channel)) {
-        const Simd test = tap.test;
-        double* sums = &output_[Components * tap.coefficient];
-        for (int c = 0; c < Components; ++c) sums[c] += sum_of_lanes(flux[c] * test);
+      for (auto [k, end] = taps(batch, channel); k < end; ++k) {
+        const Simd weight = weights[k];
+        double* sums = &output_[Components * numbers_[k]];
+        for (int c = 0; c < Components; ++c) sums[c] += sum_of_lanes(flux[c] * weight);
       }
     }
   }

@@ -119,7 +119,7 @@ void DistributedMap::apply(const double* in, double* out) {
     const int i = owned.rect.begin[0];
     for (int j = owned.rect.begin[1]; j < owned.rect.end[1]; ++j)
       for (int c = 0; c < owned.components; ++c)
-        std::copy_n(&output_[windows_[b].offset(i, j, c)], owned.stride, out + owned.offset(i, j, c));
+        copy_row(&output_[windows_[b].offset(i, j, c)], out + owned.offset(i, j, c), owned.stride);
   }
   if (gluing_) gluing_->glue(out);
 }

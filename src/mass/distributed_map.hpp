@@ -38,6 +38,7 @@ class DistributedMap {
   /// that is near the inverse. It holds the constraints exactly and is symmetric, whatever W is. False, with no
   /// change to the map, if W is not near enough.
   bool project_sparsely(const std::vector<const constraints::Row*>& rows, constraints::Gluing gluing);
+  bool projects_sparsely() const { return gluing_.has_value(); }
 
   void apply(Vec in, Vec out);
   void apply(const double* in, double* out);

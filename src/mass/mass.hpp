@@ -51,6 +51,8 @@ class Mass {
 
   bool scaled() const { return balanced_.has_value(); }
 
+  bool has_sparse_reactions() const { return inverse_->projects_sparsely(); }
+
   /// The elements that have selective mass.
   double weighted_elements() const { return weighted_elements_; }
 

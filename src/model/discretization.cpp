@@ -100,7 +100,8 @@ void Discretization::make_space(MPI_Comm comm, const Mesh& mesh) {
     const geometry::Mapping& mapping = closed_.empty() ? problem_.surface.pieces[p].mapping : closed_[p];
     pieces.emplace_back(mapping, mesh.bases[p], problem_.nurbs_space, problem_.section_of(p).mass_per_area());
   }
-  space_ = std::make_unique<space::Space>(comm, std::move(pieces), problem_.theory.components);
+  space_ = std::make_unique<space::Space>(comm, std::move(pieces), problem_.theory.components,
+                                          problem_.surface.interfaces);
 }
 
 double Discretization::elements() const {

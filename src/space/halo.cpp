@@ -29,7 +29,8 @@ Halo::Halo(const Space& space, const std::vector<Run>& runs) {
   std::vector<PetscSFNode> roots;
   for (const Run& run : runs) {
     if (space.owns(run.global)) {
-      copies_.push_back({run.local, run.global - space.first_index(), run.length});
+      const Run own{run.local, run.global - space.first_index(), run.length};
+      (run.length == 1 ? singles_ : copies_).push_back(own);
       continue;
     }
     const int owner = space.owner_of(run.global);
@@ -49,7 +50,8 @@ Halo::Halo(const Space& space, const std::vector<Window>& windows) : Halo(space,
 
 void Halo::begin_gather(const double* owned, double* working) const {
   if (remote_) petsc::check(PetscSFBcastBegin(remote_, MPIU_SCALAR, owned, working, MPI_REPLACE));
-  for (const Run& run : copies_) std::copy_n(owned + run.global, run.length, working + run.local);
+  for (const Run& run : copies_) copy_row(owned + run.global, working + run.local, run.length);
+  for (const Run& run : singles_) working[run.local] = owned[run.global];
 }
 
 void Halo::end_gather(const double* owned, double* working) const {
@@ -64,6 +66,7 @@ void Halo::gather(const double* owned, double* working) const {
 void Halo::scatter_add(const double* working, double* owned) const {
   if (remote_) petsc::check(PetscSFReduceBegin(remote_, MPIU_SCALAR, working, owned, MPI_SUM));
   for (const Run& run : copies_) add_scaled(1, working + run.local, owned + run.global, run.length);
+  for (const Run& run : singles_) owned[run.global] += working[run.local];
   if (remote_) petsc::check(PetscSFReduceEnd(remote_, MPIU_SCALAR, working, owned, MPI_SUM));
 }
 

@@ -31,7 +31,7 @@ class Halo {
   void scatter_add(const double* working, double* owned) const;
 
  private:
-  std::vector<Run> copies_;  ///< `global` counts from the rank's first index
+  std::vector<Run> copies_, singles_;  ///< `global` counts from the rank's first index
   petsc::Handle<PetscSF, PetscSFDestroy> remote_;
 };
 

@@ -1,6 +1,8 @@
 #include "space/partition.hpp"
 
+#include <algorithm>
 #include <cmath>
+#include <map>
 #include <set>
 
 namespace splinedyn::space {
@@ -8,6 +10,9 @@ namespace {
 
 /// The kernel works on this many spans along u at most. It is fixed, so that a partition is the same in any build.
 constexpr int batch = 8;
+
+/// What a joint costs each of its sides along one span, in elements.
+constexpr double cost_of_joint = 2;
 
 Box make_box(int piece, const Rect& spans, const Grid& grid) {
   Box box{0, piece, spans, spans, spans};
@@ -36,23 +41,49 @@ std::array<Rect, 2> cut(const Rect& spans, double share) {
   return parts;
 }
 
-void bisect(const std::vector<Grid>& grids, const std::vector<Box>& boxes, int first, int ranks,
+/// Along the axis on which the centres of their pieces spread most, and then along the next.
+void sort_in_space(const std::vector<Grid>& grids, std::vector<Box>& boxes) {
+  std::array<double, 3> extents{};
+  for (int c = 0; c < 3; ++c) {
+    const auto coordinate = [&](const Box& box) { return grids[box.piece].centre[c]; };
+    const auto [least, largest] = std::ranges::minmax(boxes, {}, coordinate);
+    extents[c] = coordinate(largest) - coordinate(least);
+  }
+
+  // Round-off must not decide between two axes, nor shuffle a row of pieces.
+  const double grain = 1e-3 * std::ranges::max(extents);
+  if (grain == 0) return;
+  std::array axes{0, 1, 2};
+  std::ranges::stable_sort(axes, std::greater(), [&](int c) { return std::round(extents[c] / grain); });
+  const Point origin = grids[boxes[0].piece].centre;
+  std::ranges::stable_sort(boxes, {}, [&](const Box& box) {
+    const Point x = 1 / grain * (grids[box.piece].centre - origin);
+    return std::array{std::round(x[axes[0]]), std::round(x[axes[1]]), std::round(x[axes[2]])};
+  });
+}
+
+void bisect(const std::vector<Grid>& grids, std::vector<Box> boxes, int first, int ranks,
             std::vector<Box>& result) {
   if (ranks == 1 || boxes.empty()) {
+    std::ranges::sort(boxes, {}, &Box::piece);
     for (Box box : boxes) {
       box.rank = first;
       result.push_back(box);
     }
     return;
   }
+
+  sort_in_space(grids, boxes);
   double total = 0;
   for (const Box& box : boxes) total += work_of(box, grids[box.piece]);
   const int left_ranks = ranks / 2;
-  const double slack = 0.01 * total / ranks;  // a sliver is not worth a cut
   double wanted = total * left_ranks / ranks;
   std::array<std::vector<Box>, 2> halves;
   for (const Box& box : boxes) {
     const double work = work_of(box, grids[box.piece]);
+    // A sliver is not worth a cut, and neither is a piece that is small beside the share of a rank.
+    const double share = total / ranks;
+    const double slack = std::max(0.01 * share, work < 0.1 * share ? work / 2 : 0);
     if (wanted <= slack || wanted >= work - slack) {
       halves[wanted <= slack ? 1 : 0].push_back(box);
     } else {
@@ -70,10 +101,12 @@ template <class Wanted>
 Traffic traffic_of(const std::vector<Box>& boxes, int ranks, const Wanted& wanted) {
   std::vector<std::size_t> coefficients(ranks);
   std::vector<std::set<int>> neighbours(ranks);
+  std::map<int, std::vector<Box>> by_piece;
+  for (const Box& box : boxes) by_piece[box.piece].push_back(box);
   for (const Box& box : boxes) {
     const Rect rect = wanted(box);
-    for (const Box& other : boxes) {
-      if (other.piece != box.piece || other.rank == box.rank || intersection(rect, other.owned).empty()) continue;
+    for (const Box& other : by_piece[box.piece]) {
+      if (other.rank == box.rank || intersection(rect, other.owned).empty()) continue;
       coefficients[box.rank] += intersection(rect, other.owned).area();
       neighbours[box.rank].insert(other.rank);
     }
@@ -89,7 +122,13 @@ Traffic traffic_of(const std::vector<Box>& boxes, int ranks, const Wanted& wante
 
 double work_of(const Box& box, const Grid& grid) {
   const int padded = (box.spans.size(0) + batch - 1) / batch * batch;
-  return grid.cost * padded * box.spans.size(1);
+  int beside_joints = 0;
+  for (int side = 0; side < 4; ++side) {
+    const int d = side / 2;
+    const bool reaches = side % 2 == 0 ? box.spans.begin[d] == 0 : box.spans.end[d] == grid.spans[d];
+    if (reaches && grid.joined[side]) beside_joints += box.spans.size(1 - d);
+  }
+  return grid.cost * (static_cast<double>(padded) * box.spans.size(1) + cost_of_joint * beside_joints);
 }
 
 std::vector<Box> partition(const std::vector<Grid>& grids, int ranks) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "space/rect.hpp"
+#include "splinedyn/jet.hpp"
 
 namespace splinedyn::space {
 
@@ -13,6 +14,8 @@ struct Grid {
   std::array<int, 2> spans;
   std::array<int, 2> degree;
   double cost = 1;  ///< of one span
+  Point centre{};
+  std::array<bool, 4> joined{};  ///< for each side, whether it has a joint
 
   Rect coefficients() const { return {{0, 0}, {spans[0] + degree[0], spans[1] + degree[1]}}; }
 };
@@ -25,11 +28,12 @@ struct Box {
   Rect touched;  ///< the coefficients that live on the spans
 };
 
-/// Recursive bisection by work, in the order of the ranks. A rank gets whole pieces where they are small, a part
-/// of one where they are large, and nothing where there is too little to share.
+/// Recursive bisection by work, across the longest extent of the pieces, so that neighbours stay together. A rank
+/// gets whole pieces where they are small, a part of one where they are large, and nothing where there is too
+/// little to share. The boxes are in the order of the ranks, and then of the pieces.
 std::vector<Box> partition(const std::vector<Grid>& grids, int ranks);
 
-/// The cost of a box, with the idle lanes of the widest SIMD registers counted.
+/// The cost of a box, with its joints and the idle lanes of the widest SIMD registers counted.
 double work_of(const Box& box, const Grid& grid);
 
 /// The traffic of the busiest rank in one exchange of coefficients.

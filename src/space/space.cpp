@@ -7,12 +7,29 @@
 #include "core/mpi.hpp"
 
 namespace splinedyn::space {
+namespace {
 
-Space::Space(MPI_Comm comm, std::vector<PieceSpace> pieces, int components)
+std::vector<Grid> grids_of(const std::vector<PieceSpace>& pieces, const std::vector<geometry::Interface>& joints) {
+  std::vector<Grid> grids;
+  grids.reserve(pieces.size());
+  for (const PieceSpace& piece : pieces)
+    grids.emplace_back(piece.grid()).centre = piece.geometry().position({0.5, 0.5});
+  for (const geometry::Interface& joint : joints)
+    for (const geometry::Edge& edge : {joint.first, joint.second})
+      if (const std::optional<Side> side = edge.curve.side())
+        grids[edge.piece].joined[static_cast<int>(*side)] = true;
+  return grids;
+}
+
+}  // namespace
+
+Space::Space(MPI_Comm comm, std::vector<PieceSpace> pieces, int components,
+             const std::vector<geometry::Interface>& joints)
     : comm_(comm),
       pieces_(std::move(pieces)),
       components_(components),
-      boxes_(partition(grids(), mpi::size_of(comm))),
+      grids_(grids_of(pieces_, joints)),
+      boxes_(partition(grids_, mpi::size_of(comm))),
       boxes_of_(pieces_.size()),
       starts_(mpi::size_of(comm) + 1) {
   const int rank = mpi::rank_of(comm);
@@ -28,13 +45,6 @@ Space::Space(MPI_Comm comm, std::vector<PieceSpace> pieces, int components)
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
   first_index_ = starts_[rank];
   local_size_ = starts_[rank + 1] - starts_[rank];
-}
-
-std::vector<Grid> Space::grids() const {
-  std::vector<Grid> all;
-  all.reserve(pieces_.size());
-  for (const PieceSpace& piece : pieces_) all.push_back(piece.grid());
-  return all;
 }
 
 Window Space::local_window(int b) const {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/petsc.hpp"
+#include "geometry/surface.hpp"
 #include "space/piece_space.hpp"
 
 namespace splinedyn::space {
@@ -25,7 +26,9 @@ struct Dof {
 /// A vector holds the owned coefficients of each box in turn, as a Window without padding.
 class Space {
  public:
-  Space(MPI_Comm comm, std::vector<PieceSpace> pieces, int components);
+  /// The joints only weigh on the partition.
+  Space(MPI_Comm comm, std::vector<PieceSpace> pieces, int components,
+        const std::vector<geometry::Interface>& joints);
   Space(const Space&) = delete;
   Space& operator=(const Space&) = delete;
 
@@ -33,7 +36,7 @@ class Space {
   int components() const { return components_; }
   const std::vector<PieceSpace>& pieces() const { return pieces_; }
   const PieceSpace& piece(int p) const { return pieces_[p]; }
-  std::vector<Grid> grids() const;
+  const std::vector<Grid>& grids() const { return grids_; }
 
   /// The boxes of all ranks, and of this one.
   const std::vector<Box>& boxes() const { return boxes_; }
@@ -73,6 +76,7 @@ class Space {
   MPI_Comm comm_;
   std::vector<PieceSpace> pieces_;
   int components_;
+  std::vector<Grid> grids_;
   std::vector<Box> boxes_;
   std::vector<Window> windows_;
   std::vector<std::vector<int>> boxes_of_;

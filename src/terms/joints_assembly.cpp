@@ -68,7 +68,8 @@ struct Derivatives {
 void add_angle_derivatives(const kernel::PointKernel& kernel, int batch, const physics::Hinge<Simd>& gradient,
                            Unknowns& unknowns, Derivatives& rows) {
   for (int k = 0; k < 3; ++k) {
-    for (const kernel::PointKernel::Tap& tap : kernel.taps(batch, k)) {
+    for (auto [number, end] = kernel.taps(batch, k); number < end; ++number) {
+      const kernel::PointKernel::Tap tap = kernel.tap(number);
       const int first = unknowns.first_of(kernel.coefficient(tap));
       const auto add = [&](const Simd& slopes, Entries& entries) {
         for (int lane = 0; lane < lanes; ++lane)

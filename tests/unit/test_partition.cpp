@@ -44,6 +44,25 @@ TEST_CASE("the work is balanced, for a few large patches and for many small ones
   CHECK(balance_of(many, ranks, 1).imbalance < 1.06);
 }
 
+TEST_CASE("pieces in any order are shared out in compact blocks", "[serial]") {
+  constexpr int side = 16;
+  std::vector<Grid> grids;
+  for (int k = 0; k < side * side; ++k) {
+    const auto [j, i] = std::div(k * 37 % (side * side), side);
+    grids.push_back({{8, 8}, {3, 3}, 1, {0.1 * i, 0.1 * j, 1e-3 * i * j}});
+  }
+
+  std::vector<Rect> blocks(16);
+  const std::vector<space::Box> boxes = partition(grids, 16);
+  for (const space::Box& box : boxes) {
+    const Point at = 10.0 * grids[box.piece].centre;
+    blocks[box.rank] =
+        hull(blocks[box.rank], Rect::of(static_cast<int>(std::lround(at.x)), static_cast<int>(std::lround(at.y))));
+  }
+  CHECK(boxes.size() == grids.size());
+  for (const Rect& block : blocks) CHECK(std::array{block.size(0), block.size(1)} == std::array{4, 4});
+}
+
 TEST_CASE("the solver of the boundary solves rings that are numbered in any order", "[serial]") {
   const int size = GENERATE(1, 7, 8, 61, 200);
   Random random(size);
