@@ -14,6 +14,7 @@ hid_t Archive::open(const Path& path) const {
 
   const Id access(H5Pcreate(H5P_FILE_ACCESS), H5Pclose);
   H5Pset_fapl_mpio(access, comm_, MPI_INFO_NULL);
+  H5Pset_all_coll_metadata_ops(access, true);  // or every rank would read them
   if (!writing_) return H5Fopen(path.c_str(), H5F_ACC_RDONLY, access);
 
   const Id creation(H5Pcreate(H5P_FILE_CREATE), H5Pclose);
@@ -36,12 +37,23 @@ hid_t Archive::dataset(const std::string& name, hid_t type, hid_t extent) const 
   return H5Dcreate2(file_, name.c_str(), type, extent, links, H5P_DEFAULT, H5P_DEFAULT);
 }
 
-void Archive::transfer(const std::string& name, const Slab& slab, void* data, hid_t type) {
-  const int dimensions = static_cast<int>(slab.extent.size());
-  const Id in_file(H5Screate_simple(dimensions, slab.extent.data(), nullptr), H5Sclose);
+/// Between the selections of two dataspaces.
+void Archive::move(const std::string& name, hid_t in_file, hid_t in_memory, void* data, hid_t type) {
   const Id stored(dataset(name, type, in_file), H5Dclose);
   if (!expect(stored >= 0)) return;
   if (!expect(H5Sextent_equal(in_file, Id(H5Dget_space(stored), H5Sclose)) > 0)) return;
+
+  const Id together(H5Pcreate(H5P_DATASET_XFER), H5Pclose);
+  H5Pset_dxpl_mpio(together, H5FD_MPIO_COLLECTIVE);
+  if (writing_)
+    expect(H5Dwrite(stored, type, in_memory, in_file, together, data) >= 0);
+  else
+    expect(H5Dread(stored, type, in_memory, in_file, together, data) >= 0);
+}
+
+void Archive::transfer(const std::string& name, const Slab& slab, void* data, hid_t type) {
+  const int dimensions = static_cast<int>(slab.extent.size());
+  const Id in_file(H5Screate_simple(dimensions, slab.extent.data(), nullptr), H5Sclose);
 
   // A rank that holds nothing still takes part.
   const bool holds_part = !slab.count.empty();
@@ -53,13 +65,22 @@ void Archive::transfer(const std::string& name, const Slab& slab, void* data, hi
     H5Sselect_none(in_memory);
     H5Sselect_none(in_file);
   }
+  move(name, in_file, in_memory, data, type);
+}
 
-  const Id together(H5Pcreate(H5P_DATASET_XFER), H5Pclose);
-  H5Pset_dxpl_mpio(together, H5FD_MPIO_COLLECTIVE);
-  if (writing_)
-    expect(H5Dwrite(stored, type, in_memory, in_file, together, data) >= 0);
-  else
-    expect(H5Dread(stored, type, in_memory, in_file, together, data) >= 0);
+void Archive::transfer(const std::string& name, hsize_t size, const std::vector<Stripes>& parts, double* data) {
+  const Id in_file(H5Screate_simple(1, &size, nullptr), H5Sclose);
+  H5Sselect_none(in_file);
+  hsize_t held = 0;
+  for (const Stripes& part : parts) {
+    H5Sselect_hyperslab(in_file, held == 0 ? H5S_SELECT_SET : H5S_SELECT_OR, &part.start, &part.stride,
+                        &part.count, &part.length);
+    held += part.count * part.length;
+  }
+
+  const Id in_memory(H5Screate_simple(1, held > 0 ? &held : &size, nullptr), H5Sclose);
+  if (held == 0) H5Sselect_none(in_memory);
+  move(name, in_file, in_memory, data, H5T_NATIVE_DOUBLE);
 }
 
 void Archive::transfer_shared(const std::string& name, hsize_t size, void* data, hid_t type) {

@@ -34,6 +34,11 @@ struct Slab {
   std::vector<hsize_t> extent, start, count;
 };
 
+/// `count` stretches of `length` entries in a dataset of one dimension, which start `stride` apart.
+struct Stripes {
+  hsize_t start, length, count, stride;
+};
+
 /// A failure is noted, and not thrown, until all ranks are through the collective calls. All of it is collective.
 class Archive {
  public:
@@ -47,6 +52,9 @@ class Archive {
   /// Writes the data, or reads into it.
   void transfer(const std::string& name, const Slab& slab, void* data, hid_t type = H5T_NATIVE_DOUBLE);
 
+  /// The same for ascending stripes of a dataset of this size. Their entries lie one after the other in `data`.
+  void transfer(const std::string& name, hsize_t size, const std::vector<Stripes>& parts, double* data);
+
   /// The same for data that every rank has.
   void transfer_shared(const std::string& name, hsize_t size, void* data, hid_t type = H5T_NATIVE_DOUBLE);
   void transfer_text(const std::string& name, std::string& text);
@@ -57,6 +65,7 @@ class Archive {
  private:
   hid_t open(const Path& path) const;
   hid_t dataset(const std::string& name, hid_t type, hid_t extent) const;
+  void move(const std::string& name, hid_t in_file, hid_t in_memory, void* data, hid_t type);
   bool expect(bool success);
 
   MPI_Comm comm_;

@@ -6,57 +6,34 @@
 #include <nlohmann/json.hpp>
 
 #include "core/mpi.hpp"
-#include "io/archive.hpp"
+#include "io/piece_arrays.hpp"
 #include "io/seal.hpp"
 
 namespace splinedyn::io {
 namespace {
 
-/// The position of the rank's box of a piece among its boxes. It never has two.
-std::optional<int> local_box(const space::Space& space, int piece) {
-  const auto boxes = space.local_boxes();
-  const auto found = std::ranges::find(boxes, piece, &space::Box::piece);
-  if (found == boxes.end()) return std::nullopt;
-  return static_cast<int>(found - boxes.begin());
-}
-
-/// A dataset of shape [v][inner][u][last], of which the rank holds nothing.
-Slab whole_slab(const std::array<int, 2>& extent, int inner, int last) {
-  return {{hsize_t(extent[1]), hsize_t(inner), hsize_t(extent[0]), hsize_t(last)}, {}, {}};
-}
-
-/// Gives the rank a rectangle of it.
-void select(const space::Rect& rect, Slab& slab) {
-  slab.start = {hsize_t(rect.begin[1]), 0, hsize_t(rect.begin[0]), 0};
-  slab.count = {hsize_t(rect.size(1)), slab.extent[1], hsize_t(rect.size(0)), slab.extent[3]};
-}
-
-void transfer_history(Archive& archive, const std::string& name, const space::Space& space,
+void transfer_history(Archive& archive, int format, const std::string& name, const space::Space& space,
                       kernel::PointValues& values) {
-  for (int p = 0; p < std::ssize(space.pieces()); ++p) {
+  PieceArrays arrays{{}, &space::Box::spans};
+  for (std::size_t p = 0; p < values.pieces.size(); ++p) {
     const auto [points, variables] = values.pieces[p];
-    if (variables == 0) continue;
-
-    Slab slab = whole_slab(space.piece(p).grid().spans, points[1], points[0] * variables);
-    double* data = nullptr;
-    if (const std::optional<int> b = local_box(space, p)) {
-      select(space.local_boxes()[*b].spans, slab);
-      data = values.boxes[*b].data();
-    }
-    archive.transfer(fmt::format("{}/{}", name, p), slab, data);
+    arrays.shapes.push_back({space.grids()[p].spans, points[1], points[0] * variables});
   }
+
+  std::vector<double> all;
+  for (const std::vector<double>& box : values.boxes) all.insert(all.end(), box.begin(), box.end());
+  transfer(archive, format, name, space, arrays, all.data());
+  const double* next = all.data();
+  for (std::vector<double>& box : values.boxes)
+    std::copy_n(std::exchange(next, next + box.size()), box.size(), box.begin());
 }
 
-void transfer_coefficients(Archive& archive, const std::string& name, const space::Space& space, double* entries) {
-  for (int p = 0; p < std::ssize(space.pieces()); ++p) {
-    Slab slab = whole_slab(space.piece(p).grid().coefficients().end, space.components(), 1);
-    double* data = nullptr;
-    if (const std::optional<int> b = local_box(space, p)) {
-      select(space.local_boxes()[*b].owned, slab);
-      data = entries + space.local_window(*b).start;
-    }
-    archive.transfer(fmt::format("{}/{}", name, p), slab, data);
-  }
+void transfer_coefficients(Archive& archive, int format, const std::string& name, const space::Space& space,
+                           double* entries) {
+  PieceArrays arrays{{}, &space::Box::owned};
+  for (const space::Grid& grid : space.grids())
+    arrays.shapes.push_back({grid.coefficients().end, space.components(), 1});
+  transfer(archive, format, name, space, arrays, entries);
 }
 
 void transfer_state(Archive& archive, const space::Space& space, terms::Checkpoint& checkpoint) {
@@ -64,8 +41,10 @@ void transfer_state(Archive& archive, const space::Space& space, terms::Checkpoi
   for (auto& [name, value] : checkpoint.scalars)
     if (archive.writing() || archive.has("run/" + name)) archive.transfer_shared("run/" + name, 1, &value);
 
-  for (const auto& [name, entries] : checkpoint.coefficients) transfer_coefficients(archive, name, space, entries);
-  for (auto& [name, values] : checkpoint.histories) transfer_history(archive, name, space, values);
+  for (const auto& [name, entries] : checkpoint.coefficients)
+    transfer_coefficients(archive, checkpoint.format, name, space, entries);
+  for (auto& [name, values] : checkpoint.histories)
+    transfer_history(archive, checkpoint.format, name, space, values);
 }
 
 /// Parallel HDF5 does not fail cleanly on a full disk, so the room is tried first.
@@ -73,8 +52,7 @@ void require_room(const Path& path, const space::Space& space, const terms::Chec
   double bytes = 8.0 * static_cast<double>(checkpoint.coefficients.size()) * space.local_size();
   for (const auto& [name, values] : checkpoint.histories)
     for (const std::vector<double>& box : values.boxes) bytes += 8 * static_cast<double>(box.size());
-  bytes = mpi::sum(space.comm(), bytes) + 32768 +
-          2048 * static_cast<double>(space.pieces().size() * (2 + checkpoint.histories.size()));
+  bytes = mpi::sum(space.comm(), bytes) + 32768 + 2048 * static_cast<double>(checkpoint.histories.size());
   mpi::on_root(space.comm(), [&] {
     const int file = open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     if (file < 0) throw write_error(path);

@@ -335,3 +335,15 @@ def test_a_clamp_of_format_1_goes_on_as_it_began(program):
     unbroken = reference("format_1_clamped/unbroken.csv")[-1]
     assert "clamped_rows" in second.stderr
     assert second["probes"]["tip"] == pytest.approx([float(unbroken[f"tip_{c}"]) for c in "xyz"], rel=1e-9)
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_a_checkpoint_of_format_2_goes_on_through_one_of_today(program, ranks):
+    folder = shutil.copytree(DATA / "format_2", program.folder / "old")
+    program("run", folder / "case.yaml", restart=folder, ts_max_steps=60, checkpoint_every=20, ranks=ranks)
+    assert (folder / "checkpoint.h5").read_bytes().startswith(b"splinedyn checkpoint 3")
+    last = program("run", restart=folder, ts_max_steps=80, ranks=2).history
+
+    (unbroken,) = reference("format_2/unbroken.csv")
+    for column in ("plastic_work", "kinetic_energy", "top_z"):
+        assert last[column][-1] == pytest.approx(float(unbroken[column]), rel=1e-9) != 0
