@@ -87,26 +87,26 @@ bool LocalInverse::take_in(const std::vector<int>& newcomers) {
 
 /// The rows outside on which the columns leave one, with the largest.
 std::vector<std::pair<int, double>> LocalInverse::residuals() {
-  const Eigen::MatrixXd by_rows = columns_.transpose();
-  const Eigen::Index width = by_rows.rows();
+  using Values = Eigen::Matrix<double, most_columns, 1>;
   std::vector<std::pair<int, double>> found;
-  std::vector<double> sums;
+  std::vector<Values> sums;
 
   // For a while the places below `outside` count through the rows that are found.
-  for (Eigen::Index m = 0; m < by_rows.cols(); ++m) {
+  for (Eigen::Index m = 0; m < columns_.rows(); ++m) {
+    Values own = Values::Zero();
+    own.head(columns_.cols()) = columns_.row(m);
     for (const auto& [row, value] : rows_.row(members_[m])) {
       if (places_[row] == outside) {
         found.emplace_back(row, 0);
         places_[row] = outside - static_cast<int>(found.size());
-        sums.resize(sums.size() + width);
+        sums.emplace_back(Values::Zero());
       }
-      if (places_[row] < outside)
-        Eigen::Map<Eigen::VectorXd>(&sums[(outside - 1 - places_[row]) * width], width) += value * by_rows.col(m);
+      if (places_[row] < outside) sums[outside - 1 - places_[row]] += value * own;
     }
   }
 
   for (std::size_t k = 0; k < found.size(); ++k) {
-    found[k].second = Eigen::Map<Eigen::VectorXd>(&sums[k * width], width).cwiseAbs().maxCoeff();
+    found[k].second = sums[k].cwiseAbs().maxCoeff();
     places_[found[k].first] = outside;
   }
   return found;

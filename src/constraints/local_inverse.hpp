@@ -42,6 +42,7 @@ class NearRows {
 class LocalInverse {
  public:
   enum class Outcome { found, lacks_rows, hopeless };
+  static constexpr int most_columns = 16;
 
   /// The rows must outlive it.
   explicit LocalInverse(const NearRows& rows) : rows_(rows), places_(rows.touched(), outside) {}

@@ -2,12 +2,13 @@
 
 #include <algorithm>
 
+#include "constraints/local_inverse.hpp"
 #include "core/mpi.hpp"
 
 namespace splinedyn::constraints {
 namespace {
 
-constexpr int longest_run = 16;
+constexpr int longest_run = LocalInverse::most_columns;
 
 /// Where a row lies: its two pieces, the nearest side of the first, and its component. Then how far along.
 struct Place {

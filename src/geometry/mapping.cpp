@@ -41,6 +41,7 @@ Mapping Mapping::shifted(SideShifts shifts) const {
   }
 
   Mapping copy = *this;
+  copy.area_.reset();
   copy.shifts_ = std::make_shared<const SideShifts>(std::move(shifts));
   copy.drawn_ = this;
   return copy;
@@ -124,6 +125,7 @@ spline::Rule Mapping::samples(int direction, int parts, int points) const {
 }
 
 double Mapping::area() const {
+  if (area_) return *area_;
   const auto rule = [&](int direction) {
     return samples(direction, std::max(1, 4 / bases_[direction].elements()), 10);
   };
@@ -135,7 +137,7 @@ double Mapping::area() const {
       sum += u.weight * v.weight * norm(cross(d.x[1][0], d.x[0][1]));
     }
   }
-  return sum;
+  return area_.emplace(sum);
 }
 
 Box Mapping::bounds() const {

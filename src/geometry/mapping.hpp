@@ -3,6 +3,7 @@
 
 #include <array>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "geometry/box.hpp"
@@ -102,6 +103,7 @@ class Mapping {
   std::vector<Homogeneous> points_;
   std::shared_ptr<const SideShifts> shifts_;  ///< west and east without their chords
   const Mapping* drawn_ = nullptr;
+  mutable std::optional<double> area_;  ///< once it has been asked for
 };
 
 }  // namespace splinedyn::geometry

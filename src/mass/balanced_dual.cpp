@@ -77,10 +77,28 @@ petsc::Vector parametric_areas(const space::Space& space) {
   return areas;
 }
 
+petsc::Vector coefficients_of_one(const space::Space& space) {
+  const auto is_polynomial = [](const space::PieceSpace& piece) { return piece.trial_weight().constant(); };
+  if (!std::ranges::all_of(space.pieces(), is_polynomial))
+    return project(
+        space, {},
+        [](int, const Point&) {
+          return Point{1, 1, 1};
+        },
+        space.make_vector());
+
+  petsc::Vector w = space.make_vector();
+  const petsc::Write entries(w);
+  space.for_each_owned([&](const space::Dof& dof, PetscInt local) {
+    entries[local] = 1 / space.piece(dof.piece).trial_weight()({0.5, 0.5}).value;
+  });
+  return w;
+}
+
 /// D for all pieces at once. Newton's system is scaled by the roots of w q, which makes it I + C S C.
 petsc::Vector balancing_scale(const space::Space& space, DistributedMap& inverse) {
   const kernel::SurfaceField ones = [](int, const Point&) { return Point{1, 1, 1}; };
-  const petsc::Vector w = project(space, {}, ones, space.make_vector());
+  const petsc::Vector w = coefficients_of_one(space);
   const petsc::Vector q = kernel::integrate(space, space::Test::galerkin, [&](int piece, const Point& x) {
     return space.piece(piece).density() * ones(piece, x);
   });
@@ -133,38 +151,39 @@ petsc::Vector balancing_scale(const space::Space& space, DistributedMap& inverse
 
 }  // namespace
 
-BalancedDual::BalancedDual(const space::Space& space, std::vector<std::vector<Kronecker>> inverses)
-    : space_(space), factors_(std::move(inverses)) {
+BalancedDual::BalancedDual(const space::Space& space, std::vector<bool> keeps_dual,
+                           std::map<int, std::vector<Kronecker>> inverses)
+    : space_(space), keeps_dual_(std::move(keeps_dual)), factors_(std::move(inverses)) {
   bool separable = true;
-  for (int p = 0; p < std::ssize(factors_); ++p)
-    separable = separable && (factors_[p].empty() ||
+  for (int p = 0; p < std::ssize(keeps_dual_); ++p)
+    separable = separable && (keeps_dual_[p] ||
                               (space.piece(p).mass().separable() && space.piece(p).trial_weight().separable()));
 
   if (!separable) {
     // The pieces that need no D take part with a plain S.
     const auto recipe = [&](int p) {
-      return factors_[p].empty() ? projected_products({approximate_inverses(space.piece(p), 0)}, {})
-                                 : projected_products(factors_[p], {});
+      return keeps_dual_[p] ? projected_products({approximate_inverses(space.piece(p), 0)}, {})
+                            : projected_products(factors_.at(p), {});
     };
     DistributedMap unscaled(space, recipe, "InverseMass");
     scale_ = balancing_scale(space, unscaled);
     const petsc::Write entries(scale_);
     space.for_each_owned(
-        [&](const space::Dof& dof, PetscInt k) { entries[k] = factors_[dof.piece].empty() ? 1 : entries[k]; });
+        [&](const space::Dof& dof, PetscInt k) { entries[k] = keeps_dual_[dof.piece] ? 1 : entries[k]; });
     return;
   }
 
   mpi::together(space.comm(), [&] {
-    for (const space::Box& box : space.local_boxes())
-      for (Kronecker& product : factors_[box.piece])
-        for (int d = 0; d < 2; ++d) product[d] = balanced_factor(space.piece(box.piece), d, product[d]);
+    for (auto& [p, products] : factors_)
+      for (Kronecker& product : products)
+        for (int d = 0; d < 2; ++d) product[d] = balanced_factor(space.piece(p), d, product[d]);
   });
 }
 
 std::unique_ptr<DistributedMap> BalancedDual::inverse(const std::vector<constraints::SideRule>& rules) const {
   const auto recipe = [&](int p) {
-    if (factors_[p].empty()) return symmetric_dual_inverse(space_.piece(p), 0);
-    return projected_products(factors_[p], holds_rules(p) ? rules_on(rules, p) : Rules{});
+    if (keeps_dual_[p]) return symmetric_dual_inverse(space_.piece(p), 0);
+    return projected_products(factors_.at(p), holds_rules(p) ? rules_on(rules, p) : Rules{});
   };
   auto map = std::make_unique<DistributedMap>(space_, recipe, "InverseMass");
   if (scale_) map->scale_by(scale_);
@@ -173,8 +192,8 @@ std::unique_ptr<DistributedMap> BalancedDual::inverse(const std::vector<constrai
 
 std::unique_ptr<DistributedMap> BalancedDual::mass() const {
   const auto recipe = [&](int p) {
-    if (factors_[p].empty()) return dual_mass_preconditioner(space_.piece(p), space::Test::galerkin, 0);
-    std::vector<Kronecker> products = factors_[p];
+    if (keeps_dual_[p]) return dual_mass_preconditioner(space_.piece(p), space::Test::galerkin, 0);
+    std::vector<Kronecker> products = factors_.at(p);
     for (Kronecker& product : products)
       for (Band& factor : product) factor = spline::truncated_inverse(factor, 1e-10);
     return projected_products(products, {});

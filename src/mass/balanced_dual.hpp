@@ -2,18 +2,21 @@
 // which also makes the scheme accurate to the fourth order wherever the mass per area of the parameters varies.
 #pragma once
 
+#include <map>
+
 #include "mass/mass_maps.hpp"
 
 namespace splinedyn::mass {
 
 class BalancedDual {
  public:
-  /// `inverses` has the two factors S for each piece and component. A piece without any has the symmetric dual
-  /// mass instead. Collective.
-  BalancedDual(const space::Space& space, std::vector<std::vector<Kronecker>> inverses);
+  /// `inverses` has the two factors S for each component, on the pieces of this rank that do not keep the
+  /// symmetric dual mass. Collective.
+  BalancedDual(const space::Space& space, std::vector<bool> keeps_dual,
+               std::map<int, std::vector<Kronecker>> inverses);
 
   /// Whether D is a part of the factors of a piece, which can then hold its side rules too.
-  bool holds_rules(int piece) const { return !scale_ && !factors_[piece].empty(); }
+  bool holds_rules(int piece) const { return !scale_ && !keeps_dual_[piece]; }
 
   /// With those of the rules that it holds. Collective.
   std::unique_ptr<DistributedMap> inverse(const std::vector<constraints::SideRule>& rules) const;
@@ -23,7 +26,8 @@ class BalancedDual {
 
  private:
   const space::Space& space_;
-  std::vector<std::vector<Kronecker>> factors_;
+  std::vector<bool> keeps_dual_;
+  std::map<int, std::vector<Kronecker>> factors_;
   petsc::Vector scale_;
 };
 

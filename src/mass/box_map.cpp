@@ -263,14 +263,16 @@ void add_element(StencilMap& stencil, const Window& window, const space::PieceSp
   const int nu = bu.degree() + 1;
   const Rect rows = intersection(window.rect, {span, {span[0] + nu, span[1] + bv.degree() + 1}});
   std::vector<double> along_u(static_cast<std::size_t>(nu) * nu);
+  const spline::Rule points_u = spline::composite(rules[0], {bu.span_start(span[0]), bu.span_start(span[0] + 1)});
+  std::vector<spline::BasisValues> values_u;
+  for (const spline::Node& u : points_u) values_u.push_back(bu.evaluate(span[0], u.at, 0));
+
   for (const spline::Node& v : rules[1]) {
     const double at_v = bv.span_start(span[1]) + v.at * bv.span_length(span[1]);
     std::fill(along_u.begin(), along_u.end(), 0.0);
-    for (const spline::Node& u : rules[0]) {
-      const double at_u = bu.span_start(span[0]) + u.at * bu.span_length(span[0]);
-      const auto b = bu.evaluate(span[0], at_u, 0).derivative[0];
-      const double w =
-          u.weight * v.weight * bu.span_length(span[0]) * bv.span_length(span[1]) * weight({at_u, at_v});
+    for (std::size_t q = 0; q < points_u.size(); ++q) {
+      const auto& b = values_u[q].derivative[0];
+      const double w = points_u[q].weight * v.weight * bv.span_length(span[1]) * weight({points_u[q].at, at_v});
       for (int k = 0; k < nu; ++k)
         for (int h = 0; h < nu; ++h) along_u[k * nu + h] += w * b[k] * b[h];
     }

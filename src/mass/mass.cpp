@@ -12,9 +12,6 @@ using petsc::check;
 /// While the solver has its defaults and has never failed its proof, only one in so many solves gets one.
 constexpr long prove_every = 64;
 
-/// Up to so many constraint rows, their exact solve costs less than the exchanges of a sparse one.
-constexpr std::size_t most_direct_rows = 1000;
-
 KSPConvergedReason solve(KSP solver, Vec b, Vec x) {
   check(KSPSolve(solver, b, x));
   KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
@@ -91,7 +88,7 @@ Mass::Mass(const space::Space& space, const constraints::Constraints& constraint
     : space_(space),
       constraints_(constraints),
       scheme_(scheme),
-      balanced_(std::in_place, space, std::move(selected.inverses)),
+      balanced_(std::in_place, space, std::move(selected.keeps_dual), std::move(selected.inverses)),
       locals_(std::move(selected.locals)),
       weighted_elements_(selected.elements),
       inverse_(balanced_->inverse(constraints.rules())) {

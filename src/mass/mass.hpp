@@ -13,6 +13,9 @@ namespace splinedyn::mass {
 inline constexpr std::array<const char*, 6> mass_type_names{
     "auto", "petrov_galerkin", "petrov_galerkin_consistent", "symmetric_dual", "consistent", "row_sum"};
 
+/// Up to so many constraint rows, their exact solve costs less than the exchanges of a sparse one.
+inline constexpr std::size_t most_direct_rows = 1000;
+
 struct MassScheme {
   MassType type = MassType::consistent;
   int corrections = 0;

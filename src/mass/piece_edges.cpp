@@ -116,7 +116,6 @@ double PieceEdges::eigenvalue(int i, int j) const {
 }
 
 std::vector<Kronecker> PieceEdges::inverses() const {
-  if (given_up_) return {};
   std::array<std::vector<spline::Band>, 2> factors;
   for (int d = 0; d < 2; ++d)
     for (const Line& line : lines_[d]) factors[d].push_back(line.outliers.inverse_with(line.cures));

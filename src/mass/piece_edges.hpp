@@ -27,7 +27,7 @@ class PieceEdges {
   /// The estimate for an element, with the outliers that are left.
   double eigenvalue(int i, int j) const;
 
-  /// For each component; none after `give_up`.
+  /// For each component.
   std::vector<Kronecker> inverses() const;
 
   bool has_mass(int d, int span) const;

@@ -9,6 +9,9 @@
 namespace splinedyn::mass {
 namespace {
 
+/// Those of the pieces of this rank.
+using OwnEdges = std::map<int, PieceEdges>;
+
 /// An element is stiff if it allows less than this share of the step of a regular mesh.
 constexpr double least_step = 0.34;
 
@@ -44,7 +47,7 @@ void for_each_element(const space::Space& space, const Visit& visit) {
   }
 }
 
-double regular_eigenvalue(const space::Space& space, const std::vector<PieceEdges>& pieces) {
+double regular_eigenvalue(const space::Space& space, const OwnEdges& pieces) {
   double area = 0;
   double elements = 0;
   for (const space::PieceSpace& piece : space.pieces()) {
@@ -56,19 +59,19 @@ double regular_eigenvalue(const space::Space& space, const std::vector<PieceEdge
   const bool is_line = space.piece(0).basis(1).degree() == 0;
   const double size = is_line ? area / elements : std::sqrt(area / elements);
   double largest = 0;
-  for (const PieceEdges& piece : pieces) largest = std::max(largest, piece.paces().of_square(size).largest());
-  return largest;
+  for (const auto& [p, piece] : pieces) largest = std::max(largest, piece.paces().of_square(size).largest());
+  return mpi::max(space.comm(), largest);
 }
 
 /// The largest eigenvalue of an element, unless some are stiff. Those may never cover half of the area.
-double aimed_eigenvalue(const space::Space& space, const std::vector<PieceEdges>& pieces, double limit) {
+double aimed_eigenvalue(const space::Space& space, const OwnEdges& pieces, double limit) {
   // Entry k has the area of the elements whose eigenvalue is up to limit * growth^k.
   constexpr double growth = 1.2;
   std::vector<double> areas(200);
   double largest = 0;
   for_each_element(space, [&](int p, int i, int j) {
     const space::PieceSpace& piece = space.piece(p);
-    const double eigenvalue = pieces[p].eigenvalue(i, j);
+    const double eigenvalue = pieces.at(p).eigenvalue(i, j);
     const std::array spans{piece.basis(0).span_length(i), piece.basis(1).span_length(j)};
     const Jet<Point> x = piece.geometry().jet(piece.middle_of({i, j}));
 
@@ -136,39 +139,43 @@ std::vector<LocalMass> local_masses(const space::Space& space, const std::vector
 
 SelectiveMass select_mass(const space::Space& space, const std::vector<constraints::SideRule>& rules,
                           const std::vector<PieceStiffness>& pieces, const kernel::RuleChoice& rule) {
-  std::vector<PieceEdges> edges;
-  edges.reserve(pieces.size());
-  for (int p = 0; p < std::ssize(pieces); ++p)
-    edges.emplace_back(space.piece(p), pieces[p], rules_on(rules, p), space.components());
+  OwnEdges edges;
+  for (const space::Box& box : space.local_boxes())
+    edges.try_emplace(box.piece, space.piece(box.piece), pieces[box.piece], rules_on(rules, box.piece),
+                      space.components());
 
   double limit = regular_eigenvalue(space, edges) / (least_step * least_step);
-  for (std::size_t p = 0; p < pieces.size(); ++p)
+  for (const auto& [p, piece] : edges)
     for (int d = 0; d < 2; ++d)
       if (const double width = pieces[p].own_widths[d]; width > 0)
-        limit = std::max(limit, std::ranges::max(edges[p].paces().of_waves(d, width / elements_of_a_part)));
-  for (PieceEdges& piece : edges) piece.slow_narrow_direction(limit);
+        limit = std::max(limit, std::ranges::max(piece.paces().of_waves(d, width / elements_of_a_part)));
+  limit = mpi::max(space.comm(), limit);
+  for (auto& [p, piece] : edges) piece.slow_narrow_direction(limit);
   const double aim = aimed_eigenvalue(space, edges, limit);
   const double stiff_above = tolerated * std::max(aim, limit);
 
   std::vector<double> stiff_counts(pieces.size());
   for_each_element(
-      space, [&](int p, int i, int j) { stiff_counts[p] += edges[p].eigenvalue(i, j) > stiff_above ? 1 : 0; });
+      space, [&](int p, int i, int j) { stiff_counts[p] += edges.at(p).eigenvalue(i, j) > stiff_above ? 1 : 0; });
   mpi::sum(space.comm(), stiff_counts);
 
   SelectiveMass selected;
-  for (int p = 0; p < std::ssize(pieces); ++p) {
-    if (stiff_counts[p] > 0 && !space.piece(p).mass().constant())
-      edges[p].give_up();
-    else
-      edges[p].aim_at(aim);
-    selected.inverses.push_back(edges[p].inverses());
+  for (int p = 0; p < std::ssize(pieces); ++p)
+    selected.keeps_dual.push_back(stiff_counts[p] > 0 && !space.piece(p).mass().constant());
+  for (auto& [p, piece] : edges) {
+    if (selected.keeps_dual[p]) {
+      piece.give_up();
+    } else {
+      piece.aim_at(aim);
+      selected.inverses[p] = piece.inverses();
+    }
   }
 
   std::vector<std::array<int, 3>> stiff;
   for_each_element(space, [&](int p, int i, int j) {
-    const bool is_stiff = stiff_counts[p] > 0 && edges[p].eigenvalue(i, j) > stiff_above;
+    const bool is_stiff = stiff_counts[p] > 0 && edges.at(p).eigenvalue(i, j) > stiff_above;
     if (is_stiff) stiff.push_back({p, i, j});
-    if (is_stiff || edges[p].has_mass(0, i) || edges[p].has_mass(1, j)) ++selected.elements;
+    if (is_stiff || edges.at(p).has_mass(0, i) || edges.at(p).has_mass(1, j)) ++selected.elements;
   });
   selected.elements = mpi::sum(space.comm(), selected.elements);
   stiff = mpi::join(space.comm(), stiff);

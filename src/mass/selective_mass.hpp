@@ -2,18 +2,23 @@
 // has the method.
 #pragma once
 
+#include <map>
+
 #include "constraints/constraints.hpp"
 #include "mass/local_mass.hpp"
 
 namespace splinedyn::mass {
 
-/// Every rank has all of it.
 struct SelectiveMass {
-  /// For each piece and component, the approximate inverses with the mass of the edges. There are none for a piece
-  /// that keeps the symmetric dual mass, which is more accurate where the elements shrink towards a point.
-  std::vector<std::vector<Kronecker>> inverses;
-  std::vector<LocalMass> locals;
-  double elements = 0;  ///< that have some of either
+  /// For each piece, whether it keeps the symmetric dual mass, which is more accurate where the elements shrink
+  /// towards a point.
+  std::vector<bool> keeps_dual;
+
+  /// For the other pieces of this rank and each component, the approximate inverses with the mass of the edges.
+  std::map<int, std::vector<Kronecker>> inverses;
+
+  std::vector<LocalMass> locals;  ///< of all ranks
+  double elements = 0;            ///< that have some of either
 };
 
 /// `rule` is that of the force. Collective.

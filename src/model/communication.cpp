@@ -44,7 +44,9 @@ Communication communication_of(const Discretization& model, int ranks) {
   add(step, model, balance.force, 2);
   if (!solves) {
     add(step, model, balance.mass, 1);
-    step.collectives = model.has_boundary_system() ? 1 : 0;
+    const bool among_neighbours = model.problem().mass_type == MassType::automatic && model.scheme().symmetric() &&
+                                  model.constraints().rows().size() > mass::most_direct_rows;
+    step.collectives = model.has_boundary_system() && !among_neighbours ? 1 : 0;
     return step;
   }
 

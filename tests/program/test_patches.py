@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import shapes
-from harness import CYLINDER, UNIT_PLATE, UNIT_SQUARE, rates
+from harness import CYLINDER, STEEL, UNIT_PLATE, UNIT_SQUARE, rates
 
 SQUARE_MODES = np.pi**4 * np.array([2, 5, 5, 8, 10, 10]) ** 2
 SHELL = dict(model="shell", thickness=0.05, material_young=1000, material_poisson=0.3, material_density=1)
@@ -264,3 +264,22 @@ def test_info_lists_the_topology_and_warns_of_gaps(program, cut_square):
     warnings = program("info", **UNIT_PLATE, geometry_file=apart).stderr
     assert "gap" in warnings and "0.001" in warnings and "2 loose parts" in warnings
     assert len(program("info", **UNIT_PLATE, geometry_file=apart, geometry_tolerance=0.002)["interfaces"]) == 1
+
+
+def test_many_patches_need_no_reduction_and_suit_any_ranks(program):
+    at = np.linspace(0, 1, 7)
+    squares = [shapes.box(*at[i : i + 2], *at[j : j + 2], turns=(i + j) % 4) for j in range(6) for i in range(6)]
+    case = dict(STEEL, geometry_file=program.write("squares.g2", shapes.g2(squares)), thickness=0.002, elements=6)
+    case.update(patch_14_elements=7, bc_all="clamped", initial_velocity_z="sin(pi*x)^2*sin(pi*y)^2", output_frames=0)
+    case.update(probe_p=(0.4, 0.45, 0), material_yield=1e7, output_rows=5)
+    assert program("info", **case, partition_ranks=4)["partition"][0]["collectives"] == 0
+
+    whole = program("run", **case, ts_max_steps=120)
+    first = program("run", **case, ts_max_steps=60, checkpoint_every=60, ranks=3)
+    rest = program("run", restart=first.folder, ts_max_steps=120, ranks=2)
+    size = abs(whole["probes"]["p"][2])
+    assert rest["probes"]["p"] == pytest.approx(whole["probes"]["p"], abs=1e-9 * size)
+
+    exact = program("run", **case, ts_max_steps=120, mass_type="symmetric_dual", mass_scaling="on", quadrature="lean")
+    assert whole["probes"]["p"] == pytest.approx(exact["probes"]["p"], abs=1e-6 * size)
+    assert whole["energy_error"] < 1e-4

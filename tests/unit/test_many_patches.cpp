@@ -1,4 +1,3 @@
-// The reactions of many constraints, solved among neighbours.
 #include "constraints/sparse_inverse.hpp"
 #include "support.hpp"
 
@@ -117,6 +116,13 @@ TEST_CASE("with sparse reactions, matching patches of any thickness fall as one"
     return Point{1, 2, 3};
   });
   CHECK(miss < (uneven ? 1e-5 : 1e-10) * size);
+}
+
+TEST_CASE("one narrow patch does not raise the reduced rule of the others", "[serial]") {
+  Problem problem = panel(2, false, "");
+  problem.patches[0].elements = {1, 6};
+  const model::Discretization model(MPI_COMM_SELF, problem, {model::Purpose::dynamics, [](const std::string&) {}});
+  CHECK(quadrature_points(model, Quadrature::reduced) == 6 * 4 * 4 + 3 * 36 * 3 * 3);
 }
 
 }  // namespace
