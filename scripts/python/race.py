@@ -5,6 +5,7 @@ import dataclasses
 import os
 import pathlib
 import resource
+import shutil
 import subprocess
 from typing import Any, Callable
 
@@ -106,6 +107,7 @@ def coarsest_mesh(race: Race) -> tuple[Any, str]:
 
 def user_seconds(case: str, program: pathlib.Path, folder: str, **options: Any) -> float:
     """Of the whole process, with its start and its files."""
+    shutil.rmtree(FOLDER / folder, ignore_errors=True)
     before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
     call("run", case, FOLDER / folder, program=program, **options)
     return resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - before

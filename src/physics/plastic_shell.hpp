@@ -205,9 +205,13 @@ class PlasticShell {
     std::array<std::size_t, limits::layers> which;
     std::size_t count = 0;
     Resultants<Simd> sums = sum_layers(strain, history, [&](std::size_t k, const Symmetric<Simd>& stress) {
+      // The yield stress never falls, so most layers need not look it up.
+      const Simd mises = mises_squared(stress);
+      if (!xsimd::any(exceeds(mises, return_.hardening().initial()))) return true;
+
       const Simd& hardened = state(history, k).hardened;
       const Hardening::Value limit = return_.hardening()(hardened);
-      const auto yielding = exceeds(mises_squared(stress), limit.stress);
+      const auto yielding = exceeds(mises, limit.stress);
       if (!xsimd::any(yielding)) return true;
 
       ReturnMapping::Trial& trial = trials[count];
