@@ -14,7 +14,7 @@ using petsc::check;
 constexpr double exact_enough = 1e-14;
 constexpr double near_enough = 3e-6;
 constexpr std::size_t usual_rows = 100;
-constexpr std::size_t most_rows = 1500;
+constexpr std::size_t most_rows = 700;
 
 /// The rows that come in together have at least this share of the largest residual.
 constexpr double share_of_worst = 1e-3;

@@ -5,6 +5,8 @@
 namespace splinedyn::mass {
 namespace {
 
+constexpr int most_passes = 3;
+
 /// Entry by entry, on the whole SIMD registers that cover a rectangle.
 void multiply(const space::Window& window, const space::Rect& rect, const double* a, const double* b,
               double* product) {
@@ -57,39 +59,51 @@ void DistributedMap::project(const std::vector<const constraints::Row*>& rows, i
   projection_ = std::make_unique<Projection>(*this, rows, masses, false);
 
   // A nearly dependent row takes digits from a pass, and what it leaves lets a run drift off its constraints.
-  constexpr int most_passes = 3;
-  while (passes < most_passes && !(change_by_another_pass(passes) <= 1e-10)) ++passes;
+  const petsc::Vector noise = space_.noise();
+  while (passes < most_passes && !(change_by_another_pass(passes, noise, petsc::norm) <= 1e-10)) ++passes;
   passes_ = passes;
 }
 
+// The error of W acts on the reactions. Those are large where a heavy patch hands its force to a light one, so the
+// forces that are tried are also the masses times an acceleration, and then no coefficient may be far off.
 bool DistributedMap::project_sparsely(const std::vector<const constraints::Row*>& rows,
-                                      constraints::Gluing gluing) {
-  // Noise is the worst case. A smooth force has far smaller reactions for the error to act on.
-  constexpr double tolerated = 3e-4;
+                                      const constraints::Constraints& constraints, Vec masses) {
+  // The worst coefficient is off by some 70 times as much as the field is on average.
+  constexpr double of_noise = 3e-4, of_rough_acceleration = 1e-3, of_weight = 6e-4;
   projection_ = std::make_unique<Projection>(*this, rows, std::vector<LocalMass>{}, true);
-  gluing_ = std::move(gluing);
-  const bool near = projection_->usable() && change_by_another_pass(1) <= tolerated;
+  if (projection_->usable()) {
+    gluing_.emplace(space_, constraints, masses);
+    const petsc::Vector noise = space_.noise();
+    const petsc::Vector rough = space_.make_vector();
+    petsc::check(VecPointwiseMult(rough, masses, noise));
 
-  passes_ = near ? 1 : 0;
-  if (!near) {
-    projection_.reset();
-    gluing_.reset();
+    for (int passes = 1; passes <= most_passes; ++passes) {
+      if (change_by_another_pass(passes, noise, petsc::norm) <= of_noise &&
+          change_by_another_pass(passes, rough, petsc::largest_entry) <= of_rough_acceleration &&
+          change_by_another_pass(passes, masses, petsc::largest_entry) <= of_weight) {
+        passes_ = passes;
+        return true;
+      }
+    }
   }
-  return near;
+
+  passes_ = 0;
+  projection_.reset();
+  gluing_.reset();
+  return false;
 }
 
-/// Of the result for some noise, over its size.
-double DistributedMap::change_by_another_pass(int passes) {
-  const petsc::Vector noise = space_.noise();
+/// Of the result for an input, over its size.
+double DistributedMap::change_by_another_pass(int passes, Vec input, double (*size_of)(Vec)) {
   const auto result_of = [&](int count) {
     petsc::Vector result = space_.make_vector();
     passes_ = count;
-    apply(noise, result);
+    apply(input, result);
     return result;
   };
   const petsc::Vector better = result_of(passes + 1);
-  const double change = petsc::norm(petsc::combination(1, result_of(passes), -1, better));
-  return change > 0 ? change / petsc::norm(better) : change;
+  const double change = size_of(petsc::combination(1, result_of(passes), -1, better));
+  return change > 0 ? change / size_of(better) : change;
 }
 
 void DistributedMap::apply_box(std::size_t box, const space::Rect& rect) {

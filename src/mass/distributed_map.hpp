@@ -36,8 +36,9 @@ class DistributedMap {
 
   /// The same for a symmetric map and T = A, but among neighbours only: G (P - P A^T W A P) G^T, with a sparse W
   /// that is near the inverse. It holds the constraints exactly and is symmetric, whatever W is. False, with no
-  /// change to the map, if W is not near enough.
-  bool project_sparsely(const std::vector<const constraints::Row*>& rows, constraints::Gluing gluing);
+  /// change to the map, if a few passes do not bring it near enough. `masses` are as for the Gluing G.
+  bool project_sparsely(const std::vector<const constraints::Row*>& rows,
+                        const constraints::Constraints& constraints, Vec masses);
   bool projects_sparsely() const { return gluing_.has_value(); }
 
   void apply(Vec in, Vec out);
@@ -49,7 +50,7 @@ class DistributedMap {
  private:
   class Projection;
 
-  double change_by_another_pass(int passes);
+  double change_by_another_pass(int passes, Vec input, double (*size_of)(Vec));
   void apply_box(std::size_t box, const space::Rect& rect);
 
   const space::Space& space_;

@@ -103,7 +103,7 @@ void Mass::project(const std::vector<const constraints::Row*>& rows) {
     const petsc::Vector masses = kernel::integrate(space_, space::Test::galerkin, [&](int piece, const Point&) {
       return space_.piece(piece).density() * Point{1, 1, 1};
     });
-    if (inverse_->project_sparsely(rows, {space_, constraints_, masses})) return;
+    if (inverse_->project_sparsely(rows, constraints_, masses)) return;
   }
 
   // GMRES would magnify any part of its vectors that breaks the constraints.

@@ -103,7 +103,9 @@ double Contacts::impact_step(Vec velocity, double end, double dt) const {
   const double element = element_size();
   const petsc::Read v(velocity);
 
-  // The velocity is near its coefficients times the weight of the trial functions.
+  // The velocity is near its coefficients times the weight of the trial functions. Round-off must not turn a slide
+  // along an obstacle into an approach.
+  const double negligible = 1e-6 * petsc::largest_entry(velocity);
   std::vector<double> speeds(items_.size());
   for (int b = 0; b < std::ssize(space.local_boxes()) && !items_.empty(); ++b) {
     const space::Window window = space.local_window(b);
@@ -124,8 +126,9 @@ double Contacts::impact_step(Vec velocity, double end, double dt) const {
   for (std::size_t k = 0; k < items_.size(); ++k) {
     const Contact& contact = *items_[k].contact;
     const double length = contact.radius > 0 ? std::min(element, contact.radius) : element;
+    const double thrown = mpi::max(space.comm(), speeds[k]);
     const double speed =
-        mpi::max(space.comm(), speeds[k]) + (end > 0 ? path_speed(contact, items_[k].obstacle, end, dt) : 0);
+        (thrown > negligible ? thrown : 0) + (end > 0 ? path_speed(contact, items_[k].obstacle, end, dt) : 0);
     if (!(speed > 0)) continue;
     step = std::min(step, approach_share * length / speed);
 

@@ -220,6 +220,13 @@ def test_a_flat_bounce_keeps_its_energy_whenever_in_a_step_it_begins(program, st
         assert result["largest_penetration"] > 0 and result["energy_error"] < 0.04
 
 
+def test_a_slide_along_a_slanted_floor_is_no_impact(program):
+    slanted = program.write("slanted.g2", shapes.g2([shapes.quad((0, 0, 0), (0.8, 0, 0.6), (0.8, 1, 0.6), (0, 1, 0))]))
+    case = dict(SHELL, geometry_file=slanted, ts_max_steps=1, initial_velocity_x=8e-4, initial_velocity_z=6e-4)
+    floor = dict(contact_w_type="plane", contact_w_normal=(-0.6, 0, 0.8), contact_w_at=(0, 0, -0.1))
+    assert program("run", **case, **floor)["dt"] > 0.9 * program("run", **case)["dt"]
+
+
 def test_a_touch_between_two_rows_draws_its_warning(program):
     case = dict(SQUARE, **FLOOR, initial_velocity_z=-2e-3, contact_w_at=(0, 0, -1e-3), ts_max_time=20, output_rows=2)
     result = program("run", **case, ranks=2)

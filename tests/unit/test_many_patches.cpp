@@ -103,9 +103,13 @@ TEST_CASE("sparse reactions hold the constraints exactly, keep the mass symmetri
   CHECK(petsc::norm(inverse_of(alone.sparse, alone.model.space().noise(1))) == Approx(size).epsilon(1e-11));
 }
 
-TEST_CASE("with sparse reactions, matching patches of any thickness fall as one") {
+TEST_CASE("with sparse reactions, light and heavy patches fall as one") {
   const bool uneven = GENERATE(false, true);
-  Masses masses(MPI_COMM_WORLD, panel(6, uneven, ""), true);
+  const double contrast = GENERATE(1, 1e5);
+  CAPTURE(uneven, contrast);
+  Problem problem = panel(6, uneven, "");
+  for (std::size_t p = 1; p < problem.patches.size(); p += 4) problem.patches[p].section.density *= contrast;
+  Masses masses(MPI_COMM_WORLD, problem, true);
   REQUIRE(masses.sparse.has_sparse_reactions());
   const space::Space& space = masses.model.space();
 
