@@ -46,7 +46,6 @@ class Archive {
 
   Archive(MPI_Comm comm, const Path& path, Mode mode);
 
-  bool writing() const { return writing_; }
   bool has(const std::string& name) const;
 
   /// Writes the data, or reads into it.

@@ -39,7 +39,8 @@ void transfer_coefficients(Archive& archive, int format, const std::string& name
 void transfer_state(Archive& archive, const space::Space& space, terms::Checkpoint& checkpoint) {
   // What an older file lacks keeps the value that a run starts with.
   for (auto& [name, value] : checkpoint.scalars)
-    if (archive.writing() || archive.has("run/" + name)) archive.transfer_shared("run/" + name, 1, &value);
+    if (checkpoint.format == terms::checkpoint_format || archive.has("run/" + name))
+      archive.transfer_shared("run/" + name, 1, &value);
 
   for (const auto& [name, entries] : checkpoint.coefficients)
     transfer_coefficients(archive, checkpoint.format, name, space, entries);
