@@ -8,8 +8,9 @@ namespace splinedyn::constraints {
 /// A run is a stretch of one edge in one component. It belongs to a rank that has some of its coefficients.
 struct RowLayout {
   std::vector<PetscInt> indices;  ///< of each row in a distributed vector
-  std::vector<PetscInt> runs{
-      0};  ///< the index at which each run of this rank starts, and then the end of the last
+
+  /// The index at which each run of this rank starts, and then the end of the last.
+  std::vector<PetscInt> runs{0};
 
   PetscInt local_size() const { return runs.back() - runs.front(); }
 };

@@ -79,13 +79,8 @@ petsc::Vector parametric_areas(const space::Space& space) {
 
 petsc::Vector coefficients_of_one(const space::Space& space) {
   const auto is_polynomial = [](const space::PieceSpace& piece) { return piece.trial_weight().constant(); };
-  if (!std::ranges::all_of(space.pieces(), is_polynomial))
-    return project(
-        space, {},
-        [](int, const Point&) {
-          return Point{1, 1, 1};
-        },
-        space.make_vector());
+  const kernel::SurfaceField ones = [](int, const Point&) { return Point{1, 1, 1}; };
+  if (!std::ranges::all_of(space.pieces(), is_polynomial)) return project(space, {}, ones, space.make_vector());
 
   petsc::Vector w = space.make_vector();
   const petsc::Write entries(w);
@@ -97,11 +92,8 @@ petsc::Vector coefficients_of_one(const space::Space& space) {
 
 /// D for all pieces at once. Newton's system is scaled by the roots of w q, which makes it I + C S C.
 petsc::Vector balancing_scale(const space::Space& space, DistributedMap& inverse) {
-  const kernel::SurfaceField ones = [](int, const Point&) { return Point{1, 1, 1}; };
   const petsc::Vector w = coefficients_of_one(space);
-  const petsc::Vector q = kernel::integrate(space, space::Test::galerkin, [&](int piece, const Point& x) {
-    return space.piece(piece).density() * ones(piece, x);
-  });
+  const petsc::Vector q = masses_of_functions(space);
   const petsc::Vector roots = space.make_vector();
   check(VecPointwiseMult(roots, w, q));
   check(VecSqrtAbs(roots));

@@ -17,4 +17,10 @@ petsc::Vector project(const space::Space& space, const constraints::Constraints&
   return u;
 }
 
+petsc::Vector masses_of_functions(const space::Space& space) {
+  return kernel::integrate(space, space::Test::galerkin, [&](int piece, const Point&) {
+    return space.piece(piece).density() * Point{1, 1, 1};
+  });
+}
+
 }  // namespace splinedyn::mass

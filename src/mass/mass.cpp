@@ -2,7 +2,7 @@
 
 #include "core/error.hpp"
 #include "core/krylov.hpp"
-#include "kernel/integrals.hpp"
+#include "mass/l2_projection.hpp"
 
 namespace splinedyn::mass {
 namespace {
@@ -99,12 +99,9 @@ void Mass::project(const std::vector<const constraints::Row*>& rows) {
   // The error of a preconditioner does not reach the answer. A local mass cancels too many digits.
   const bool allowed =
       (scheme_.sparse_reactions || scheme_.needs_solver()) && scheme_.symmetric() && locals_.empty();
-  if (allowed && rows.size() > most_direct_rows) {
-    const petsc::Vector masses = kernel::integrate(space_, space::Test::galerkin, [&](int piece, const Point&) {
-      return space_.piece(piece).density() * Point{1, 1, 1};
-    });
-    if (inverse_->project_sparsely(rows, constraints_, masses)) return;
-  }
+  if (allowed && rows.size() > most_direct_rows &&
+      inverse_->project_sparsely(rows, constraints_, masses_of_functions(space_)))
+    return;
 
   // GMRES would magnify any part of its vectors that breaks the constraints.
   inverse_->project(rows, scheme_.needs_solver() ? 2 : 1, locals_);

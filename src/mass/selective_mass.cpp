@@ -36,17 +36,6 @@ int part_of(int span, int spans) {
   return span <= mirrored ? from_end : parts - 1 - from_end;
 }
 
-/// Calls visit(piece, i, j) for the elements of this rank.
-template <class Visit>
-void for_each_element(const space::Space& space, const Visit& visit) {
-  for (const space::Box& box : space.local_boxes()) {
-    const space::PieceSpace& piece = space.piece(box.piece);
-    for (int j = box.spans.begin[1]; j < box.spans.end[1]; ++j)
-      for (int i = box.spans.begin[0]; i < box.spans.end[0]; ++i)
-        if (piece.basis(0).span_length(i) > 0 && piece.basis(1).span_length(j) > 0) visit(box.piece, i, j);
-  }
-}
-
 double regular_eigenvalue(const space::Space& space, const OwnEdges& pieces) {
   double area = 0;
   double elements = 0;
@@ -69,7 +58,7 @@ double aimed_eigenvalue(const space::Space& space, const OwnEdges& pieces, doubl
   constexpr double growth = 1.2;
   std::vector<double> areas(200);
   double largest = 0;
-  for_each_element(space, [&](int p, int i, int j) {
+  space.for_each_element([&](int p, int i, int j) {
     const space::PieceSpace& piece = space.piece(p);
     const double eigenvalue = pieces.at(p).eigenvalue(i, j);
     const std::array spans{piece.basis(0).span_length(i), piece.basis(1).span_length(j)};
@@ -155,8 +144,8 @@ SelectiveMass select_mass(const space::Space& space, const std::vector<constrain
   const double stiff_above = tolerated * std::max(aim, limit);
 
   std::vector<double> stiff_counts(pieces.size());
-  for_each_element(
-      space, [&](int p, int i, int j) { stiff_counts[p] += edges.at(p).eigenvalue(i, j) > stiff_above ? 1 : 0; });
+  space.for_each_element(
+      [&](int p, int i, int j) { stiff_counts[p] += edges.at(p).eigenvalue(i, j) > stiff_above ? 1 : 0; });
   mpi::sum(space.comm(), stiff_counts);
 
   SelectiveMass selected;
@@ -172,7 +161,7 @@ SelectiveMass select_mass(const space::Space& space, const std::vector<constrain
   }
 
   std::vector<std::array<int, 3>> stiff;
-  for_each_element(space, [&](int p, int i, int j) {
+  space.for_each_element([&](int p, int i, int j) {
     const bool is_stiff = stiff_counts[p] > 0 && edges.at(p).eigenvalue(i, j) > stiff_above;
     if (is_stiff) stiff.push_back({p, i, j});
     if (is_stiff || edges.at(p).has_mass(0, i) || edges.at(p).has_mass(1, j)) ++selected.elements;

@@ -99,6 +99,7 @@ bool Contacts::may_pass_through(Vec u, double factor, Vec next, double next_fact
 }
 
 double Contacts::impact_step(Vec velocity, double end, double dt) const {
+  if (items_.empty()) return std::numeric_limits<double>::infinity();
   const space::Space& space = model_.space();
   const double element = element_size();
   const petsc::Read v(velocity);
@@ -107,7 +108,7 @@ double Contacts::impact_step(Vec velocity, double end, double dt) const {
   // along an obstacle into an approach.
   const double negligible = 1e-6 * petsc::largest_entry(velocity);
   std::vector<double> speeds(items_.size());
-  for (int b = 0; b < std::ssize(space.local_boxes()) && !items_.empty(); ++b) {
+  for (int b = 0; b < std::ssize(space.local_boxes()); ++b) {
     const space::Window window = space.local_window(b);
     const space::PieceSpace& piece = space.piece(window.piece);
     for (int j = window.rect.begin[1]; j < window.rect.end[1]; ++j) {
@@ -135,7 +136,7 @@ double Contacts::impact_step(Vec velocity, double end, double dt) const {
     // The shorter step brings a harder contact. Selective mass has made it several times softer, and a body that
     // is thrown would stay in touch for too long.
     const double hardening =
-        std::max(model_.problem().initial_velocity ? thrown_hardening_ : 1, 1 / items_[k].softening);
+        std::max(long_step_ && model_.problem().initial_velocity ? 2.0 : 1.0, 1 / items_[k].softening);
     if (hardening > 1) step = std::min(step, dt / std::sqrt(hardening));
   }
   return step;

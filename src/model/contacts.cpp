@@ -85,15 +85,14 @@ void Contacts::calibrate(StiffnessProbe& at_rest, mass::Mass& mass) {
 }
 
 void Contacts::suit_long_step(StiffnessProbe& at_rest, mass::Mass& mass, double structure) {
-  shear_share_ = scaled_shear_share;
-  thrown_hardening_ = 2;
+  long_step_ = true;
   for (Item& item : items_) item.term->hurry();
   soften_flat_hits(structure);
   stiffen(1);
 
   // The normal springs hardly feel the highest modes of a shell, so the two eigenvalues are far from adding up.
   const auto has_friction = [](const Item& item) { return item.obstacle.friction > 0; };
-  const AllSprings pressed(model_, std::ranges::any_of(items_, has_friction) ? shear_share_ : 0);
+  const AllSprings pressed(model_, std::ranges::any_of(items_, has_friction) ? scaled_shear_share : 0);
   known_rate_ = total_rate();
   const double together = largest_eigenvalue(model_.space(), mass, Accuracy::fine, [&](Vec x, Vec f) {
     at_rest.multiply(x, f);
@@ -107,19 +106,14 @@ double Contacts::flat_share(const Item& item) const {
   if (model_.problem().theory.axial()) return 0;
 
   std::array<double, 2> masses{};
-  for (const space::Box& box : model_.space().local_boxes()) {
-    const space::PieceSpace& piece = model_.space().piece(box.piece);
-    for (int j = box.spans.begin[1]; j < box.spans.end[1]; ++j) {
-      for (int i = box.spans.begin[0]; i < box.spans.end[0]; ++i) {
-        const double area = piece.basis(0).span_length(i) * piece.basis(1).span_length(j);
-        if (area == 0) continue;
-        const Jet<Point> x = piece.geometry().jet(piece.middle_of({i, j}));
-        const Point normal = cross(x.u, x.v);
-        const Point away = item.obstacle.gap(x.value - item.obstacle.at).second;
-        masses[norm(cross(unit(normal), away)) < parallel ? 1 : 0] += piece.density() * area * norm(normal);
-      }
-    }
-  }
+  model_.space().for_each_element([&](int p, int i, int j) {
+    const space::PieceSpace& piece = model_.space().piece(p);
+    const double area = piece.basis(0).span_length(i) * piece.basis(1).span_length(j);
+    const Jet<Point> x = piece.geometry().jet(piece.middle_of({i, j}));
+    const Point normal = cross(x.u, x.v);
+    const Point away = item.obstacle.gap(x.value - item.obstacle.at).second;
+    masses[norm(cross(unit(normal), away)) < parallel ? 1 : 0] += piece.density() * area * norm(normal);
+  });
   mpi::sum(model_.comm(), masses);
   return masses[1] / (masses[0] + masses[1]);
 }
@@ -143,7 +137,8 @@ double Contacts::resolving_step() const {
 void Contacts::stiffen(double factor) {
   stiffening_ = factor;
   // Newton's method loses its way between sticking and sliding if the first is very stiff.
-  const double shear = proportional_ ? std::sqrt(factor) : shear_share_ * factor;
+  const double shear_share = long_step_ ? scaled_shear_share : 1;
+  const double shear = proportional_ ? std::sqrt(factor) : shear_share * factor;
   for (Item& item : items_) {
     const double rate = item.contact->stiffness * item.softening * rate_;
     item.term->penalty() = {rate * factor, rate * shear};

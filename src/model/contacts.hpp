@@ -91,8 +91,7 @@ class Contacts final : public terms::Term {
   double rate_ = 0;    ///< the stiffness of a spring over its mass
   double spring_ = 0;  ///< the largest eigenvalue of the springs at a rate of 1
   double stiffening_ = 1;
-  double thrown_hardening_ = 1;
-  double shear_share_ = 1;  ///< the stiffness of friction over the normal one, in dynamics
+  bool long_step_ = false;  ///< whether the penalty is for a run with selective mass
 
   // A total rate, and what it was found to add to the largest eigenvalue.
   double known_rate_ = 0, known_rise_ = 0;

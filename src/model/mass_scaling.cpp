@@ -47,9 +47,8 @@ void find_hinges(const Discretization& model, std::vector<mass::PieceStiffness>&
   const auto side_of = [](const geometry::Edge& edge) { return edge.curve.side().value(); };
   const auto stiffness = [&](const geometry::Edge& edge, double share) {
     const space::PieceSpace& piece = model.space().piece(edge.piece);
-    return model.problem().section_of(edge.piece).rigidity() *
-           std::pow(terms::moment_degree(piece, side_of(edge)) + 1, 2) /
-           terms::element_height(piece, side_of(edge), edge.at(share));
+    const double height = terms::element_height(piece, side_of(edge), edge.at(share));
+    return terms::kink_stiffness(piece, side_of(edge), model.problem().section_of(edge.piece).rigidity(), height);
   };
 
   for (const geometry::Interface& joint : model.problem().surface.interfaces) {

@@ -67,6 +67,17 @@ class Space {
           for (int i = box.owned.begin[0]; i < box.owned.end[0]; ++i) visit(Dof{box.piece, i, j, c}, local++);
   }
 
+  /// Calls visit(piece, span along u, span along v) for the elements of this rank.
+  template <class Visit>
+  void for_each_element(const Visit& visit) const {
+    for (const Box& box : local_boxes()) {
+      const PieceSpace& own = piece(box.piece);
+      for (int j = box.spans.begin[1]; j < box.spans.end[1]; ++j)
+        for (int i = box.spans.begin[0]; i < box.spans.end[0]; ++i)
+          if (own.basis(0).span_length(i) > 0 && own.basis(1).span_length(j) > 0) visit(box.piece, i, j);
+    }
+  }
+
   petsc::Vector make_vector() const { return petsc::make_vector(comm_, local_size_); }
 
   /// Pseudo-random entries in [-1, 1] that are the same on any number of ranks.

@@ -83,13 +83,12 @@ void Joints::add_interface(const geometry::Interface& joint, kernel::PointList& 
                             edge_trace(*pieces[1], sides[1], t[1], settings_.test)};
     if (!traces[0] || !traces[1]) continue;
 
-    // The couple per length and angle that each element would give to the whole kink.
     std::array<double, 2> stiffness{};
     double membrane = std::numeric_limits<double>::infinity();
     for (int s = 0; s < 2; ++s) {
       const Bending& bending = settings_.bending[edges[s].piece];
       const double height = element_height(*pieces[s], sides[s], t[s]);
-      stiffness[s] = bending.rigidity * std::pow(moment_degree(*pieces[s], sides[s]) + 1, 2) / height;
+      stiffness[s] = kink_stiffness(*pieces[s], sides[s], bending.rigidity, height);
       membrane = std::min(membrane, bending.membrane * height);
     }
 

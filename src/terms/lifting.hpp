@@ -6,6 +6,7 @@
 #pragma once
 
 #include <Eigen/SparseCore>
+#include <cmath>
 #include <map>
 #include <vector>
 
@@ -22,6 +23,11 @@ inline int moment_degree(const space::PieceSpace& piece, Side side) {
 
 /// The width of the element beside a point of a side.
 double element_height(const space::PieceSpace& piece, Side side, double t);
+
+/// The couple per length and angle that an element of this height would give to the whole kink.
+inline double kink_stiffness(const space::PieceSpace& piece, Side side, double rigidity, double height) {
+  return rigidity * std::pow(moment_degree(piece, side) + 1, 2) / height;
+}
 
 /// It covers the elements of this rank. Nothing here communicates.
 class Lifting {
