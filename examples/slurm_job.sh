@@ -2,6 +2,7 @@
 # A Slurm job that survives its time limit: submit it again, and it goes on from its checkpoint.
 #
 #   sbatch examples/slurm_job.sh
+#   sbatch --nodes=1 --ntasks-per-node=2 examples/slurm_job.sh 128     (a smaller mesh)
 #
 #SBATCH --job-name=cylinder
 #SBATCH --nodes=4
@@ -10,11 +11,13 @@
 #SBATCH --signal=USR1@120
 set -euo pipefail
 
-results=results/cylinder_1024
-options=(-elements 1024 -mass_type symmetric_dual -checkpoint_every 50000 -output "$results")
+elements=${1:-1024}
+results=results/cylinder_$elements
+options=(-elements "$elements" -mass_type auto -checkpoint_every 50000 -output "$results")
 if [[ -e $results/checkpoint.h5 ]]; then
   options+=(-restart "$results")
 fi
 
 # Two minutes before the limit the ranks get SIGUSR1, write a checkpoint, and end with status 4.
-srun splinedyn run examples/pinched_cylinder.yaml "${options[@]}"
+# Open MPI needs PMIx; `srun --mpi=list` shows what there is for another MPI.
+srun --mpi=pmix splinedyn run examples/pinched_cylinder.yaml "${options[@]}"

@@ -20,7 +20,23 @@ target_compile_options(splinedyn_unit_tests PRIVATE -O1)  # they take longer to 
 
 set_source_files_properties(unit/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
+# The tests of what a PETSc may lack are skipped there.
+include(CheckSymbolExists)
+set(CMAKE_REQUIRED_INCLUDES ${PETSC_INCLUDE_DIRS})
+set(lacking)
+foreach(package MUMPS SUPERLU_DIST)
+  check_symbol_exists(PETSC_HAVE_${package} petscconf.h SPLINEDYN_HAS_${package})
+  if(NOT SPLINEDYN_HAS_${package})
+    string(APPEND lacking " ${package}")
+  endif()
+endforeach()
+check_symbol_exists(PETSC_USE_64BIT_INDICES petscconf.h SPLINEDYN_HAS_LONG_INDICES)
+if(SPLINEDYN_HAS_LONG_INDICES)
+  string(APPEND lacking " 32_BIT_INDICES")
+endif()
+
 set(environment
+    "SPLINEDYN_PETSC_LACKS=${lacking}"
     "SPLINEDYN=$<TARGET_FILE:splinedyn_program>" "MPIEXEC=${MPIEXEC_EXECUTABLE}"
     "SPLINEDYN_CAD=$<IF:$<BOOL:${SPLINEDYN_OPENCASCADE}>,ON,OFF>" "SPLINEDYN_GEOMETRY_DIR=${SPLINEDYN_GEOMETRY_DIR}")
 if(SPLINEDYN_SANITIZE)
@@ -44,4 +60,4 @@ foreach(path ${program_tests})
 endforeach()
 
 get_property(tests DIRECTORY PROPERTY TESTS)
-set_tests_properties(${tests} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 3000 RESOURCE_GROUPS cpus:1)
+set_tests_properties(${tests} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 1500 RESOURCE_GROUPS cpus:1)

@@ -2,10 +2,15 @@
 #pragma once
 
 #include <array>
+#include <memory>
 #include <string>
 #include <vector>
 
 namespace splinedyn {
+
+namespace geometry {
+struct Trimming;
+}
 
 /// West and east lie at the lowest and the highest u, south and north at those of v.
 enum class Side { west, east, south, north };
@@ -19,6 +24,9 @@ struct Nurbs {
 
   std::string origin{};   ///< for messages, as in "roof.xml:12"
   bool reversed = false;  ///< whether its normal is against x_u x x_v
+
+  /// The loops of a face that was read from a file, if it is to be fitted. They keep their place on the net.
+  std::shared_ptr<const geometry::Trimming> trimming{};
 
   /// The number of control points, and the range of the parameter.
   int size(int direction) const { return static_cast<int>(knots[direction].size()) - degree[direction] - 1; }

@@ -59,8 +59,9 @@ struct EdgeChoice {
   std::vector<Side> sides{};
   std::vector<int> patches{};
   std::function<bool(const Point&)> where{};
+  std::vector<int> numbers{};  ///< among the outer edges of faces
 
-  bool empty() const { return sides.empty() && patches.empty() && !where; }
+  bool empty() const { return sides.empty() && patches.empty() && !where && numbers.empty(); }
 };
 
 /// Without edges and without a point, it is on all outer edges that no other support names.

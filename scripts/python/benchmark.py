@@ -13,9 +13,11 @@ from typing import Any, Sequence
 from matplotlib.figure import Figure
 
 from driver import BUILD, EXAMPLES, ROOT, Summary, arguments, columns
-from many_patches import crowd, patches
+from large_models import memory, solvers
+from many_patches import cluster, crowd, patches
 from scratch import own_scratch
 from timing import FOLDER, Timer, best, run, show, step, with_memory
+from trimmed_faces import faces
 
 MASSES = ("row_sum", "petrov_galerkin", "symmetric_dual", "consistent")
 PLATE = dict(case="quadrilateral_plate", mass_type="petrov_galerkin")
@@ -221,20 +223,6 @@ def impact(options: argparse.Namespace) -> None:
     )
 
 
-def modes(options: argparse.Namespace) -> None:
-    rows = []
-    for mass in ("auto", "consistent"):
-        summary, memory, _ = with_memory(command="modes", elements=128, eps_nev=20, mass_type=mass, ranks=2)
-        rows.append(
-            [summary["mass_type"], summary["assembly_seconds"], summary["eigensolver_seconds"], sum(memory) / 1e9]
-        )
-    show(
-        "20 modes of 128 x 128 cubic elements on two ranks",
-        ["mass", "assembly, s", "eigensolver, s", "both ranks, GB"],
-        rows,
-    )
-
-
 def accuracy(options: argparse.Namespace) -> None:
     figure = Figure(figsize=(10, 4.4), layout="constrained")
     rows = []
@@ -255,42 +243,8 @@ def accuracy(options: argparse.Namespace) -> None:
     show("Time against error", ["p", "mass", "elements", "seconds", "error"], rows)
 
 
-def cluster(options: argparse.Namespace) -> None:
-    latency, bandwidth = 2e-6, 5e9
-    rows = []
-    for mass in MASSES[1:3]:
-        serial = best([step(128, mass_type=mass)], 3)[0] * 64
-        for entry in run(command="info", elements=1024, mass_type=mass, partition_ranks=(4, 16, 48, 256, 1000, 4096))[
-            "partition"
-        ]:
-            count = entry["ranks"]
-            # A reduction among the ranks on the edges: about 12,000 multipliers, up and down a tree, then their solve.
-            reduction = entry["collectives"] * (2 * latency * math.log2(4 * count**0.5) + 2 * 1e5 / bandwidth + 4e-4)
-            seconds = (
-                entry["imbalance"] * serial / count
-                + entry["messages"] * latency
-                + entry["halo_bytes"] / bandwidth
-                + reduction
-            )
-            rows.append(
-                [
-                    mass,
-                    count,
-                    entry["imbalance"],
-                    entry["halo_bytes"],
-                    entry["messages"],
-                    entry["collectives"],
-                    f"{100 * serial / count / seconds:.0f} %",
-                ]
-            )
-    show(
-        "A model of 1024 x 1024 elements on a cluster",
-        ["mass", "ranks", "imbalance", "halo bytes", "messages", "collectives", "efficiency (model)"],
-        rows,
-    )
-
-
-TABLES = (speed, kernel, masses, ranks, patches, crowd, plasticity, scaling, size, modes, accuracy, cluster, impact)
+TABLES = [speed, kernel, masses, ranks, patches, crowd, faces, cluster, plasticity, scaling, size]
+TABLES += [solvers, memory, accuracy, impact]
 BENCHMARKS = {function.__name__: function for function in TABLES}
 
 

@@ -1,7 +1,8 @@
 """The benchmarks of a doubly curved panel that is cut into many patches, with the default options."""
 
 import argparse
-import re
+import csv
+import math
 from typing import Any
 
 from timing import FOLDER, Timer, best, run, show, with_memory
@@ -45,12 +46,18 @@ def patches(options: argparse.Namespace) -> None:
     show("4,096 patches of 8 x 8 on two ranks", ["start, s", "a rank, GB"], [[seconds, max(memory) / 1e9]])
 
 
-def counts_and_memory(count: int, ranks: int, steps: int) -> list[float]:
-    """The flops, bytes, messages and reductions that PETSc logs for its busiest rank, and the largest memory."""
-    log = FOLDER / "log.txt"
-    _, memory, _ = with_memory(**panel(count, 8), ts_max_steps=steps, ranks=ranks, log_view=f":{log}")
-    titles = ("Flops?", r"MPI (?:Msg Len|Message Lengths)[^:]*", "MPI (?:Msg Count|Messages)", "MPI Reductions")
-    return [float(re.findall(rf"^{title}: +(\S+)", log.read_text(), re.M)[0]) for title in titles] + [max(memory)]
+def counts_of_a_step(count: int, ranks: int, elements: int = 8) -> list[float]:
+    """The flops, bytes, messages and reductions that PETSc logs inside a step, and the memory. Each is the largest
+    among the ranks."""
+    log = FOLDER / "log.csv"
+    _, memory, _ = with_memory(**panel(count, elements), ts_max_steps=10, ranks=ranks, log_view=f":{log}:ascii_csv")
+    with open(log, newline="") as file:
+        steps = [row for row in csv.DictReader(file) if row["Event Name"] == "TSStep" and int(row["Count"]) > 0]
+
+    # PETSc counts a message at both of its ends.
+    shares = {"FLOP": 1, "Message Length": 0.5, "Num Messages": 0.5, "Num Reductions": 1}
+    counts = [share * max(float(row[name]) / int(row["Count"]) for row in steps) for name, share in shares.items()]
+    return [*counts, max(memory)]
 
 
 def crowd(options: argparse.Namespace) -> None:
@@ -58,13 +65,31 @@ def crowd(options: argparse.Namespace) -> None:
     idle = {ranks: max(with_memory(elements=8, ts_max_steps=1, ranks=ranks)[1]) for ranks in (1, 4, 16, 64)}
     rows, above_idle = [], {}
     for count, ranks in ((8, 4), (16, 16), (32, 64)):
-        # No step between these two is reviewed or reported.
-        short, long = (counts_and_memory(count, ranks, steps) for steps in (10, 50))
-        above_idle[ranks] = long[-1] - idle[ranks]
-        rows.append([ranks, *((b - a) / 40 for a, b in zip(short[:-1], long)), above_idle[ranks] / 1e6])
+        *counts, memory = counts_of_a_step(count, ranks)
+        above_idle[ranks] = memory - idle[ranks]
+        rows.append([ranks, *counts, above_idle[ranks] / 1e6])
     heading = ["ranks", "flops", "bytes", "messages", "reductions", "MB above an empty run"]
     show("A step of the busiest rank, with 16 patches of 8 x 8 on each", heading, rows)
 
-    alone = counts_and_memory(16, 1, 10)[-1] - idle[1]
+    alone = counts_of_a_step(16, 1)[-1] - idle[1]
     heading = ["one rank, MB", "a rank of 16, over that"]
     show("The memory of 256 patches", heading, [[alone / 1e6, above_idle[16] / alone]])
+
+
+def cluster(options: argparse.Namespace) -> None:
+    """From 16 ranks on, the busiest has neighbours all round, so its counts on 64 stand for those on 4,096."""
+    latency, bandwidth, ranks = 2e-6, 5e9, 4096
+    rows = []
+    for name, alone, shared in (
+        ("a part of one", (1, 64), (1, 512)),
+        ("4 of 32 x 32", (2, 32), (16, 32)),
+        ("16 of 16 x 16", (4, 16), (32, 16)),
+    ):
+        seconds = best([lambda: float(run(**panel(*alone), ts_max_steps=90)["seconds_per_step"])], 5)[0]
+        serial_flops = counts_of_a_step(alone[0], 1, alone[1])[0]
+        flops, volume, messages, reductions, _ = counts_of_a_step(shared[0], 64, shared[1])
+        waiting = (messages + 2 * reductions * math.log2(ranks)) * latency + volume / bandwidth
+        efficiency = seconds / (seconds * flops / serial_flops + waiting)
+        rows.append([name, 1e6 * seconds, flops / serial_flops, volume / 1e3, messages, reductions, efficiency])
+    heading = ["patches of a rank", "alone, µs", "flops over those", "kB", "messages", "reductions", "efficiency"]
+    show("A model of 4,096 ranks with 4,096 elements each", heading, rows)

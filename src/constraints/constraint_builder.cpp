@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "constraints/matching.hpp"
 #include "core/jet_algebra.hpp"
 #include "geometry/curve.hpp"
 #include "space/edge_trace.hpp"
@@ -23,11 +24,6 @@ Point axis(int c) {
   Point unit_vector{};
   unit_vector[c] = 1;
   return unit_vector;
-}
-
-space::Dof side_dof(const space::Space& space, int piece, Side side, int depth, int k, int c) {
-  const auto [i, j] = space.piece(piece).side_index(side, depth, k);
-  return {piece, i, j, c};
 }
 
 /// The coefficients of the constant 1, in the first or second row from a side, for the functions B * weight.
@@ -102,6 +98,20 @@ std::optional<spline::Basis> multipliers(const space::Space& space, const Edge& 
 
 }  // namespace
 
+void ConstraintBuilder::on_pieces(const std::array<int, 2>& pieces, const std::function<void()>& add) {
+  ++sources_;
+  if (!space_.holds(pieces[0]) && !space_.holds(pieces[1])) return;
+  const std::size_t first = list_.rows.size();
+  add();
+
+  // The rows at vertices may be nearly implied, so they are judged against the exact ones alone.
+  for (std::size_t k = first; k < list_.rows.size(); ++k) {
+    Row& row = list_.rows[k];
+    const int loose_stage = row.tolerance == vertex_tolerance ? 1 : 2;
+    row.turn = {row.separable ? 0 : loose_stage, sources_, static_cast<int>(k - first)};
+  }
+}
+
 void ConstraintBuilder::add_side_rows(int piece, Side side, const spline::EndCondition& condition,
                                       const Point& direction, int support,
                                       const std::vector<space::Factors>& shifts) {
@@ -139,6 +149,7 @@ void ConstraintBuilder::add_weak_rows(const Edge& edge, const std::vector<double
   for (const double end : {edge.from, edge.to}) {
     Row row = like;
     row.functional = residual(end);
+    row.weak = true;
     row.tolerance = vertex_tolerance;
     const auto finite = [](const auto& entry) { return std::isfinite(entry.second.trial + entry.second.test); };
     if (!row.functional.empty() && std::all_of(row.functional.begin(), row.functional.end(), finite))
@@ -146,7 +157,7 @@ void ConstraintBuilder::add_weak_rows(const Edge& edge, const std::vector<double
   }
   const std::optional<spline::Basis> basis = multipliers(space_, edge);
   if (!basis) return;
-  std::vector<Row> rows(basis->size(), Row{{}, like.support});
+  std::vector<Row> rows(basis->size(), Row{.functional = {}, .support = like.support, .weak = true});
   for (const spline::Node& node : edge_rule(space_, edge, cuts)) {
     const spline::BasisValues values = basis->evaluate(node.at, 0);
     const space::Functional at_point = residual(node.at);
@@ -236,6 +247,17 @@ void ConstraintBuilder::level_edge(const Edge& edge, const Point& direction, int
   add_weak_rows(edge, {}, slope, {{}, support});
 }
 
+void ConstraintBuilder::level_chain(const space::Chain& chain, const std::optional<Point>& direction,
+                                    int support) {
+  const auto slope = [&](const Edge& edge, double t) {
+    space::Functional functional;
+    if (const auto trace = edge_trace(space_.piece(edge.piece), edge.curve, t, test_))
+      add_slope(functional, *trace, edge.piece, 1, 0, direction.value_or(tidied(trace->normal())));
+    return functional;
+  };
+  add_mean_rows(chain, slope, {{}, support});
+}
+
 void ConstraintBuilder::fix_derivative(int piece, Side side, int order, const Point& direction) {
   const spline::Basis& basis = space_.piece(piece).basis(across(side));
   const int end = geometry::end_of(side);
@@ -267,42 +289,11 @@ void ConstraintBuilder::tie_doubled_row(int piece, Side side) {
   }
 }
 
-bool ConstraintBuilder::glue_matching(const Edge& a, const Edge& b) {
-  if (!a.whole_side() || !b.whole_side()) return false;
-  const Side side_a = *a.whole_side();
-  const Side side_b = *b.whole_side();
-  const space::PieceSpace& p = space_.piece(a.piece);
-  const space::PieceSpace& q = space_.piece(b.piece);
-  const std::vector<double>& knots = p.basis(along(side_a)).knots();
-  const std::vector<double>& others = q.basis(along(side_b)).knots();
-  const int n = p.size(along(side_a));
-  if (knots.size() != others.size() || n != q.size(along(side_b))) return false;
-  const bool reversed = a.from != b.from;
-  const auto facing = [&](double t) { return reversed ? 1 - t : t; };
-  for (std::size_t k = 0; k < knots.size(); ++k)
-    if (std::abs(facing(knots[k]) - others[reversed ? knots.size() - 1 - k : k]) > 1e-10) return false;
-  const auto ratio = [&](double t) {
-    const space::Parameter here = on_side(side_a, t);
-    const space::Parameter there = on_side(side_b, facing(t));
-    return space::Factors{q.trial_weight()(there).value / p.trial_weight()(here).value,
-                          q.test_weight(test_)(there).value / p.test_weight(test_)(here).value};
-  };
-  const space::Factors scale = ratio(0.5);
-  const auto map = edge_map(space_, a, b);
-  for (const spline::Node& node : p.geometry().samples(along(side_a), 1, 7))
-    if (std::abs(map(node.at) - facing(node.at)) > 1e-9 ||
-        std::abs(ratio(node.at).trial / scale.trial - 1) > 1e-9 ||
-        std::abs(ratio(node.at).test / scale.test - 1) > 1e-9)
-      return false;
-  for (int c = 0; c < space_.components(); ++c) {
-    for (int k = 0; k < n; ++k) {
-      Row row{{{side_dof(space_, a.piece, side_a, 0, k, c), {-1, -1}},
-               {side_dof(space_, b.piece, side_b, 0, reversed ? n - 1 - k : k, c), scale}}};
-      if (k == 0 || k == n - 1) row.tolerance = vertex_tolerance;
-      list_.rows.push_back(std::move(row));
-    }
+void ConstraintBuilder::add_ties(std::vector<space::Functional> ties) {
+  for (std::size_t k = 0; k < ties.size(); ++k) {
+    Row& row = list_.rows.emplace_back(Row{std::move(ties[k])});
+    if (k == 0 || k + 1 == ties.size()) row.tolerance = vertex_tolerance;
   }
-  return true;
 }
 
 void ConstraintBuilder::mortar(const geometry::Interface& joint, const Jump& jump) {
@@ -319,7 +310,10 @@ void ConstraintBuilder::mortar(const geometry::Interface& joint, const Jump& jum
 }
 
 void ConstraintBuilder::glue(const geometry::Interface& joint) {
-  if (glue_matching(joint.first, joint.second)) return;
+  if (const std::optional<Match> match = Match::of(space_, test_, joint.first, joint.second)) {
+    for (int c = 0; c < space_.components(); ++c) add_ties(match->ties(c));
+    return;
+  }
   for (int c = 0; c < space_.components(); ++c)
     mortar(joint, [&](const Edge& edge, double t, const Edge& other, double there) {
       space::Functional jump;
@@ -332,12 +326,14 @@ void ConstraintBuilder::glue(const geometry::Interface& joint) {
 void ConstraintBuilder::hold_together(const geometry::Surface& surface) {
   for (int piece = 0; piece < std::ssize(surface.pieces); ++piece)
     for (const Side side : geometry::sides)
-      if (surface.pieces[piece].collapsed[static_cast<int>(side)]) tie_collapsed(piece, side);
-  for (const geometry::Interface& joint : surface.interfaces) glue(joint);
+      if (surface.pieces[piece].collapsed[static_cast<int>(side)])
+        on_piece(piece, [&] { tie_collapsed(piece, side); });
+  for (const geometry::Interface& joint : surface.interfaces)
+    on_pieces({joint.first.piece, joint.second.piece}, [&] { glue(joint); });
 }
 
 void ConstraintBuilder::glue_slope(const geometry::Interface& joint) {
-  mortar(joint, [&](const Edge& edge, double t, const Edge& other, double there) {
+  const Jump kink = [&](const Edge& edge, double t, const Edge& other, double there) {
     space::Functional jump;
     const auto own = edge_trace(space_.piece(edge.piece), edge.curve, t, test_);
     const auto facing = edge_trace(space_.piece(other.piece), other.curve, there, test_);
@@ -356,7 +352,15 @@ void ConstraintBuilder::glue_slope(const geometry::Interface& joint) {
       add_slope(jump, *facing, other.piece, -area(own->conormal, facing->tangent) / whole,
                 -area(facing->conormal, own->conormal) / whole, axis(0));
     return jump;
-  });
+  };
+
+  if (const std::optional<Match> match = Match::of(space_, test_, joint.first, joint.second)) {
+    const auto map = edge_map(space_, joint.first, joint.second);
+    std::vector<space::Functional> ties =
+        match->slope_ties([&](double t) { return kink(joint.first, t, joint.second, map(t)); });
+    if (!ties.empty()) return add_ties(std::move(ties));
+  }
+  mortar(joint, kink);
 }
 
 Constraints ConstraintBuilder::finish(bool condition) {
@@ -364,7 +368,7 @@ Constraints ConstraintBuilder::finish(bool condition) {
   int degree = 5;
   for (const space::PieceSpace& piece : space_.pieces())
     degree = std::max({degree, piece.basis(0).degree(), piece.basis(1).degree()});
-  return Constraints(std::move(list_), condition ? 3e-4 * std::pow(0.3, degree - 5) : 0);
+  return Constraints(space_, std::move(list_), condition ? 3e-4 * std::pow(0.3, degree - 5) : 0);
 }
 
 }  // namespace splinedyn::constraints

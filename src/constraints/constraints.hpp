@@ -1,24 +1,14 @@
 // Linear constraints A u = g on the solution, and T w = 0 on the test functions.
 //
-// There are about as many as there are coefficients on the edges, and every rank holds them all.
+// There are about as many as there are coefficients on the edges. A rank holds those that touch its pieces.
 #pragma once
 
 #include <vector>
 
-#include "space/functional.hpp"
+#include "constraints/elimination.hpp"
 #include "spline/end_conditions.hpp"
 
 namespace splinedyn::constraints {
-
-/// A row of A with the same row of T.
-struct Row {
-  space::Functional functional;
-  int support = -1;         ///< the user's condition that it belongs to, if any
-  Point trial_shift{};      ///< its values for unit translations along the axes
-  Point test_shift{};       ///< the same in the test functions
-  bool separable = false;   ///< whether a SideRule stands for it too
-  double tolerance = 1e-4;  ///< it is dropped if earlier rows imply it to this accuracy
-};
 
 /// A condition on one component along a whole side, which a Kronecker product can hold in one factor.
 struct SideRule {
@@ -37,25 +27,28 @@ class Constraints {
  public:
   Constraints() = default;
 
-  /// Sets aside the rows that others imply, as they do at corners.
-  /// Rows of joints also go until no singular value is below `least_singular_value`.
-  explicit Constraints(ConstraintList list, double least_singular_value = 0);
+  /// Sets aside the rows that others imply, as they do at corners. Rows of joints also go until no singular value
+  /// is below `least_singular_value`. Collective.
+  Constraints(const space::Space& space, ConstraintList list, double least_singular_value);
 
-  /// Linearly independent. The separable ones come first.
+  /// Linearly independent, and in their turns.
   const std::vector<Row>& rows() const { return rows_; }
   const std::vector<Row>& implied_rows() const { return implied_; }
   const std::vector<SideRule>& rules() const { return rules_; }
 
+  /// These two are of the independent rows of all ranks.
+  PetscInt count() const { return count_; }
+  bool separable() const { return separable_; }
+
   /// The same constraints with T = A.
   Constraints galerkin() const;
-
-  /// Each unknown that the constraints determine, as a combination of the free ones.
-  std::map<space::Dof, space::Functional> dependents() const;
 
  private:
   std::vector<Row> rows_;
   std::vector<Row> implied_;
   std::vector<SideRule> rules_;
+  PetscInt count_ = 0;
+  bool separable_ = true;
 };
 
 }  // namespace splinedyn::constraints

@@ -12,7 +12,7 @@
 namespace splinedyn::constraints {
 
 /// The pieces of the surface, moved as little and as smoothly as will do. The functions of the space must hold
-/// the geometry. Nothing here communicates.
+/// the geometry. Collective.
 std::vector<geometry::Mapping> close_gaps(const space::Space& space, const geometry::Surface& surface);
 
 }  // namespace splinedyn::constraints

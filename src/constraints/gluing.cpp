@@ -1,53 +1,31 @@
 #include "constraints/gluing.hpp"
 
-#include <algorithm>
+#include "constraints/free_basis.hpp"
 
 namespace splinedyn::constraints {
-namespace {
 
 using petsc::check;
-using Dependents = std::map<space::Dof, space::Functional>;
-
-/// The ascending indices of the dependent coefficients, and of those that they depend on.
-std::vector<PetscInt> involved_in(const space::Space& space, const Dependents& dependents) {
-  std::vector<PetscInt> indices;
-  for (const auto& [dof, combination] : dependents) {
-    indices.push_back(space.index(dof));
-    for (const auto& [other, factors] : combination) indices.push_back(space.index(other));
-  }
-  std::ranges::sort(indices);
-  indices.erase(std::unique(indices.begin(), indices.end()), indices.end());
-  return indices;
-}
-
-bool is_copy(const space::Dof& dof, const space::Functional& combination) {
-  return combination.size() == 1 && combination.begin()->first.component == dof.component &&
-         combination.begin()->second.trial > 0;
-}
-
-}  // namespace
 
 Gluing::Gluing(const space::Space& space, const Constraints& constraints, Vec masses) {
-  const Dependents dependents = constraints.dependents();
-  const std::vector<PetscInt> indices = involved_in(space, dependents);
-  const auto number = [&](PetscInt index) {
-    return static_cast<PetscInt>(std::ranges::lower_bound(indices, index) - indices.begin());
-  };
+  const FreeBasis free(space, constraints);
+  std::vector<bool> is_involved = free.leading();
+  for (PetscInt local = 0; local < space.local_size(); ++local) {
+    if (free.dependent()[local]) is_involved[local] = true;
+    if (is_involved[local]) involved_.push_back(local);
+  }
+  const std::vector<PetscInt> numbers = space::number_chosen(space.comm(), is_involved);
 
   // A copy is c times its original. With the masses m, R takes sum(m v) / sum(m c) over them and the original.
   petsc::Triplets basis, weighed;
   const petsc::Read mass(masses);
-  space.for_each_owned([&](const space::Dof& dof, PetscInt local) {
-    if (!std::ranges::binary_search(indices, space.first_index() + local)) return;
-    involved_.push_back(local);
-    const PetscInt own = number(space.first_index() + local);
-    const auto found = dependents.find(dof);
-    const space::Functional itself{{dof, {1, 1}}};
-    const space::Functional& combination = found != dependents.end() ? found->second : itself;
-
-    for (const auto& [other, factors] : combination) basis.add(own, number(space.index(other)), factors.trial);
-    if (is_copy(dof, combination)) weighed.add(basis.columns.back(), own, mass[local]);
-  });
+  const auto add = [&](const FreeBasis::Entry& entry, PetscInt column) {
+    basis.add(numbers[entry.local], column, entry.factors.trial);
+    if (entry.is_copy) weighed.add(column, numbers[entry.local], mass[entry.local]);
+  };
+  for (const PetscInt local : involved_)
+    if (!free.dependent()[local]) add({local, {1, 1}, true}, numbers[local]);
+  const std::vector<PetscInt> columns = free.columns(numbers);
+  for (std::size_t k = 0; k < columns.size(); ++k) add(free.entries()[k], columns[k]);
 
   const auto size = static_cast<PetscInt>(involved_.size());
   const petsc::Matrix expand = petsc::assemble(space.comm(), size, size, std::move(basis));

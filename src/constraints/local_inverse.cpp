@@ -29,6 +29,10 @@ NearRows::NearRows(Mat part, IS rows) {
   indices_.assign(indices, indices + count);
   check(ISRestoreIndices(rows, &indices));
 
+  MatInfo info;
+  check(MatGetInfo(part, MAT_LOCAL, &info));
+  entries_.reserve(static_cast<std::size_t>(info.nz_used));
+
   std::unordered_map<PetscInt, int> numbers;
   for (int k = 0; k < count; ++k) numbers.emplace(indices_[k], k);
   for (PetscInt r = 0; r < count; ++r) {

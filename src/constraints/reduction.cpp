@@ -1,36 +1,33 @@
 #include "constraints/reduction.hpp"
 
+#include "constraints/free_basis.hpp"
+
 namespace splinedyn::constraints {
 
 using petsc::check;
 
 Reduction::Reduction(const space::Space& space, const Constraints& constraints, space::Test test)
-    : comm_(space.comm()) {
-  const std::map<space::Dof, space::Functional> dependents = constraints.dependents();
-  std::vector<PetscInt> removed;
-  removed.reserve(dependents.size());
-  for (const auto& [dof, combination] : dependents) removed.push_back(space.index(dof));
-  std::sort(removed.begin(), removed.end());
-  size_ = space.size() - static_cast<PetscInt>(removed.size());
-  const auto coordinate = [&](PetscInt index) {
-    return index -
-           static_cast<PetscInt>(std::lower_bound(removed.begin(), removed.end(), index) - removed.begin());
-  };
+    : comm_(space.comm()), size_(space.size() - constraints.count()) {
+  const FreeBasis basis(space, constraints);
+  std::vector<bool> is_free = basis.dependent();
+  is_free.flip();
+  const std::vector<PetscInt> coordinates = space::number_chosen(comm_, is_free);
+
   petsc::Triplets trial;
   petsc::Triplets tested;
-  const auto add = [&](PetscInt row, PetscInt free_index, const space::Factors& factors) {
-    trial.add(row, coordinate(free_index), factors.trial);
-    tested.add(coordinate(free_index), row, factors.test);
+  const auto add = [&](PetscInt local, PetscInt coordinate, const space::Factors& factors) {
+    trial.add(space.first_index() + local, coordinate, factors.trial);
+    if (test == space::Test::petrov) tested.add(coordinate, space.first_index() + local, factors.test);
   };
-  space.for_each_owned([&](const space::Dof& dof, PetscInt local) {
-    const PetscInt row = space.first_index() + local;
-    if (const auto found = dependents.find(dof); found != dependents.end()) {
-      for (const auto& [other, factors] : found->second) add(row, space.index(other), factors);
-    } else {
-      free_.push_back(local);
-      add(row, row, {1, 1});
-    }
-  });
+  for (PetscInt local = 0; local < space.local_size(); ++local) {
+    if (!is_free[local]) continue;
+    free_.push_back(local);
+    add(local, coordinates[local], {1, 1});
+  }
+  const std::vector<PetscInt> columns = basis.columns(coordinates);
+  for (std::size_t k = 0; k < columns.size(); ++k)
+    add(basis.entries()[k].local, columns[k], basis.entries()[k].factors);
+
   trial_ = petsc::assemble(comm_, space.local_size(), local_size(), std::move(trial));
   if (test == space::Test::petrov)
     test_transposed_ = petsc::assemble(comm_, local_size(), space.local_size(), std::move(tested));

@@ -14,6 +14,9 @@ class Reduction {
   PetscInt local_size() const { return static_cast<PetscInt>(free_.size()); }
   petsc::Vector make_vector() const { return petsc::make_vector(comm_, local_size()); }
 
+  /// The local indices of those of this rank.
+  const std::vector<PetscInt>& free_unknowns() const { return free_; }
+
   /// u = Z q, and the q of a field that obeys the constraints.
   void expand(Vec q, Vec u) const;
   void select(Vec u, Vec q) const;
@@ -32,7 +35,7 @@ class Reduction {
  private:
   MPI_Comm comm_;
   PetscInt size_ = 0;
-  std::vector<PetscInt> free_;  ///< local indices
+  std::vector<PetscInt> free_;
   petsc::Matrix trial_;
   petsc::Matrix test_transposed_;  ///< null if Y = Z
 };

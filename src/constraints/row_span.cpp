@@ -3,39 +3,45 @@
 #include "core/mpi.hpp"
 
 namespace splinedyn::constraints {
-namespace {
 
-std::vector<MatrixEntry> gram_matrix(const std::vector<Row>& rows, double space::Factors::*which) {
-  std::map<space::Dof, std::vector<std::pair<int, double>>> columns;
-  for (std::size_t r = 0; r < rows.size(); ++r)
-    for (const auto& [dof, factors] : rows[r].functional) columns[dof].emplace_back(r, factors.*which);
-  std::vector<MatrixEntry> entries;
-  for (const auto& [dof, column] : columns)
-    for (const auto& [r, a] : column)
-      for (const auto& [s, b] : column) entries.push_back({r, s, a * b});
-  return entries;
+using petsc::check;
+
+RowMatrix::RowMatrix(const space::Space& space, const std::vector<Row>& rows, double space::Factors::*which,
+                     const RowChoice& chosen)
+    : comm_(space.comm()) {
+  for (const Row& row : rows)
+    if (is_own(space, row) && chosen(row)) own_.push_back(&row);
+
+  petsc::Triplets entries;
+  auto number = static_cast<PetscInt>(mpi::sum_before(comm_, std::ssize(own_)));
+  for (const Row* row : own_) {
+    for (const auto& [dof, factors] : row->functional) entries.add(space.index(dof), number, factors.*which);
+    ++number;
+  }
+  transpose_ = petsc::assemble(comm_, space.local_size(), static_cast<PetscInt>(own_.size()), std::move(entries));
 }
 
-}  // namespace
-
-RowSpan::RowSpan(const space::Space& space, const std::vector<Row>& rows, double space::Factors::*which)
-    : comm_(space.comm()), rows_(rows.size()), gram_(static_cast<int>(rows.size()), gram_matrix(rows, which)) {
-  for (std::size_t r = 0; r < rows.size(); ++r)
-    for (const auto& [dof, factors] : rows[r].functional)
-      if (const PetscInt index = space.index(dof); space.owns(index))
-        entries_.push_back({static_cast<int>(r), static_cast<int>(index - space.first_index()), factors.*which});
+petsc::Vector RowMatrix::vector_of(const std::function<double(const Row&)>& entry) const {
+  petsc::Vector vector = petsc::make_vector(comm_, static_cast<PetscInt>(own_.size()));
+  const petsc::Write entries(vector);
+  for (std::size_t k = 0; k < own_.size(); ++k) entries[k] = entry(*own_[k]);
+  return vector;
 }
 
-std::vector<double> RowSpan::multipliers(const double* x) const {
-  std::vector<double> values(rows_);
-  for (const MatrixEntry& entry : entries_) values[entry.row] += entry.value * x[entry.column];
-  mpi::sum(comm_, values);
-  solve(values);
-  return values;
+petsc::Vector RowMatrix::values(Vec x) const {
+  petsc::Vector product = petsc::make_vector(comm_, static_cast<PetscInt>(own_.size()));
+  check(MatMultTranspose(transpose_, x, product));
+  return product;
 }
 
-void RowSpan::add(const std::vector<double>& multipliers, double scale, double* x) const {
-  for (const MatrixEntry& entry : entries_) x[entry.column] += scale * entry.value * multipliers[entry.row];
+void RowMatrix::add(Vec multipliers, Vec x) const { check(MatMultAdd(transpose_, multipliers, x, x)); }
+
+petsc::Matrix RowMatrix::gram_matrix(double shift) const {
+  petsc::Matrix product;
+  check(MatTransposeMatMult(transpose_, transpose_, MAT_INITIAL_MATRIX, 2.0, product.out()));
+  check(MatProductClear(product));
+  if (shift != 0) check(MatShift(product, shift));
+  return product;
 }
 
 }  // namespace splinedyn::constraints

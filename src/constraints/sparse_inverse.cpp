@@ -60,6 +60,41 @@ void add_columns(const LocalInverse& inverse, PetscInt first, petsc::Triplets& e
   }
 }
 
+/// MatConvert would do the same. On several ranks it leaves too little room, and takes minutes to make more.
+petsc::Matrix upper_triangle(Mat matrix) {
+  PetscInt first = 0;
+  PetscInt end = 0;
+  check(MatGetOwnershipRange(matrix, &first, &end));
+  const auto for_each_row = [&](const auto& visit) {
+    for (PetscInt row = first; row < end; ++row) {
+      PetscInt count = 0;
+      const PetscInt* columns = nullptr;
+      const double* values = nullptr;
+      check(MatGetRow(matrix, row, &count, &columns, &values));
+      const PetscInt* diagonal = std::lower_bound(columns, columns + count, row);
+      visit(row, std::span(diagonal, columns + count), values + (diagonal - columns));
+      check(MatRestoreRow(matrix, row, &count, &columns, &values));
+    }
+  };
+
+  std::vector<PetscInt> own, foreign;
+  for_each_row([&](PetscInt, std::span<const PetscInt> columns, const double*) {
+    own.push_back(static_cast<PetscInt>(std::ranges::lower_bound(columns, end) - columns.begin()));
+    foreign.push_back(static_cast<PetscInt>(columns.size()) - own.back());
+  });
+
+  petsc::Matrix triangle;
+  check(MatCreateSBAIJ(PetscObjectComm(reinterpret_cast<PetscObject>(matrix)), 1, end - first, end - first,
+                       PETSC_DETERMINE, PETSC_DETERMINE, 0, own.data(), 0, foreign.data(), triangle.out()));
+  for_each_row([&](PetscInt row, std::span<const PetscInt> columns, const double* values) {
+    check(MatSetValues(triangle, 1, &row, static_cast<PetscInt>(columns.size()), columns.data(), values,
+                       INSERT_VALUES));
+  });
+  check(MatAssemblyBegin(triangle, MAT_FINAL_ASSEMBLY));
+  check(MatAssemblyEnd(triangle, MAT_FINAL_ASSEMBLY));
+  return triangle;
+}
+
 }  // namespace
 
 petsc::Matrix sparse_inverse(Mat matrix, std::span<const PetscInt> runs) {
@@ -89,12 +124,14 @@ petsc::Matrix sparse_inverse(Mat matrix, std::span<const PetscInt> runs) {
       if (outcome == LocalInverse::Outcome::found) add_columns(inverse, runs[k], entries);
       return outcome != LocalInverse::Outcome::lacks_rows;
     });
-    if (mpi::max(comm, hopeless ? 1 : 0) > 0) return {};
+    if (mpi::any(comm, hopeless)) return {};
   }
 
   petsc::Matrix inverse = petsc::assemble(comm, local_size, local_size, std::move(entries));
   check(MatDiagonalScale(inverse, scale, scale));
-  return inverse;
+
+  // A step spends longer on reading the entries than on using them, so only one triangle is kept.
+  return upper_triangle(inverse);
 }
 
 }  // namespace splinedyn::constraints

@@ -39,6 +39,14 @@ inline Simd in_register(Simd x) {
 #endif
 }
 
+/// Asks for memory that is soon to be read. The processor does that by itself only for long, even streams.
+template <class T>
+void prefetch(const T* items, std::size_t count) {
+  constexpr std::size_t cache_line = 64;
+  for (std::size_t byte = 0; byte < count * sizeof(T); byte += cache_line)
+    __builtin_prefetch(reinterpret_cast<const char*>(items) + byte, 0, 2);
+}
+
 inline int round_up_to_lanes(int n) { return (n + lanes - 1) / lanes * lanes; }
 
 inline double& lane_of(Simd& x, int lane) { return reinterpret_cast<double*>(&x)[lane]; }
@@ -72,6 +80,15 @@ inline void copy_row(const double* __restrict x, double* __restrict y, int size)
     const int first = std::min(k, size - lanes);
     Simd::load_unaligned(x + first).store_unaligned(y + first);
   }
+}
+
+/// y += x, without the preparations that a compiler makes for a long row.
+inline void add_row(const double* __restrict x, double* __restrict y, int size) {
+  int k = 0;
+  for (; k + lanes <= size; k += lanes)
+    (Simd::load_unaligned(x + k) + Simd::load_unaligned(y + k)).store_unaligned(y + k);
+  for (int rest = 0; rest < lanes - 1; ++rest)
+    if (k + rest < size) y[k + rest] += x[k + rest];
 }
 
 /// y += scale * x.

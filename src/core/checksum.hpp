@@ -2,8 +2,10 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <cstring>
+#include <initializer_list>
 #include <string_view>
 
 namespace splinedyn {
@@ -24,6 +26,12 @@ inline std::uint64_t checksum(std::string_view bytes, std::uint64_t offset = 0) 
     sum += scramble(word + scramble(offset + at + 1));
   }
   return sum;
+}
+
+/// A pseudo-random number between -1 and 1 that depends on nothing but the arguments.
+inline double noise_at(std::uint64_t seed, std::initializer_list<int> keys) {
+  for (const int key : keys) seed = scramble(seed + key + 1);
+  return std::ldexp(static_cast<double>(seed >> 11), -52) - 1;
 }
 
 }  // namespace splinedyn

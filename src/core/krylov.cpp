@@ -7,15 +7,12 @@
 #include "core/mpi.hpp"
 
 namespace splinedyn::petsc {
-namespace {
 
 PC preconditioner_of(KSP solver) {
   PC pc = nullptr;
   check(KSPGetPC(solver, &pc));
   return pc;
 }
-
-}  // namespace
 
 std::optional<std::string> option_with_prefix(const char* prefix, const char* name) {
   const char* value = nullptr;
@@ -69,7 +66,7 @@ void require_memory(KSP solver) {
 #endif
   PCFailedReason reason = PC_NOERROR;
   check(PCGetFailedReason(preconditioner_of(solver), &reason));
-  if (mpi::max(PetscObjectComm(reinterpret_cast<PetscObject>(solver)), reason == PC_FACTOR_OUTMEMORY ? 1 : 0) > 0)
+  if (mpi::any(PetscObjectComm(reinterpret_cast<PetscObject>(solver)), reason == PC_FACTOR_OUTMEMORY))
     throw solution_error("the direct solver is out of memory; use fewer elements or more nodes");
 }
 

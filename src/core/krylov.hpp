@@ -8,6 +8,8 @@
 
 namespace splinedyn::petsc {
 
+PC preconditioner_of(KSP solver);
+
 /// The value of an option in PETSc's database under the prefix of an object, if it is there. `name` has its dash.
 std::optional<std::string> option_of(void* object, const char* name);
 std::optional<std::string> option_with_prefix(const char* prefix, const char* name);

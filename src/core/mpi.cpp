@@ -67,6 +67,14 @@ double max(MPI_Comm comm, double value) {
   return value;
 }
 
+bool any(MPI_Comm comm, bool value) { return max(comm, value ? 1 : 0) > 0; }
+
+std::int64_t sum_before(MPI_Comm comm, std::int64_t value) {
+  std::int64_t with_own = 0;
+  MPI_Scan(&value, &with_own, 1, MPI_INT64_T, MPI_SUM, comm);
+  return with_own - value;
+}
+
 void broadcast(MPI_Comm comm, std::string& text, int root) {
   int length = static_cast<int>(text.size());
   MPI_Bcast(&length, 1, MPI_INT, root, comm);

@@ -3,6 +3,7 @@
 
 #include <mpi.h>
 
+#include <cstdint>
 #include <exception>
 #include <functional>
 #include <span>
@@ -17,6 +18,11 @@ int size_of(MPI_Comm comm);
 double sum(MPI_Comm comm, double value);
 void sum(MPI_Comm comm, std::span<double> values);
 double max(MPI_Comm comm, double value);
+bool any(MPI_Comm comm, bool value);
+
+/// Over the ranks below this one.
+std::int64_t sum_before(MPI_Comm comm, std::int64_t value);
+
 void broadcast(MPI_Comm comm, std::string& text, int root = 0);
 
 /// Joins the items of all ranks, in the order of the ranks, on every rank.

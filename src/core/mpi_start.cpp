@@ -41,9 +41,19 @@ void go_without_daemon() {
   }
 }
 
+/// With each file that it opens, Open MPI's own I/O prepares a pointer for the ranks to share, which HDF5 never
+/// uses. On one machine it takes a semaphore that is named after the file alone. A run that is killed while it
+/// holds that leaves every later one waiting for ever. Otherwise each rank makes files among the results. ROMIO
+/// does neither. The second setting is for an Open MPI that lacks it.
+void prefer_romio() {
+  setenv("OMPI_MCA_io_ompio_priority", "1", 0);
+  setenv("OMPI_MCA_sharedfp", "^sm", 0);
+}
+
 }  // namespace
 
 void start(int& argc, char**& argv) {
+  prefer_romio();
   if (is_open_mpi_4 && !may_have_company()) {
     setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "self", 0);

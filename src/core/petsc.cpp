@@ -3,9 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdlib>
-#include <numeric>
 #include <string>
-#include <tuple>
 
 #include "core/buffer.hpp"
 #include "core/error.hpp"
@@ -38,44 +36,6 @@ LinearMap& map_of(PC shell) {
   LinearMap* map = nullptr;
   check(PCShellGetContext(shell, static_cast<void*>(&map)));
   return *map;
-}
-
-/// Sums the contributions to each position. PETSc can do that too, but takes several times as long.
-void merge(Triplets& triplets) {
-  // For a large matrix, the copy would cost too much memory.
-  constexpr std::size_t most = 5'000'000;
-  if (triplets.rows.empty() || triplets.rows.size() > most) return;
-  const auto [first_row, last_row] = std::ranges::minmax(triplets.rows);
-  const auto [first_column, last_column] = std::ranges::minmax(triplets.columns);
-  if (last_row - first_row + last_column - first_column > std::ssize(triplets.rows)) return;
-
-  std::vector<std::size_t> ends(last_row - first_row + 2);
-  for (const PetscInt row : triplets.rows) ++ends[row - first_row + 1];
-  std::partial_sum(ends.begin(), ends.end(), ends.begin());
-  std::vector<std::pair<PetscInt, double>> by_row(triplets.rows.size());
-  for (std::size_t k = 0; k < by_row.size(); ++k)
-    by_row[ends[triplets.rows[k] - first_row]++] = {triplets.columns[k], triplets.values[k]};
-
-  // A column's place is valid if it lies within the row in hand.
-  std::vector<std::size_t> places(last_column - first_column + 1, by_row.size());
-  std::size_t count = 0;
-  auto entry = by_row.begin();
-  for (PetscInt row = first_row; row <= last_row; ++row) {
-    for (const std::size_t start = count;
-         entry - by_row.begin() < static_cast<std::ptrdiff_t>(ends[row - first_row]); ++entry) {
-      std::size_t& place = places[entry->first - first_column];
-      if (place >= start && place < count) {
-        triplets.values[place] += entry->second;
-        continue;
-      }
-      place = count++;
-      std::tie(triplets.rows[place], triplets.columns[place], triplets.values[place]) =
-          std::tuple(row, entry->first, entry->second);
-    }
-  }
-  triplets.rows.resize(count);
-  triplets.columns.resize(count);
-  triplets.values.resize(count);
 }
 
 PetscErrorCode multiply_shell(Mat shell, Vec x, Vec y) {
@@ -207,21 +167,6 @@ void assign(Vec vector, const double* entries) {
 double local_dot(Vec vector, const double* entries) {
   const Read own(vector);
   return dot_product(own.data(), entries, own.size());
-}
-
-Matrix assemble(MPI_Comm comm, PetscInt local_rows, PetscInt local_columns, Triplets triplets) {
-  merge(triplets);
-  Matrix matrix;
-  check(MatCreate(comm, matrix.out()));
-  check(MatSetSizes(matrix, local_rows, local_columns, PETSC_DETERMINE, PETSC_DETERMINE));
-  check(MatSetType(matrix, MATAIJ));
-  check(MatSetPreallocationCOO(matrix, static_cast<PetscCount>(triplets.values.size()), triplets.rows.data(),
-                               triplets.columns.data()));
-  check(MatSetValuesCOO(matrix, triplets.values.data(), INSERT_VALUES));
-  // The copy leaves behind the maps from triplets to entries, which are larger than the matrix.
-  Matrix lean;
-  check(MatDuplicate(matrix, MAT_COPY_VALUES, lean.out()));
-  return lean;
 }
 
 Matrix make_shell(MPI_Comm comm, PetscInt local_size, LinearMap map) {

@@ -170,6 +170,13 @@ Matrix make_shell(MPI_Comm comm, PetscInt local_size, LinearMap map);
 /// Makes `pc` apply a map.
 void use_map(PC pc, const char* name, LinearMap map);
 
+/// Without MUMPS, every rank factors the whole of a matrix.
+#if defined(PETSC_HAVE_MUMPS)
+inline constexpr bool has_parallel_factors = true;
+#else
+inline constexpr bool has_parallel_factors = false;
+#endif
+
 /// Makes `pc` a sparse direct solver that works on any number of ranks.
 void use_direct_solver(PC pc, bool symmetric);
 

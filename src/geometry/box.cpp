@@ -12,6 +12,12 @@ void extend(Box& box, const Point& x) {
   }
 }
 
+bool within(const Box& box, const Point& x, double reach) {
+  for (int c = 0; c < 3; ++c)
+    if (x[c] < box[0][c] - reach || x[c] > box[1][c] + reach) return false;
+  return true;
+}
+
 std::vector<std::vector<int>> neighbours(const std::vector<Box>& boxes, double reach) {
   std::vector<int> order(boxes.size());
   std::iota(order.begin(), order.end(), 0);

@@ -12,6 +12,7 @@ namespace splinedyn::geometry {
 using Box = std::array<Point, 2>;
 
 void extend(Box& box, const Point& x);
+bool within(const Box& box, const Point& x, double reach);
 
 /// For each box, the others that come within `reach` of it, in ascending order.
 std::vector<std::vector<int>> neighbours(const std::vector<Box>& boxes, double reach);

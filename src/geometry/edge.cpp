@@ -5,18 +5,13 @@
 namespace splinedyn::geometry {
 namespace {
 
-/// Where a function that has other signs at the two ends of an interval changes its sign, to round-off.
-template <class Function>
-double zero_between(const Function& f, double low, double high) {
-  const bool rises = f(low) < 0;
-  for (int halving = 0; halving < 55; ++halving) {
-    const double middle = (low + high) / 2;
-    if ((f(middle) < 0) == rises)
-      low = middle;
-    else
-      high = middle;
-  }
-  return high;
+std::vector<double> distinct_inside(std::vector<double> breaks) {
+  constexpr double same = 1e-12;
+  std::erase_if(breaks, [](double t) { return t < same || t > 1 - same; });
+  std::sort(breaks.begin(), breaks.end());
+  breaks.erase(std::unique(breaks.begin(), breaks.end(), [](double a, double b) { return b - a < same; }),
+               breaks.end());
+  return breaks;
 }
 
 }  // namespace
@@ -44,34 +39,55 @@ CurvePoint ParameterCurve::point(double t) const {
   return point;
 }
 
+ParameterCurve ParameterCurve::reversed() const {
+  std::vector<double> knots(basis().knots().rbegin(), basis().knots().rend());
+  for (double& knot : knots) knot = 1 - knot;
+  return {spline::Basis(basis().degree(), std::move(knots)), {points().rbegin(), points().rend()}};
+}
+
 Parameter ParameterCurve::just_inside(double t, double margin) const {
   Parameter inside = at(t);
-  if (!spline_) inside[across(side_)] = std::clamp(inside[across(side_)], margin, 1 - margin);
+  for (int d = 0; d < 2; ++d)
+    if (spline_ || d == across(side_)) inside[d] = std::clamp(inside[d], margin, 1 - margin);
   return inside;
 }
 
 double ParameterCurve::sense() const { return spline_ || side_ == Side::south || side_ == Side::east ? 1 : -1; }
 
 std::vector<double> ParameterCurve::breaks_in(const std::array<std::vector<double>, 2>& grid) const {
-  std::vector<double> breaks = spline_ ? spline_->basis.breaks() : grid[along(side_)];
+  std::vector<double> breaks = crossings(grid);
+  if (spline_) std::ranges::copy(basis().breaks(), std::back_inserter(breaks));
+  return distinct_inside(std::move(breaks));
+}
 
-  // Between two samples, the curve is taken to cross no line twice.
-  constexpr int samples = 33;
-  const spline::Rule rule = spline_ ? spline::composite(spline::trapezoid(samples), breaks) : spline::Rule{};
+std::vector<double> ParameterCurve::crossings(const std::array<std::vector<double>, 2>& grid) const {
+  if (!spline_) return distinct_inside(grid[along(side_)]);
+
+  // Between two samples, the curve is taken to cross no line twice. One that runs along a line does not cross it.
+  constexpr int samples = 17;
+  constexpr double least_motion = 1e-9;
+  constexpr double most_turn = 0.4;
+  const spline::Rule rule = spline::composite(spline::trapezoid(samples), basis().breaks());
+  std::vector<double> found;
+  CurvePoint last = point(0);
+  Parameter heading = last.along;
   for (std::size_t k = 1; k < rule.size(); ++k) {
+    const CurvePoint next = point(rule[k].at);
     for (int d = 0; d < 2; ++d) {
-      const auto [low, high] = std::minmax({at(rule[k - 1].at)[d], at(rule[k].at)[d]});
-      for (auto line = std::ranges::upper_bound(grid[d], low); line != grid[d].end() && *line <= high; ++line)
-        breaks.push_back(zero_between([&](double t) { return at(t)[d] - *line; }, rule[k - 1].at, rule[k].at));
+      const auto [low, high] = std::minmax(last.at[d], next.at[d]);
+      for (auto line = std::upper_bound(grid[d].begin() + 1, grid[d].end() - 1, low);
+           line + 1 != grid[d].end() && *line <= high && high - low > least_motion; ++line)
+        found.push_back(zero_between([&](double t) { return at(t)[d] - *line; }, rule[k - 1].at, rule[k].at));
     }
+    const double turn = std::atan2(heading[0] * next.along[1] - heading[1] * next.along[0],
+                                   heading[0] * next.along[0] + heading[1] * next.along[1]);
+    if (std::abs(turn) > most_turn) {
+      found.push_back(rule[k].at);
+      heading = next.along;
+    }
+    last = next;
   }
-
-  constexpr double same = 1e-12;
-  std::erase_if(breaks, [](double t) { return t < same || t > 1 - same; });
-  std::sort(breaks.begin(), breaks.end());
-  breaks.erase(std::unique(breaks.begin(), breaks.end(), [](double a, double b) { return b - a < same; }),
-               breaks.end());
-  return breaks;
+  return distinct_inside(std::move(found));
 }
 
 Parameter conormal_components(const Jet<Point>& x, const CurvePoint& point) {

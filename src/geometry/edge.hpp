@@ -9,6 +9,20 @@
 
 namespace splinedyn::geometry {
 
+/// Where a function that has other signs at the two ends of an interval changes its sign, to round-off.
+template <class Function>
+double zero_between(const Function& f, double low, double high) {
+  const bool rises = f(low) < 0;
+  for (int halving = 0; halving < 55; ++halving) {
+    const double middle = (low + high) / 2;
+    if ((f(middle) < 0) == rises)
+      low = middle;
+    else
+      high = middle;
+  }
+  return high;
+}
+
 /// A point of a curve, the derivative of the curve there, and a direction that leaves the material.
 struct CurvePoint {
   Parameter at, along, outwards;
@@ -26,6 +40,11 @@ class ParameterCurve {
   /// On a side, the functions of a piece are those of one row of coefficients. Much is exact or faster there.
   std::optional<Side> side() const { return spline_ ? std::nullopt : std::optional(side_); }
 
+  /// These three are for a spline.
+  const spline::Basis& basis() const { return spline_->basis; }
+  const std::vector<Parameter>& points() const { return spline_->points; }
+  ParameterCurve reversed() const;
+
   Parameter at(double t) const { return point(t).at; }
   CurvePoint point(double t) const;
 
@@ -37,6 +56,9 @@ class ParameterCurve {
 
   /// The values of t, ascending and between the ends, at which it crosses a line of a grid or is not smooth.
   std::vector<double> breaks_in(const std::array<std::vector<double>, 2>& grid) const;
+
+  /// The same without most of its own knots: it turns little between two of these.
+  std::vector<double> crossings(const std::array<std::vector<double>, 2>& grid) const;
 
  private:
   struct Spline {
@@ -53,6 +75,7 @@ struct Edge {
   ParameterCurve curve;
   double from = 0;
   double to = 1;
+  int number = -1;  ///< of the curve among those of a face, if it is one of them
 
   /// The value of t at a share of the way.
   double at(double share) const { return from + share * (to - from); }

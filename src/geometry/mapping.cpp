@@ -192,9 +192,29 @@ bool Mapping::is_rectangle() const {
   return true;
 }
 
+Point Mapping::control_point(int i, int j) const {
+  const Homogeneous& point = points_[j * bases_[0].size() + i];
+  return origin_ + Point{point[0], point[1], point[2]};
+}
+
 Parameter Mapping::nearest(const Point& x) const {
-  const auto distance = [&](const Parameter& at) { return norm(position(at) - x); };
   Parameter best{0.5, 0.5};
+  double least = norm(position(best) - x);
+  const spline::Rule along_u = samples(0, 4, 3);
+  for (const spline::Node& v : samples(1, 4, 3)) {
+    for (const spline::Node& u : along_u) {
+      if (const double distance = norm(position({u.at, v.at}) - x); distance < least) {
+        least = distance;
+        best = {u.at, v.at};
+      }
+    }
+  }
+  return nearest(x, best);
+}
+
+Parameter Mapping::nearest(const Point& x, const Parameter& start) const {
+  const auto distance = [&](const Parameter& at) { return norm(position(at) - x); };
+  Parameter best = start;
   double least = distance(best);
   const auto consider = [&](const Parameter& at) {
     const double d = distance(at);
@@ -203,9 +223,6 @@ Parameter Mapping::nearest(const Point& x) const {
     best = at;
     return true;
   };
-  const spline::Rule along_u = samples(0, 4, 3);
-  for (const spline::Node& v : samples(1, 4, 3))
-    for (const spline::Node& u : along_u) consider({u.at, v.at});
   // Gauss-Newton steps inside the square. Steps in one parameter slide along an edge, or leave a singular point.
   for (int iteration = 0; iteration < 200; ++iteration) {
     const Jet<Point> j = jet(best);
@@ -215,14 +232,14 @@ Parameter Mapping::nearest(const Point& x) const {
     const double uv = dot(j.u, j.v);
     const double vv = dot(j.v, j.v);
     const double det = uu * vv - uv * uv;
-    const Parameter start = best;
+    const Parameter from = best;
     bool moved = false;
     for (const Parameter& step : {Parameter{(vv * ru - uv * rv) / det, (uu * rv - uv * ru) / det},
                                   Parameter{ru / uu, 0}, Parameter{0, rv / vv}})
       for (const double share : {1.0, 0.25})
         if (std::isfinite(step[0] + step[1]))
-          moved |= consider({std::clamp(start[0] + share * step[0], 0.0, 1.0),
-                             std::clamp(start[1] + share * step[1], 0.0, 1.0)});
+          moved |= consider(
+              {std::clamp(from[0] + share * step[0], 0.0, 1.0), std::clamp(from[1] + share * step[1], 0.0, 1.0)});
     if (!moved) break;
   }
   return best;

@@ -84,6 +84,11 @@ class Mapping {
 
   /// The parameter of the point nearest to x.
   Parameter nearest(const Point& x) const;
+  /// The same among the points that a descent from `start` reaches.
+  Parameter nearest(const Point& x, const Parameter& start) const;
+
+  /// Of a mapping without weights.
+  Point control_point(int i, int j) const;
 
  private:
   /// x[a][b] and w[a][b] are the derivatives of order a in u and b in v.

@@ -15,12 +15,14 @@ using Junction = std::vector<Edge>;
 
 std::vector<Junction> junctions_of(const Surface& surface) {
   std::vector<Junction> all;
-  std::map<std::pair<int, std::optional<Side>>, std::vector<std::size_t>> by_side;
+  std::map<std::tuple<int, std::optional<Side>, int>, std::vector<std::size_t>> by_side;
   for (Interface joint : surface.interfaces) {
+    if (joint.is_landing() || joint.second.from == joint.second.to) continue;
     if (joint.second.from > joint.second.to)
       for (Edge* edge : {&joint.first, &joint.second}) std::swap(edge->from, edge->to);
 
-    std::vector<std::size_t>& known = by_side[{joint.second.piece, joint.second.curve.side()}];
+    std::vector<std::size_t>& known =
+        by_side[{joint.second.piece, joint.second.curve.side(), joint.second.number}];
     const double middle = joint.second.at(0.5);
     const auto same = std::find_if(known.begin(), known.end(), [&](std::size_t k) {
       return all[k][0].from < middle && middle < all[k][0].to;
@@ -60,14 +62,18 @@ std::optional<std::array<Edge, 2>> take_pair(const Surface& surface, Junction& s
 }
 
 /// Three times the volume between a piece and the centre, positive if x_u x x_v points away from it.
-double volume_under(const Surface& surface, const Mapping& mapping) {
+double volume_under(const Surface& surface, const Piece& piece) {
   double volume = 0;
-  for (const spline::Node& v : mapping.samples(1, 1, 4)) {
-    for (const spline::Node& u : mapping.samples(0, 1, 4)) {
-      const Jet<Point> x = mapping.jet({u.at, v.at});
-      volume += u.weight * v.weight * dot(x.value - surface.centre, cross(x.u, x.v));
-    }
+  const auto add = [&](const Parameter& at, double weight) {
+    const Jet<Point> x = piece.mapping.jet(at);
+    volume += weight * dot(x.value - surface.centre, cross(x.u, x.v));
+  };
+  if (piece.face) {
+    for_each_point(*piece.face, 2, add);
+    return volume;
   }
+  for (const spline::Node& v : piece.mapping.samples(1, 1, 4))
+    for (const spline::Node& u : piece.mapping.samples(0, 1, 4)) add({u.at, v.at}, u.weight * v.weight);
   return volume;
 }
 
@@ -80,6 +86,11 @@ Facing facing_of(const Surface& surface, const std::vector<bool>& loaded) {
   std::vector<std::vector<std::pair<int, double>>> links(surface.pieces.size());
   std::vector<bool> open(surface.pieces.size());
   for (const Edge& edge : surface.outer_edges) open[edge.piece] = true;
+  for (const Interface& joint : surface.interfaces) {
+    if (!joint.is_landing()) continue;
+    open[joint.first.piece] = true;
+    if (loaded[joint.first.piece] && loaded[joint.second.piece]) facing.stray = joint.first.piece;
+  }
   for (Junction& sheets : junctions_of(surface)) {
     std::erase_if(sheets, [&](const Edge& edge) { return !loaded[edge.piece]; });
     const std::size_t count = sheets.size();
@@ -109,8 +120,7 @@ Facing facing_of(const Surface& surface, const std::vector<bool>& loaded) {
 
     if (std::any_of(skin.begin(), skin.end(), [&](int piece) { return open[piece]; })) continue;
     double volume = 0;
-    for (const int piece : skin)
-      volume += facing.signs[piece] * volume_under(surface, surface.pieces[piece].mapping);
+    for (const int piece : skin) volume += facing.signs[piece] * volume_under(surface, surface.pieces[piece]);
     for (const int piece : skin) facing.signs[piece] *= volume < 0 ? -1 : 1;
   }
   return facing;

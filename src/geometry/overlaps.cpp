@@ -13,12 +13,6 @@ namespace {
 constexpr int fewest_samples = 48;
 constexpr int most_samples = 4000;
 
-bool within(const Box& box, const Point& x, double reach) {
-  for (int c = 0; c < 3; ++c)
-    if (x[c] < box[0][c] - reach || x[c] > box[1][c] + reach) return false;
-  return true;
-}
-
 /// Whether x is within reach of a patch, and the nearest point is clear of its sides.
 bool lies_inside(const Mapping& mapping, const Point& x, double reach) {
   const Parameter at = mapping.nearest(x);
@@ -59,7 +53,7 @@ void warn_of_doubles(const Surface& surface, double reach, const Warn& warn) {
 
 }  // namespace
 
-void warn_of_overlaps(const Surface& surface, double reach, const Warn& warn) {
+void warn_of_overlaps(Surface& surface, double reach, const Warn& warn) {
   std::set<std::tuple<int, std::optional<Side>, int>> joined;  // a piece, its side, and another piece
   for (const Interface& joint : surface.interfaces) {
     joined.insert({joint.first.piece, joint.first.curve.side(), joint.second.piece});
@@ -96,9 +90,10 @@ void warn_of_overlaps(const Surface& surface, double reach, const Warn& warn) {
       }
     }
   }
+  surface.has_loose_landing = count > 0;
   if (count > 0)
-    warn(fmt::format("{} and is not joined to it{}; split the patch along the edge", first,
-                     count > 1 ? fmt::format(", like {} more", count - 1) : ""));
+    warn(fmt::format("{} and is not joined to it{}; split the patch along the edge, or use -geometry_fit on",
+                     first, count > 1 ? fmt::format(", like {} more", count - 1) : ""));
   warn_of_doubles(surface, reach, warn);
 }
 

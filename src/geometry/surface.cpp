@@ -104,6 +104,13 @@ std::array<Point, 2> bounding_box(const Surface& surface) {
   constexpr double far = std::numeric_limits<double>::max();
   std::array<Point, 2> box{Point{far, far, far}, Point{-far, -far, -far}};
   for (const Piece& piece : surface.pieces) {
+    if (piece.face) {
+      for (const Cell& cell : piece.face->cells)
+        for (const Slab& slab : piece.face->slabs_of(cell))
+          for (const Parameter& corner : {Parameter{0, 0}, {0, 1}, {1, 0}, {1, 1}})
+            extend(box, piece.mapping.position(slab.map(corner[0], corner[1]).at));
+      continue;
+    }
     const spline::Rule along_u = spline::composite(spline::trapezoid(5), piece.mapping.basis(0).breaks());
     for (const spline::Node& v : spline::composite(spline::trapezoid(5), piece.mapping.basis(1).breaks())) {
       for (const spline::Node& u : along_u) extend(box, piece.mapping.position({u.at, v.at}));
@@ -112,13 +119,64 @@ std::array<Point, 2> bounding_box(const Surface& surface) {
   return box;
 }
 
+Parameter nearest_on(const Piece& piece, const Point& x) {
+  Parameter best = piece.mapping.nearest(x);
+  if (!piece.face || piece.face->region.contains(best)) return best;
+
+  double least = std::numeric_limits<double>::infinity();
+  for (const ParameterCurve& curve : piece.face->curves) {
+    const Parameter at = curve.at(SpaceCurve(piece.mapping, curve).nearest(x));
+    if (const double distance = norm(piece.mapping.position(at) - x); distance < least) {
+      least = distance;
+      best = at;
+    }
+  }
+  return best;
+}
+
+/// The surface and the curve of an edge in the file.
+std::pair<const Mapping&, const ParameterCurve&> as_drawn(const Piece& piece, const Edge& edge) {
+  if (edge.number < 0) return {piece.mapping, edge.curve};
+  return {piece.face->drawn, piece.face->drawn_curves[edge.number]};
+}
+
+/// The side of the square that a curve runs along.
+std::optional<Side> side_under(const ParameterCurve& curve) {
+  if (curve.side()) return curve.side();
+  for (const Side side : sides)
+    if (std::ranges::all_of(curve.points(),
+                            [&](const Parameter& at) { return std::abs(at[across(side)] - end_of(side)) < 1e-6; }))
+      return side;
+  return std::nullopt;
+}
+
 }  // namespace
+
+Parameter Piece::middle() const {
+  if (!face) return {0.5, 0.5};
+  const auto merit = [&](const Cell& own) {
+    const auto offset = [&](int d) { return face->bases[d].span_middle(own.element[d]) - 0.5; };
+    return own.share - std::hypot(offset(0), offset(1));
+  };
+  const std::vector<Slab> slabs = face->slabs_of(*std::ranges::max_element(face->cells, {}, merit));
+  return std::ranges::max_element(slabs, {}, [](const Slab& slab) { return slab.map(0.5, 0.5).jacobian; })
+      ->map(0.5, 0.5)
+      .at;
+}
+
+void Surface::measure() {
+  const Box box = bounding_box(*this);
+  size = norm(box[1] - box[0]);
+  centre = 0.5 * (box[0] + box[1]);
+}
 
 Location Surface::locate(const Point& x) const {
   Location best{0, {}, std::numeric_limits<double>::infinity()};
   for (std::size_t p = 0; p < pieces.size(); ++p) {
     const Mapping& mapping = pieces[p].mapping;
-    const Parameter at = dimension == 1 ? Parameter{std::clamp(x.x / size, 0.0, 1.0), 0.5} : mapping.nearest(x);
+    if (fitted() && !within(mapping.bounds(), x, best.distance)) continue;
+    const Parameter at =
+        dimension == 1 ? Parameter{std::clamp(x.x / size, 0.0, 1.0), 0.5} : nearest_on(pieces[p], x);
     const double distance = norm(mapping.position(at) - x);
     if (distance < best.distance - 1e-12 * size) best = {static_cast<int>(p), at, distance};
   }
@@ -126,17 +184,24 @@ Location Surface::locate(const Point& x) const {
 }
 
 Point Surface::position(const Edge& edge, double t) const {
-  return pieces[edge.piece].mapping.position(edge.curve.at(dimension == 1 ? 0.5 : t));
+  const auto [mapping, curve] = as_drawn(pieces[edge.piece], edge);
+  return mapping.position(curve.at(dimension == 1 ? 0.5 : t));
+}
+
+Point Surface::outward(const Edge& edge, double t, double margin) const {
+  const auto [mapping, curve] = as_drawn(pieces[edge.piece], edge);
+  return conormal(mapping.jet(curve.just_inside(t, margin)), curve.point(t));
 }
 
 std::optional<Side> Surface::patch_side(const Edge& edge) const {
-  const std::optional<Side> side = edge.curve.side();
+  const std::optional<Side> side = side_under(edge.curve);
   return side && pieces[edge.piece].on_patch_side(*side) ? side : std::nullopt;
 }
 
 std::string Surface::side_name(const Edge& edge) const {
   const std::optional<Side> side = patch_side(edge);
-  return side ? side_names[static_cast<int>(*side)] : "inside";
+  if (side) return side_names[static_cast<int>(*side)];
+  return edge.number >= 0 && !side_under(edge.curve) ? "trimmed" : "inside";
 }
 
 bool Surface::horizontal() const {
@@ -155,16 +220,13 @@ bool is_smooth(const Surface& surface, const Interface& joint) {
 }
 
 Point outward_at_middle(const Surface& surface, const Edge& edge) {
-  const double t = edge.at(0.5);
-  return conormal(surface.pieces[edge.piece].mapping.jet(edge.curve.just_inside(t, 1e-4)), edge.curve.point(t));
+  return surface.outward(edge, edge.at(0.5), 1e-4);
 }
 
 Surface make_surface(std::vector<Nurbs> nets, const Joining& joining, const Warn& warn) {
   Surface surface;
   for (Nurbs& net : nets) add_pieces(std::move(net), joining, surface);
-  const std::array<Point, 2> box = bounding_box(surface);
-  surface.size = norm(box[1] - box[0]);
-  surface.centre = 0.5 * (box[0] + box[1]);
+  surface.measure();
   find_topology(surface, joining, warn);
   return surface;
 }

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "core/error.hpp"
-#include "geometry/edge.hpp"
+#include "geometry/face.hpp"
 
 namespace splinedyn::geometry {
 
@@ -17,8 +17,14 @@ struct Piece {
   std::array<int, 2> grid{};
   Parameter share{};  ///< of the parameter range of the patch
   std::array<bool, 4> collapsed{};
-  int part = 0;            ///< pieces that hang together have the same number
-  double orientation = 1;  ///< turns x_u x x_v to the side that a pressure pushes towards
+  int part = 0;                        ///< pieces that hang together have the same number
+  double orientation = 1;              ///< turns x_u x x_v to the side that a pressure pushes towards
+  std::shared_ptr<const Face> face{};  ///< of a fitted piece, whose material may be a part of its square
+
+  double area() const { return face ? face->area : mapping.area(); }
+
+  /// A point of its material, well inside.
+  Parameter middle() const;
 
   bool on_patch_side(Side side) const {
     return cell[across(side)] == (end_of(side) == 0 ? 0 : grid[across(side)] - 1);
@@ -31,6 +37,9 @@ struct Interface {
   Edge first;
   Edge second;
   int sheets = 2;
+
+  /// Whether the second runs over the inside of its face.
+  bool is_landing() const { return first.number >= 0 && second.number < 0; }
 };
 
 struct Location {
@@ -49,11 +58,23 @@ struct Surface {
   std::vector<Piece> pieces;
   std::vector<Interface> interfaces;
   std::vector<Edge> outer_edges;
+  std::vector<Edge> poles;  ///< the edges of faces that have shrunk to a point
+
+  /// Whether an edge lies on the inside of a piece without a joint, which only faces can have there.
+  bool has_loose_landing = false;
+
+  /// Whether its pieces are faces. Either all are or none.
+  bool fitted() const { return pieces[0].face != nullptr; }
+
+  /// Sets the size and the centre.
+  void measure();
 
   /// The point of the surface that is nearest to x.
   Location locate(const Point& x) const;
 
+  /// As drawn: a point of an edge, and the unit vector that leaves the piece there, within `margin` of it.
   Point position(const Edge& edge, double t) const;
+  Point outward(const Edge& edge, double t, double margin) const;
 
   /// For messages: coordinates that are next to zero become zero.
   Point without_round_off(Point x) const;
@@ -61,7 +82,7 @@ struct Surface {
   /// The side of the user's patch that an edge lies on, if any.
   std::optional<Side> patch_side(const Edge& edge) const;
 
-  /// For messages: that side, or "inside".
+  /// For messages: that side, or "trimmed", or "inside".
   std::string side_name(const Edge& edge) const;
 
   /// Whether the surface lies in a plane of constant z.

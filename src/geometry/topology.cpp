@@ -52,7 +52,7 @@ std::vector<Edge> stretches(const Candidate& own, const std::vector<Candidate>& 
   std::sort(cuts.begin(), cuts.end());
   std::vector<Edge> result;
   for (std::size_t k = 0; k + 1 < cuts.size(); ++k)
-    result.push_back({own.edge.piece, own.edge.curve, cuts[k], cuts[k + 1]});
+    result.push_back({own.edge.piece, own.edge.curve, cuts[k], cuts[k + 1], own.edge.number});
   return result;
 }
 
@@ -64,24 +64,31 @@ Edge image(const SpaceCurve& curve, const Edge& stretch, const Candidate& other,
       if (norm(other.curve.position(end) - x) <= 3 * tolerance) return end;
     return other.curve.nearest(x);
   };
-  return {other.edge.piece, other.edge.curve, parameter(stretch.from), parameter(stretch.to)};
+  return {other.edge.piece, other.edge.curve, parameter(stretch.from), parameter(stretch.to), other.edge.number};
 }
 
-void match(const std::vector<Candidate>& all, const Joining& joining, double tolerance, Surface& surface) {
-  const auto slit = [&](const Edge& a, const Edge& b) {
-    const std::array ends{surface.patch_side(a), surface.patch_side(b)};
-    const auto is_slit = [&](Side side) { return std::ranges::count(joining.slits, side) > 0; };
-    return surface.pieces[a.piece].patch == surface.pieces[b.piece].patch && ends[0] && ends[1] &&
-           (is_slit(*ends[0]) || is_slit(*ends[1]));
-  };
+/// Whether a stretch is not to be joined to an edge that it lies on.
+using Slit = std::function<bool(const Edge& stretch, const Candidate& other)>;
 
+void add_interface(const Candidate& own, const Edge& stretch, const Candidate& other, int sheets, double tolerance,
+                   Surface& surface) {
+  const Edge twin = image(own.curve, stretch, other, tolerance);
+  surface.interfaces.push_back({stretch, twin, sheets});
+  surface.largest_gap = std::max({surface.largest_gap, gap(own.curve, stretch, other.curve, tolerance),
+                                  norm(own.curve.position(stretch.from) - other.curve.position(twin.from)),
+                                  norm(own.curve.position(stretch.to) - other.curve.position(twin.to))});
+}
+
+/// Each stretch is joined to the first edge that it lies on.
+void match(const std::vector<Candidate>& all, const Slit& slit, double tolerance, Surface& surface) {
+  std::vector<std::tuple<int, Edge, int>> leaders;  // a candidate, its stretch, and one that should follow it
   const std::vector<std::vector<int>> near = neighbours(all, tolerance);
   for (std::size_t a = 0; a < all.size(); ++a) {
     std::vector<std::pair<Edge, std::vector<int>>> runs;  // stretches, each with the candidates that it lies on
     for (const Edge& stretch : stretches(all[a], all, near[a], tolerance)) {
       std::vector<int> partners;
       for (const int b : near[a])
-        if (!slit(stretch, all[b].edge) && gap(all[a].curve, stretch, all[b].curve, tolerance) <= tolerance)
+        if (!slit(stretch, all[b]) && gap(all[a].curve, stretch, all[b].curve, tolerance) <= tolerance)
           partners.push_back(b);
       if (!runs.empty() && runs.back().second == partners)
         runs.back().first.to = stretch.to;
@@ -89,53 +96,26 @@ void match(const std::vector<Candidate>& all, const Joining& joining, double tol
         runs.emplace_back(stretch, partners);
     }
     for (const auto& [stretch, partners] : runs) {
-      if (partners.empty()) surface.outer_edges.push_back(stretch);
-      if (partners.empty() || partners[0] > static_cast<int>(a)) continue;
-
-      const Candidate& other = all[partners[0]];
-      const Edge twin = image(all[a].curve, stretch, other, tolerance);
-      surface.interfaces.push_back({stretch, twin, static_cast<int>(partners.size()) + 1});
-      surface.largest_gap = std::max({surface.largest_gap, gap(all[a].curve, stretch, other.curve, tolerance),
-                                      norm(all[a].curve.position(stretch.from) - other.curve.position(twin.from)),
-                                      norm(all[a].curve.position(stretch.to) - other.curve.position(twin.to))});
+      if (partners.empty())
+        surface.outer_edges.push_back(stretch);
+      else if (partners[0] < static_cast<int>(a))
+        add_interface(all[a], stretch, all[partners[0]], static_cast<int>(partners.size()) + 1, tolerance,
+                      surface);
+      else if (surface.fitted())
+        leaders.emplace_back(a, stretch, partners[0]);
     }
   }
-}
 
-void warn_of_gaps(const Surface& surface, double tolerance, const Warn& warn) {
-  std::vector<Candidate> outer;
-  outer.reserve(surface.outer_edges.size());
-  for (const Edge& edge : surface.outer_edges)
-    outer.push_back({edge, SpaceCurve(surface.pieces[edge.piece].mapping, edge.curve)});
-  const double reach = std::max(0.01 * surface.size, 10 * tolerance);
-  const std::vector<std::vector<int>> near = neighbours(outer, reach);
-  const auto name = [&](const Edge& edge) {
-    return fmt::format("patch {} ({})", surface.pieces[edge.piece].patch, surface.side_name(edge));
-  };
-  const auto width = [&](const Edge& edge) {
-    const Parameter outwards = edge.curve.point(edge.at(0.5)).outwards;
-    const int direction = std::abs(outwards[0]) > std::abs(outwards[1]) ? 0 : 1;
-    const std::vector<double> lengths = surface.pieces[edge.piece].mapping.element_lengths(direction);
-    return std::accumulate(lengths.begin(), lengths.end(), 0.0);
-  };
-  int gaps = 0;
-  std::string first;
-  for (std::size_t a = 0; a < outer.size(); ++a) {
-    const Candidate& own = outer[a];
-    const double close =
-        std::min({reach, 0.05 * own.curve.length(own.edge.from, own.edge.to), 0.1 * width(own.edge)});
-    for (const int b : near[a]) {
-      if (outer[b].edge.piece == own.edge.piece) continue;
-      for (const Edge& stretch : stretches(own, outer, {b}, close)) {
-        const double distance = gap(own.curve, stretch, outer[b].curve, close);
-        if (distance <= tolerance || distance > close || gaps++ > 0) continue;
-        first = fmt::format("{} and {} miss each other by {:.3g}", name(own.edge), name(outer[b].edge), distance);
-      }
-    }
+  // Beside a sliver, the follower may have taken an edge that is just out of reach of this one.
+  for (const auto& [a, stretch, b] : leaders) {
+    const auto follows = [&leader = stretch](const Interface& joint) {
+      const Edge& edge = joint.second;
+      return edge.piece == leader.piece && edge.number == leader.number &&
+             (edge.from - leader.at(0.5)) * (edge.to - leader.at(0.5)) <= 0;
+    };
+    if (std::ranges::none_of(surface.interfaces, follows))
+      add_interface(all[a], stretch, all[b], 3, tolerance, surface);
   }
-  if (gaps > 0)
-    warn(fmt::format("a gap leaves edges unjoined: {}{}; -geometry_tolerance is {:.3g}", first,
-                     gaps > 2 ? ", among others" : "", tolerance));
 }
 
 /// Numbers the connected parts.
@@ -174,6 +154,74 @@ void warn_of_loose_parts(const Surface& surface, const Warn& warn) {
 
 }  // namespace
 
+void warn_of_gaps(const Surface& surface, double tolerance, const Warn& warn) {
+  std::vector<Candidate> outer;
+  outer.reserve(surface.outer_edges.size());
+  for (const Edge& edge : surface.outer_edges)
+    outer.push_back({edge, SpaceCurve(surface.pieces[edge.piece].mapping, edge.curve)});
+  const double reach = std::max(0.01 * surface.size, 10 * tolerance);
+  const std::vector<std::vector<int>> near = neighbours(outer, reach);
+  const auto name = [&](const Edge& edge) {
+    return fmt::format("patch {} ({})", surface.pieces[edge.piece].patch, surface.side_name(edge));
+  };
+  const auto width = [&](const Edge& edge) {
+    const Parameter outwards = edge.curve.point(edge.at(0.5)).outwards;
+    const int direction = std::abs(outwards[0]) > std::abs(outwards[1]) ? 0 : 1;
+    const std::vector<double> lengths = surface.pieces[edge.piece].mapping.element_lengths(direction);
+    return std::accumulate(lengths.begin(), lengths.end(), 0.0);
+  };
+  int gaps = 0;
+  std::string first;
+  for (std::size_t a = 0; a < outer.size(); ++a) {
+    const Candidate& own = outer[a];
+    const double close =
+        std::min({reach, 0.05 * own.curve.length(own.edge.from, own.edge.to), 0.1 * width(own.edge)});
+    for (const int b : near[a]) {
+      if (outer[b].edge.piece == own.edge.piece) continue;
+      for (const Edge& stretch : stretches(own, outer, {b}, close)) {
+        const double distance = gap(own.curve, stretch, outer[b].curve, close);
+        if (distance <= tolerance || distance > close || gaps++ > 0) continue;
+        first = fmt::format("{} and {} miss each other by {:.3g}", name(own.edge), name(outer[b].edge), distance);
+      }
+    }
+  }
+  if (gaps > 0)
+    warn(fmt::format("a gap leaves edges unjoined: {}{}; -geometry_tolerance is {:.3g}", first,
+                     gaps > 2 ? ", among others" : "", tolerance));
+}
+
+void match_faces(Surface& surface, double tolerance) {
+  std::vector<Candidate> all;
+  for (int p = 0; p < std::ssize(surface.pieces); ++p) {
+    // A speck of a face keeps its edges, by which it hangs on its neighbours.
+    const double shortest = std::min(tolerance, 0.05 * std::sqrt(surface.pieces[p].area()));
+    for (const Edge& edge : surface.pieces[p].face->drawn_edges(p)) {
+      SpaceCurve curve(surface.pieces[p].mapping, edge.curve);
+      if (curve.length() > shortest)
+        all.push_back({edge, std::move(curve)});
+      else
+        surface.poles.push_back(edge);
+    }
+  }
+
+  // Within one face, only a seam is joined, and no slot, however narrow.
+  const Slit is_slot = [&](const Edge& stretch, const Candidate& other) {
+    if (stretch.piece != other.edge.piece) return false;
+    const Parameter at = stretch.curve.at(stretch.at(0.5));
+    const Parameter there = other.edge.curve.at(other.curve.nearest(surface.position(stretch, stretch.at(0.5))));
+    const Point halfway =
+        surface.pieces[stretch.piece].mapping.position({(at[0] + there[0]) / 2, (at[1] + there[1]) / 2});
+    return other.curve.distance(halfway) <= 2 * tolerance;
+  };
+  match(all, is_slot, tolerance, surface);
+}
+
+void find_parts(Surface& surface, const Warn& warn) {
+  connect(surface);
+  orient(surface);
+  warn_of_loose_parts(surface, warn);
+}
+
 void find_topology(Surface& surface, const Joining& joining, const Warn& warn) {
   const double tolerance = joining.tolerance > 0 ? joining.tolerance : 1e-5 * surface.size;
   std::vector<Candidate> all;
@@ -192,12 +240,17 @@ void find_topology(Surface& surface, const Joining& joining, const Warn& warn) {
       throw option_error("geometry_tolerance", "patch {} is no larger than the tolerance of {:.3g}", piece.patch,
                          tolerance);
   }
-  match(all, joining, tolerance, surface);
-  connect(surface);
-  orient(surface);
+
+  const Slit is_slit = [&](const Edge& stretch, const Candidate& other) {
+    const std::array ends{surface.patch_side(stretch), surface.patch_side(other.edge)};
+    const auto is_named = [&](Side side) { return std::ranges::count(joining.slits, side) > 0; };
+    return surface.pieces[stretch.piece].patch == surface.pieces[other.edge.piece].patch && ends[0] && ends[1] &&
+           (is_named(*ends[0]) || is_named(*ends[1]));
+  };
+  match(all, is_slit, tolerance, surface);
   warn_of_gaps(surface, tolerance, warn);
   warn_of_overlaps(surface, std::max(tolerance, 1e-3 * surface.size), warn);
-  warn_of_loose_parts(surface, warn);
+  find_parts(surface, warn);
 }
 
 }  // namespace splinedyn::geometry

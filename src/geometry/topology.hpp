@@ -9,4 +9,11 @@ namespace splinedyn::geometry {
 /// loose parts.
 void find_topology(Surface& surface, const Joining& joining, const Warn& warn);
 
+// Its steps for faces, which have edges on their inside too.
+
+/// Fills in the poles, the interfaces between edges and the outer edges. The pieces are as drawn.
+void match_faces(Surface& surface, double tolerance);
+void warn_of_gaps(const Surface& surface, double tolerance, const Warn& warn);
+void find_parts(Surface& surface, const Warn& warn);
+
 }  // namespace splinedyn::geometry

@@ -1,25 +1,43 @@
 #include "io/archive.hpp"
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #include "core/mpi.hpp"
 #include "io/seal.hpp"
 
 namespace splinedyn::io {
 
-Archive::Archive(MPI_Comm comm, const Path& path, Mode mode)
-    : comm_(comm), writing_(mode == Mode::write), file_(open(path), H5Fclose) {}
+NameForMpi::NameForMpi(const Path& path) : name_(path) {
+  if (name_.find(':') == std::string::npos) return;
+  folder_ = open(path.parent_path().c_str(), O_PATH | O_DIRECTORY | O_CLOEXEC);
+  name_ = fmt::format("/proc/self/fd/{}/{}", folder_, path.filename().string());
+}
 
-hid_t Archive::open(const Path& path) const {
+NameForMpi::~NameForMpi() {
+  if (folder_ >= 0) close(folder_);
+}
+
+Archive::Archive(MPI_Comm comm, const Path& path, Mode mode)
+    : comm_(comm), writing_(mode == Mode::write), name_(path), file_(open(), H5Fclose) {}
+
+hid_t Archive::open() const {
   H5dont_atexit();
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
 
   const Id access(H5Pcreate(H5P_FILE_ACCESS), H5Pclose);
-  H5Pset_fapl_mpio(access, comm_, MPI_INFO_NULL);
+  MPI_Info hints = MPI_INFO_NULL;  // with these a write needs no lock, which not every file system has
+  MPI_Info_create(&hints);
+  MPI_Info_set(hints, "romio_cb_write", "enable");
+  MPI_Info_set(hints, "romio_ds_write", "disable");
+  H5Pset_fapl_mpio(access, comm_, hints);
+  MPI_Info_free(&hints);
   H5Pset_all_coll_metadata_ops(access, true);  // or every rank would read them
-  if (!writing_) return H5Fopen(path.c_str(), H5F_ACC_RDONLY, access);
+  if (!writing_) return H5Fopen(name_.c_str(), H5F_ACC_RDONLY, access);
 
   const Id creation(H5Pcreate(H5P_FILE_CREATE), H5Pclose);
   H5Pset_userblock(creation, seal_bytes);
-  return H5Fcreate(path.c_str(), H5F_ACC_TRUNC, creation, access);
+  return H5Fcreate(name_.c_str(), H5F_ACC_TRUNC, creation, access);
 }
 
 bool Archive::expect(bool success) {

@@ -29,6 +29,22 @@ class Id {
   herr_t (*close_)(hid_t);
 };
 
+/// ROMIO takes all that stands before a colon for the name of a file system. So a folder that has one in its path
+/// is reached through a descriptor.
+class NameForMpi {
+ public:
+  explicit NameForMpi(const Path& path);
+  NameForMpi(const NameForMpi&) = delete;
+  NameForMpi& operator=(const NameForMpi&) = delete;
+  ~NameForMpi();
+
+  const char* c_str() const { return name_.c_str(); }
+
+ private:
+  std::string name_;
+  int folder_ = -1;
+};
+
 /// The part of a dataset that this rank holds. Without `count` it holds none.
 struct Slab {
   std::vector<hsize_t> extent, start, count;
@@ -62,7 +78,7 @@ class Archive {
   bool close();
 
  private:
-  hid_t open(const Path& path) const;
+  hid_t open() const;
   hid_t dataset(const std::string& name, hid_t type, hid_t extent) const;
   void move(const std::string& name, hid_t in_file, hid_t in_memory, void* data, hid_t type);
   bool expect(bool success);
@@ -70,6 +86,7 @@ class Archive {
   MPI_Comm comm_;
   bool writing_;
   bool failed_ = false;
+  NameForMpi name_;
   Id file_;
 };
 

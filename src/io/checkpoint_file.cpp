@@ -12,6 +12,20 @@
 namespace splinedyn::io {
 namespace {
 
+void transfer_scattered(Archive& archive, const std::string& name, kernel::PointValues& values) {
+  std::vector<Stripes> parts;
+  std::vector<double> all;
+  for (const auto& [start, cell] : values.scattered) {
+    if (parts.empty() || parts.back().start + parts.back().length < start) parts.push_back({start, 0, 1, 1});
+    parts.back().length += cell.size();
+    all.insert(all.end(), cell.begin(), cell.end());
+  }
+  archive.transfer(name, values.scattered_size, parts, all.data());
+  const double* next = all.data();
+  for (auto& [start, cell] : values.scattered)
+    std::copy_n(std::exchange(next, next + cell.size()), cell.size(), cell.begin());
+}
+
 void transfer_history(Archive& archive, int format, const std::string& name, const space::Space& space,
                       kernel::PointValues& values) {
   PieceArrays arrays{{}, &space::Box::spans};
@@ -26,6 +40,7 @@ void transfer_history(Archive& archive, int format, const std::string& name, con
   const double* next = all.data();
   for (std::vector<double>& box : values.boxes)
     std::copy_n(std::exchange(next, next + box.size()), box.size(), box.begin());
+  if (values.scattered_size > 0) transfer_scattered(archive, name + ".cut", values);
 }
 
 void transfer_coefficients(Archive& archive, int format, const std::string& name, const space::Space& space,
@@ -53,7 +68,9 @@ void require_room(const Path& path, const space::Space& space, const terms::Chec
   double bytes = 8.0 * static_cast<double>(checkpoint.coefficients.size()) * space.local_size();
   for (const auto& [name, values] : checkpoint.histories)
     for (const std::vector<double>& box : values.boxes) bytes += 8 * static_cast<double>(box.size());
-  bytes = mpi::sum(space.comm(), bytes) + 32768 + 2048 * static_cast<double>(checkpoint.histories.size());
+  bytes = mpi::sum(space.comm(), bytes) + 32768;
+  for (const auto& [name, values] : checkpoint.histories)
+    bytes += 4096 + 8 * static_cast<double>(values.scattered_size);
   mpi::on_root(space.comm(), [&] {
     const int file = open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     if (file < 0) throw write_error(path);

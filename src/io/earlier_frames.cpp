@@ -13,7 +13,7 @@ struct Remains {
   std::optional<double> time;
   int pieces = 0;  ///< that it should have, if that is known
   std::vector<std::string> files;
-  std::vector<std::string> whole_pieces;  ///< by rank
+  std::vector<std::string> whole_pieces;
   bool whole_index = false;
 };
 
@@ -51,7 +51,7 @@ std::map<int, Remains> remains_in(const Path& folder) {
       frame.pieces = stamp->pieces;
     }
     if (!is_whole(folder / name, name)) continue;
-    if (file->rank)
+    if (file->piece)
       frame.whole_pieces.push_back(name);
     else
       frame.whole_index = true;

@@ -1,5 +1,7 @@
 #include "io/field_series.hpp"
 
+#include "io/joint_file.hpp"
+
 namespace splinedyn::io {
 
 void FieldSeries::recall(const Path& source, double time, Needs& needs) {
@@ -22,34 +24,30 @@ void FieldSeries::continue_from(const Path& source, const Warn& warn) {
   const bool in_place = folder_.is(source);
   if (!in_place) folder_.copy(source, earlier.kept);
   if (earlier.has_list) earlier.rebuilt.push_back({series_name, series_text(times_)});
-  folder_.add({}, earlier.rebuilt);
+  folder_.add(earlier.rebuilt);
   if (in_place) folder_.remove(earlier.dropped);
 }
 
 void FieldSeries::add(const solvers::Snapshot& snapshot) {
-  const space::Space& space = model_.space();
   if (!sampler_) sampler_.emplace(model_);
   const Grid grid = sampler_->sample(snapshot);
   const int frame = next_++;
-  const int rank = mpi::rank_of(space.comm());
+  const int rank = mpi::rank_of(model_.comm());
+  const bool last = rank == mpi::size_of(model_.comm()) - 1;
+  const Stamp stamp{snapshot.time, 1};
 
-  std::set<int> writers;
-  for (const space::Box& box : space.boxes()) writers.insert(box.rank);
-  const Stamp stamp{snapshot.time, static_cast<int>(writers.size())};
-
-  std::vector<File> pieces;
+  File part{name_of({frame, 0}), ""};
   std::vector<File> lists;
-  mpi::together(space.comm(), [&] {
-    if (writers.contains(rank)) pieces.push_back({name_of({frame, rank}), vtu_text(grid, stamp)});
+  mpi::together(model_.comm(), [&] {
+    part.content = vtu_part(grid, stamp, rank == 0, last);
+    if (!last) fill_pages(part.content);
     if (rank != 0) return;
 
-    std::vector<std::string> names;
-    names.reserve(writers.size());
-    for (const int writer : writers) names.push_back(Path(name_of({frame, writer})).filename());
     times_[frame] = snapshot.time;
-    lists = {{name_of({frame, {}}), pvtu_text(grid, names, stamp)}, {series_name, series_text(times_)}};
+    lists = {{name_of({frame, {}}), pvtu_text(grid, {Path(part.name).filename()}, stamp)},
+             {series_name, series_text(times_)}};
   });
-  folder_.add(pieces, lists);
+  folder_.add_frame(part, lists);
 }
 
 }  // namespace splinedyn::io

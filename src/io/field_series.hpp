@@ -1,5 +1,5 @@
-// The frames of an analysis for ParaView: a .pvd file that lists a .pvtu file for each, with a piece for each
-// rank.
+// The frames of an analysis for ParaView: a .pvd file that lists a .pvtu file for each. That names one .vtu file,
+// in which each rank has a piece.
 #pragma once
 
 #include "io/earlier_frames.hpp"

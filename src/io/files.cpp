@@ -74,18 +74,44 @@ std::string read_part(const Path& path, std::uint64_t offset, std::uint64_t coun
 }
 
 void write_file(const Path& path, std::string_view content, Sync sync) {
+  start_draft(path);
+  try {
+    write_to_draft(path, 0, content, sync);
+    finish_draft(path);
+  } catch (const WriteError&) {
+    unlink(draft_of(path).c_str());
+    throw;
+  }
+}
+
+void start_draft(const Path& path) {
   const Path draft = draft_of(path);
   const int file = open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
   if (file < 0) throw write_error(draft);
+  close(file);
+}
 
-  int cause = write_all(file, content);
+void write_to_draft(const Path& path, std::uint64_t offset, std::string_view content, Sync sync) {
+  if (content.empty()) return;
+  const Path draft = draft_of(path);
+  const auto open_draft = [&] { return open(draft.c_str(), O_WRONLY | O_NOFOLLOW | O_CLOEXEC); };
+  int file = open_draft();
+  if (file < 0 && errno == ENOENT) {
+    // An attempt to make the folder ends this machine's belief that another one has not made it.
+    std::error_code left_to_the_write;
+    fs::create_directory(draft.parent_path(), left_to_the_write);
+    file = open_draft();
+  }
+  if (file < 0) throw write_error(draft);
+
+  int cause = lseek(file, static_cast<off_t>(offset), SEEK_SET) < 0 ? errno : write_all(file, content);
   if (cause == 0 && sync == Sync::before_rename) cause = flush(file);
   if (close(file) != 0 && cause == 0) cause = errno;
-  if (cause == 0 && rename(draft.c_str(), path.c_str()) != 0) cause = errno;
-  if (cause == 0) return;
+  if (cause != 0) throw WriteError(path, cause);
+}
 
-  unlink(draft.c_str());
-  throw WriteError(path, cause);
+void finish_draft(const Path& path) {
+  if (rename(draft_of(path).c_str(), path.c_str()) != 0) throw write_error(path);
 }
 
 void append_file(const Path& path, std::string_view text, const std::function<void()>& check) {

@@ -51,6 +51,12 @@ enum class Sync { before_rename, later };
 /// after `sync_file` of the folder.
 void write_file(const Path& path, std::string_view content, Sync sync);
 
+/// The three steps of that. Several processes may take the second. After a failure of it or of the third, the
+/// caller deletes the draft.
+void start_draft(const Path& path);
+void write_to_draft(const Path& path, std::uint64_t offset, std::string_view content, Sync sync);
+void finish_draft(const Path& path);
+
 /// Adds the text to a file that exists, whole or not at all. `check` may throw. It is called with the file open,
 /// so that the text cannot go to another file that takes the name afterwards.
 void append_file(const Path& path, std::string_view text, const std::function<void()>& check);

@@ -8,6 +8,7 @@
 
 #include "core/mpi.hpp"
 #include "core/text.hpp"
+#include "io/joint_file.hpp"
 
 namespace splinedyn::io {
 namespace {
@@ -51,7 +52,7 @@ Folder::~Folder() {
 
 bool Folder::is(const Path& other) const {
   std::error_code missing;
-  return mpi::max(comm_, fs::equivalent(other, path_, missing) ? 1 : 0) > 0;
+  return mpi::any(comm_, fs::equivalent(other, path_, missing));
 }
 
 void Folder::open(const Needs& needs, Earlier earlier, const Warn& warn) {
@@ -211,34 +212,43 @@ void Folder::write_checkpoint(const std::function<void(const Path& draft)>& fill
   }
 }
 
-void Folder::add(const std::vector<File>& pieces, const std::vector<File>& lists) {
-  std::string mine;
-  for (const File& piece : pieces) mine += file_line(piece.name, mark_of(piece.content));
-  const std::vector<char> all = mpi::join(comm_, std::vector<char>(mine.begin(), mine.end()));
+std::string Folder::lines_for(const std::vector<File>& files) {
+  std::string lines;
+  for (const File& file : files) lines += line_for(file.name, mark_of(file.content));
+  return lines;
+}
+
+/// A power cut may damage a new frame, which no checkpoint needs yet, but nothing else.
+void Folder::put(const std::vector<File>& lists) {
+  for (const File& list : lists) {
+    const Path path = path_ / list.name;
+    const bool new_frame = frame_file(list.name) && !is_taken(path);
+    write_file(path, list.content, new_frame ? Sync::later : Sync::before_rename);
+    unsynced_.insert(list.name);
+  }
+}
+
+void Folder::add_frame(const File& part, const std::vector<File>& lists) {
+  const JointFile file(comm_, part.content);
+  const Mark mark = file.mark();
   mpi::on_root(comm_, [&] {
     require_own_record();
-    std::string lines(all.begin(), all.end());
-    for (const File& list : lists) lines += line_for(list.name, mark_of(list.content));
-    if (!lines.empty()) enter(lines);
-    if (!all.empty()) make_folders(path_ / fields_name);
+    const std::string line = line_for(part.name, mark);
+    enter(line + lines_for(lists));
+    make_folders(path_ / fields_name);
   });
 
-  // A power cut may damage a new frame, which no checkpoint needs yet, but nothing else.
-  const auto put = [&](const File& file) {
-    const Path path = path_ / file.name;
-    const bool new_frame = frame_file(file.name) && !is_taken(path);
-    write_file(path, file.content, new_frame ? Sync::later : Sync::before_rename);
-    unsynced_.insert(file.name);
-  };
-  mpi::together(comm_, [&] {
-    for (const File& piece : pieces) {
-      require_own_file(piece.name);
-      std::error_code left_to_the_write;  // this also ends another machine's belief that the folder is missing
-      fs::create_directory(path_ / fields_name, left_to_the_write);
-      put(piece);
-    }
+  file.write(path_ / part.name);
+  unsynced_.insert(part.name);
+  mpi::on_root(comm_, [&] { put(lists); });
+}
+
+void Folder::add(const std::vector<File>& lists) {
+  mpi::on_root(comm_, [&] {
+    require_own_record();
+    if (!lists.empty()) enter(lines_for(lists));
+    put(lists);
   });
-  mpi::on_root(comm_, [&] { std::for_each(lists.begin(), lists.end(), put); });
 }
 
 void Folder::copy(const Path& source, const std::vector<std::string>& names) {

@@ -44,9 +44,10 @@ class Folder {
   /// The same for the checkpoint, which the ranks write together, to the path that `fill` is given.
   void write_checkpoint(const std::function<void(const Path& draft)>& fill);
 
-  /// Writes the `pieces` of every rank, and then the `lists` of rank 0. New frames go to the disk in a batch, with
-  /// the next call of one of the two above.
-  void add(const std::vector<File>& pieces, const std::vector<File>& lists);
+  /// Writes the file of which each rank has a `part`, and then the lists. New frames go to the disk in a batch,
+  /// with the next call of one of the two above.
+  void add_frame(const File& part, const std::vector<File>& lists);
+  void add(const std::vector<File>& lists);
 
   /// Likewise for files of another folder.
   void copy(const Path& source, const std::vector<std::string>& names);
@@ -72,6 +73,8 @@ class Folder {
   void require_own_file(const std::string& name) const;
   void enter(std::string_view lines) const;
   std::string line_for(const std::string& name, const Mark& mark);
+  std::string lines_for(const std::vector<File>& files);
+  void put(const std::vector<File>& lists);
   void replace(const std::string& name, std::string_view content, const Mark& mark);
 
   MPI_Comm comm_;

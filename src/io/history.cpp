@@ -175,7 +175,7 @@ void History::add(const Record& row) {
   if (!first) return folder_.add_rows(line);
 
   tell(warning);
-  const bool new_columns = mpi::max(folder_.comm(), columns_.size() > known_columns ? 1 : 0) > 0;
+  const bool new_columns = mpi::any(folder_.comm(), columns_.size() > known_columns);
   if (new_columns)
     rewrite(line);
   else

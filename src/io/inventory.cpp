@@ -95,7 +95,7 @@ void require_free_files(const Inventory& inventory, std::vector<std::string> nam
   for (const std::string& name : names_in(inventory.folder, fields_name)) {
     const std::optional<FrameFile> file = frame_file(final_name(name));
     const bool needed = file && file->frame >= needs.first_frame &&
-                        file->frame < needs.first_frame + needs.frames && file->rank.value_or(0) < needs.ranks;
+                        file->frame < needs.first_frame + needs.frames && file->piece.value_or(0) == 0;
     if (needed) require_free(inventory, name);
   }
 }

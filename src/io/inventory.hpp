@@ -9,8 +9,7 @@ namespace splinedyn::io {
 struct Needs {
   std::vector<std::string> files;
   int first_frame = 0;
-  int frames = 0;  ///< the most that it writes
-  int ranks = 1;
+  int frames = 0;                      ///< the most that it writes
   std::size_t runs = 0;                ///< of a sweep. The frames are then those of each run,
   std::vector<std::string> run_files;  ///< and so are these files.
   std::vector<Path> inputs;            ///< files and folders that it reads, which stay whoever wrote them

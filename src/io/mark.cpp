@@ -11,8 +11,6 @@ namespace {
 
 using namespace std::string_view_literals;
 
-/// No more is read of a file, so that a folder of large frames is surveyed quickly.
-constexpr std::uint64_t head_bytes = 1 << 20;
 constexpr std::size_t sum_digits = 8;
 
 /// How all files of one kind start, in one of a few ways, and end.
@@ -85,22 +83,22 @@ std::optional<std::string> head_of(const Path& path, std::uint64_t bytes) {
 /// Whether all that follows the marked bytes is the rows of a table, or zeros.
 bool has_own_rest(const Path& path, const Mark& mark) {
   if (!mark.columns.empty()) return are_rows(read_part(path, mark.bytes), mark.columns.size());
-  return read_part(path, mark.bytes, head_bytes).find_first_not_of('\0') == std::string::npos;
+  return read_part(path, mark.bytes, marked_bytes).find_first_not_of('\0') == std::string::npos;
 }
 
 }  // namespace
 
-Mark mark_of(std::string_view content) { return {content.size(), sums_of(content.substr(0, head_bytes)), {}}; }
+Mark mark_of(std::string_view content) { return {content.size(), sums_of(content.substr(0, marked_bytes)), {}}; }
 
 Mark mark_of_file(const Path& path) {
-  return {std::filesystem::file_size(path), sums_of(read_part(path, 0, head_bytes)), {}};
+  return {std::filesystem::file_size(path), sums_of(read_part(path, 0, marked_bytes)), {}};
 }
 
 bool matches(const Path& path, const std::string& name, const Mark& mark) {
   // A checkpoint names its writer itself, and one that the user has put back from a copy is as good.
   if (name == checkpoint_name) return starts_as(path, name);
 
-  const std::uint64_t marked = std::min(mark.bytes, head_bytes);
+  const std::uint64_t marked = std::min(mark.bytes, marked_bytes);
   const std::optional<std::string> head = head_of(path, marked);
   if (!head || !has_own_rest(path, mark)) return false;
 
@@ -123,7 +121,7 @@ bool starts_as(const Path& path, const std::string& name) {
 bool is_whole(const Path& path, const std::string& name) {
   if (!std::filesystem::is_regular_file(path)) return false;
   const Outline outline = outline_of(name);
-  const std::string head = read_part(path, 0, head_bytes);
+  const std::string head = read_part(path, 0, marked_bytes);
   const std::string tail = tail_of(path);
   const bool has_zeros = head.find('\0') != std::string::npos || tail.find('\0') != std::string::npos;
   return !has_zeros && has_start(head, outline) && has_end(tail, outline);

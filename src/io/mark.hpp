@@ -8,6 +8,9 @@
 
 namespace splinedyn::io {
 
+/// No more is read of a file, so that a folder of large frames is surveyed quickly.
+inline constexpr std::uint64_t marked_bytes = 1 << 20;
+
 /// What is kept of a file in order to know it again.
 struct Mark {
   std::uint64_t bytes = 0;

@@ -23,7 +23,7 @@ std::optional<int> take_number(std::string_view& text, char separator) {
 }  // namespace
 
 std::string name_of(const FrameFile& file) {
-  if (file.rank) return fmt::format("{}/frame_{:04}_{}.vtu", fields_name, file.frame, *file.rank);
+  if (file.piece) return fmt::format("{}/frame_{:04}_{}.vtu", fields_name, file.frame, *file.piece);
   return fmt::format("{}/frame_{:04}.pvtu", fields_name, file.frame);
 }
 

@@ -23,10 +23,11 @@ inline constexpr const char* checkpoint_name = "checkpoint.h5";
 inline constexpr std::array plot_names{"history.png", "deflection.png", "shape.png", "spectrum.png",
                                        "convergence.png"};
 
-/// The piece that a rank has written of a frame or, without a rank, the index of its pieces.
+/// A file with the data of a frame or, without a piece, their index. Today there is only piece 0, but the first
+/// release wrote one for each rank.
 struct FrameFile {
   int frame = 0;
-  std::optional<int> rank;
+  std::optional<int> piece;
 };
 
 std::string name_of(const FrameFile& file);

@@ -48,30 +48,102 @@ Layout add_box(const model::Discretization& model, const space::Box& box, int cu
   return layout;
 }
 
-/// Calls visit(lane, element along u, element along v) for the lanes in use.
+space::CellPoints lattice_of(const space::CutMesh& mesh, int cell, int cuts) {
+  return space::points_on(mesh.face().slabs_of(mesh.cell(cell)), spline::trapezoid(cuts + 1),
+                          spline::trapezoid(cuts + 1));
+}
+
+Sampler::CellLayout add_cell(const geometry::Piece& piece, const space::CellPoints& lattice, int cuts,
+                             Grid& grid) {
+  Sampler::CellLayout layout{grid.points.size() / 3, grid.cells.size() / 4, 0};
+  for (int k = 0; k < std::ssize(lattice); ++k) {
+    const Point x = piece.mapping.position(lattice[k].at);
+    grid.points.insert(grid.points.end(), {x.x, x.y, x.z});
+    if (k % (cuts + 1) == cuts || k / (cuts + 1) % (cuts + 1) == cuts) continue;
+    const int corner = static_cast<int>(layout.first_point) + k;
+    grid.cells.insert(grid.cells.end(), {corner, corner + 1, corner + cuts + 2, corner + cuts + 1});
+    grid.cell_data[0].values.push_back(piece.patch);
+    ++layout.cells;
+  }
+  return layout;
+}
+
+/// For each cell of a box of a face, whether its element is regular.
+void mark_regular(const space::CutMesh& mesh, const space::Box& box, const Layout& layout,
+                  std::vector<bool>& shown) {
+  for (int j = 0; j < layout.cells[1]; ++j)
+    for (int i = 0; i < layout.cells[0]; ++i)
+      shown.push_back(
+          mesh.is_regular(box.spans.begin[0] + i / layout.cuts[0], box.spans.begin[1] + j / layout.cuts[1]));
+}
+
+/// Leaves out the cells that are not shown, and the points that only they have.
+Grid pruned(const Grid& grid, const std::vector<bool>& shown) {
+  Grid left{grid.corners, {}, {}, grid.point_data, grid.cell_data};
+  for (auto* arrays : {&left.point_data, &left.cell_data})
+    for (auto& array : *arrays) array.values.clear();
+
+  std::vector<std::int32_t> numbers(grid.points.size() / 3, -1);
+  const auto keep = [](const std::vector<double>& from, std::size_t item, int size, std::vector<double>& to) {
+    std::copy_n(&from[item * size], size, std::back_inserter(to));
+  };
+  for (std::size_t corner = 0; corner < grid.cells.size(); ++corner) {
+    if (!shown[corner / 4]) continue;
+    const std::int32_t point = grid.cells[corner];
+    if (numbers[point] < 0) {
+      numbers[point] = static_cast<std::int32_t>(left.points.size() / 3);
+      keep(grid.points, point, 3, left.points);
+      for (std::size_t a = 0; a < grid.point_data.size(); ++a)
+        keep(grid.point_data[a].values, point, 3, left.point_data[a].values);
+    }
+    left.cells.push_back(numbers[point]);
+    for (std::size_t a = 0; a < grid.cell_data.size() && corner % 4 == 0; ++a)
+      keep(grid.cell_data[a].values, corner / 4, 1, left.cell_data[a].values);
+  }
+  return left;
+}
+
+/// Calls visit(lane, layout, element along u, element along v) for the lanes that have an element.
 template <class Visit>
-void for_each_element(const space::Box& box, const Layout& layout, const Column& column, const Visit& visit) {
-  for (int lane = 0; lane < std::min(lanes, box.spans.end[0] - column.span_u); ++lane)
-    if (const int element = layout.element[0][column.span_u + lane - box.spans.begin[0]]; element >= 0)
-      visit(lane, element, layout.element[1][column.span_v - box.spans.begin[1]]);
+void for_each_element(const space::Space& space, const std::vector<Layout>& layouts, const Column& column,
+                      const Visit& visit) {
+  for (int lane = 0; lane < column.used_lanes; ++lane) {
+    const kernel::Seat& seat = column.seats[lane];
+    const Layout& layout = layouts[seat.box];
+    const std::array<int, 2> first = space.local_boxes()[seat.box].spans.begin;
+    if (const int element = layout.element[0][seat.span_u - first[0]];
+        element >= 0 && lane_of(column.weight(0), lane) > 0)
+      visit(lane, layout, element, layout.element[1][column.span_v - first[1]]);
+  }
 }
 
 void add_outputs(const space::Space& space, const solvers::Snapshot& snapshot, const std::vector<Layout>& layouts,
-                 Grid& grid) {
+                 const std::vector<Sampler::CellLayout>& cell_layouts, Grid& grid) {
   const std::vector<std::string>& names = snapshot.material->outputs();
   const std::size_t first = grid.cell_data.size();
   for (const std::string& name : names)
     grid.cell_data.push_back({name, 1, std::vector<double>(grid.cells.size() / grid.corners)});
+  int scattered = -1;
+  const auto add_to_cell = [&](const Column& column, int q, const Simd* outputs) {
+    const Sampler::CellLayout& layout = cell_layouts[scattered += q == 0 ? 1 : 0];
+    double whole = 0;
+    for (int other = 0; other < column.count; ++other) whole += sum_of_lanes(column.weight(other));
+    for (std::size_t k = 0; k < names.size(); ++k)
+      for (std::size_t cell = 0; cell < layout.cells; ++cell)
+        grid.cell_data[first + k].values[layout.first_cell + cell] +=
+            sum_of_lanes(column.weight(q) * outputs[k]) / whole;
+  };
+
   snapshot.material->for_each_output(
       petsc::Read(snapshot.fields[0].second).data(), snapshot.time,
       [&](const Column& column, int q, const Simd* outputs) {
-        const Layout& layout = layouts[column.box];
-        const space::PieceSpace& piece = space.piece(column.piece);
-        const int rows = std::max(1, layout.cuts[1]);
-        for_each_element(space.local_boxes()[column.box], layout, column, [&](int lane, int eu, int ev) {
-          const double share =
-              lane_of(column.weight(q), lane) /
-              (piece.basis(0).span_length(column.span_u + lane) * piece.basis(1).span_length(column.span_v));
+        if (column.scattered != nullptr) return add_to_cell(column, q, outputs);
+        for_each_element(space, layouts, column, [&](int lane, const Layout& layout, int eu, int ev) {
+          const kernel::Seat& seat = column.seats[lane];
+          const space::PieceSpace& piece = space.piece(seat.piece);
+          const int rows = std::max(1, layout.cuts[1]);
+          const double share = lane_of(column.weight(q), lane) / (piece.basis(0).span_length(seat.span_u) *
+                                                                  piece.basis(1).span_length(column.span_v));
           for (std::size_t k = 0; k < names.size(); ++k)
             for (int j = ev * rows; j < (ev + 1) * rows; ++j)
               for (int i = eu * layout.cuts[0]; i < (eu + 1) * layout.cuts[0]; ++i)
@@ -87,10 +159,22 @@ void add_outputs(const space::Space& space, const solvers::Snapshot& snapshot, c
 Sampler::Sampler(const model::Discretization& model)
     : model_(model),
       cuts_(cuts_for(model.elements())),
-      kernel_(model.space(), [this](const spline::Basis&) { return spline::trapezoid(cuts_ + 1); },
-              space::Test::galerkin, {0, 0}, {0, 0}),
+      kernel_(
+          model.space(), [this](const spline::Basis&) { return spline::trapezoid(cuts_ + 1); },
+          space::Test::galerkin, {0, 0}, {0, 0}, {},
+          [this](const space::CutMesh& mesh, int cell) { return lattice_of(mesh, cell, cuts_); }),
       mesh_{model.problem().surface.dimension == 1 ? 2 : 4, {}, {}, {}, {{"patch", 1, {}}}} {
   for (const space::Box& box : model.space().local_boxes()) layouts_.push_back(add_box(model, box, cuts_, mesh_));
+  const space::Space& space = model.space();
+  if (!space.is_cut()) return;
+
+  for (std::size_t b = 0; b < layouts_.size(); ++b)
+    mark_regular(*space.piece(space.local_boxes()[b].piece).cut(), space.local_boxes()[b], layouts_[b], shown_);
+  space.for_each_scattered([&](int box, const space::CutMesh& mesh, int place) {
+    const geometry::Piece& piece = model.problem().surface.pieces[space.local_boxes()[box].piece];
+    cell_layouts_.push_back(add_cell(piece, lattice_of(mesh, mesh.scattered()[place], cuts_), cuts_, mesh_));
+  });
+  shown_.resize(mesh_.cells.size() / 4, true);
 }
 
 std::vector<double> Sampler::at_points(Vec field) const {
@@ -98,9 +182,17 @@ std::vector<double> Sampler::at_points(Vec field) const {
   const int first_axis = space.components() == 1 && model_.problem().theory.axis.z != 0 ? 2 : 0;
 
   std::vector<double> values(mesh_.points.size());
+  auto cell = cell_layouts_.begin();
   kernel_.evaluate(petsc::Read(field).data(), [&](const Column& column, Simd* fields) {
-    const Layout& layout = layouts_[column.box];
-    for_each_element(space.local_boxes()[column.box], layout, column, [&](int lane, int eu, int ev) {
+    if (column.scattered != nullptr) {
+      for (int k = 0; k < column.cell_points; ++k)
+        for (int c = 0; c < space.components(); ++c)
+          values[3 * (cell->first_point + k) + first_axis + c] =
+              lane_of(fields[k / lanes * jet_size * space.components() + c], k % lanes);
+      ++cell;
+      return;
+    }
+    for_each_element(space, layouts_, column, [&](int lane, const Layout& layout, int eu, int ev) {
       for (int q = 0; q < column.count; ++q) {
         const std::size_t point = layout.first_point +
                                   static_cast<std::size_t>(ev * layout.cuts[1] + q) * layout.points[0] +
@@ -116,8 +208,8 @@ std::vector<double> Sampler::at_points(Vec field) const {
 Grid Sampler::sample(const solvers::Snapshot& snapshot) const {
   Grid grid = mesh_;
   for (const auto& [name, field] : snapshot.fields) grid.point_data.push_back({name, 3, at_points(field)});
-  if (snapshot.material != nullptr) add_outputs(model_.space(), snapshot, layouts_, grid);
-  return grid;
+  if (snapshot.material != nullptr) add_outputs(model_.space(), snapshot, layouts_, cell_layouts_, grid);
+  return shown_.empty() ? grid : pruned(grid, shown_);
 }
 
 Grid sample_edges(const model::Discretization& model) {

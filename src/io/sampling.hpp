@@ -26,6 +26,11 @@ class Sampler {
     std::size_t first_cell = 0;
   };
 
+  /// The same for a scattered cell, each slab of which is cut as an element is.
+  struct CellLayout {
+    std::size_t first_point, first_cell, cells;
+  };
+
  private:
   std::vector<double> at_points(Vec field) const;
 
@@ -34,6 +39,8 @@ class Sampler {
   kernel::BoxKernel kernel_;
   Grid mesh_;  ///< without the fields
   std::vector<Layout> layouts_;
+  std::vector<CellLayout> cell_layouts_;  ///< in the order of the kernel
+  std::vector<bool> shown_;               ///< for each cell of the mesh; empty if all are
 };
 
 /// The outer edges and the interfaces as lines, with the numbers that `info` prints.

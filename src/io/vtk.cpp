@@ -102,6 +102,16 @@ std::string vtu_text(const Grid& grid, const std::optional<Stamp>& stamp) {
   return text_of(document);
 }
 
+std::string vtu_part(const Grid& grid, const Stamp& stamp, bool first, bool last) {
+  std::string text = vtu_text(grid, stamp);
+  const std::size_t begin = text.find("  <Piece");
+  const std::size_t end = text.rfind(" </UnstructuredGrid>");
+  if (!last) text.erase(end);
+  if (grid.points.empty()) text.erase(begin, end - begin);
+  if (!first) text.erase(0, begin);
+  return text;
+}
+
 std::string pvtu_text(const Grid& grid, const std::vector<std::string>& pieces, const Stamp& stamp) {
   pugi::xml_document document;
   pugi::xml_node whole = start_file(document, "PUnstructuredGrid", stamp);

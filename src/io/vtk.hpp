@@ -27,11 +27,14 @@ struct Grid {
 /// What each file of a frame says of the whole, in a comment, so that a lost list or index can be made again.
 struct Stamp {
   double time = 0;
-  int pieces = 0;
+  int pieces = 0;  ///< files
 };
 
 /// The text of a .vtu file, with the arrays in base 64.
 std::string vtu_text(const Grid& grid, const std::optional<Stamp>& stamp = {});
+
+/// A part of such a text, with the grid as one of its pieces. The first part has the start, and the last the end.
+std::string vtu_part(const Grid& grid, const Stamp& stamp, bool first, bool last);
 
 /// The text of a .pvtu file for pieces that have the arrays of this grid.
 std::string pvtu_text(const Grid& grid, const std::vector<std::string>& pieces, const Stamp& stamp);

@@ -1,4 +1,4 @@
-// The basis functions of one direction of a box, at its quadrature points.
+// The basis functions of some spans of one direction, at their quadrature points.
 #pragma once
 
 #include "core/buffer.hpp"
@@ -6,22 +6,28 @@
 
 namespace splinedyn::kernel {
 
-/// Number is Simd along u, where a group is one span a lane, and double along v, where it is one span. A separable
-/// weight of the functions is part of the table. Empty spans and spare lanes have zero weights and functions.
+/// Number is Simd along u, where the table has one row with a span in each lane. It is double along v, where each
+/// span is a row. A separable weight of the functions is part of the table. Empty spans and spare lanes have zero
+/// weights and functions.
 template <class Number>
 struct AxisTable {
-  int functions = 0;  ///< on a span
-  int points = 0;     ///< on a span
-  Buffer<Number> at;  ///< [group][point]
+  int functions;      ///< on a span
+  int points;         ///< on a span
+  Buffer<Number> at;  ///< [row][point]
   Buffer<Number> weight;
-  Buffer<Number> trial;  ///< [group][point][derivative 0 to 2][function]
+  Buffer<Number> trial;  ///< [row][point][derivative 0 to 2][function]
   Buffer<Number> test;   ///< the same, times the quadrature weight
 
-  AxisTable(const space::PieceSpace& piece, space::Test tested, int direction, const space::Rect& spans,
-            const spline::Rule& rule);
+  AxisTable(int function_count, int point_count, int rows);
 
-  std::size_t point(int group, int q = 0) const { return static_cast<std::size_t>(group) * points + q; }
-  std::size_t table(int group, int q = 0) const { return point(group, q) * 3 * functions; }
+  /// `place` is the lane along u, and the row along v.
+  void enter(int place, const space::PieceSpace& piece, space::Test tested, int span, const spline::Rule& rule);
+
+  std::size_t point(int row, int q = 0) const { return static_cast<std::size_t>(row) * points + q; }
+  std::size_t table(int row, int q = 0) const { return point(row, q) * 3 * functions; }
+
+  /// Any order in which only identical tables tie.
+  bool operator<(const AxisTable& other) const;
 };
 
 }  // namespace splinedyn::kernel

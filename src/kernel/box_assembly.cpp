@@ -13,31 +13,32 @@ class Assembler {
         components_(kernel.space_.components()),
         n_(jet_size * components_),
         matrix_(static_cast<std::size_t>(n_) * n_) {
-    for (std::size_t b = 0; b < kernel.blocks_.size(); ++b) {
-      const BoxKernel::Block& block = kernel.blocks_[b];
+    for (const space::Box& box : kernel.space_.local_boxes()) {
+      const std::array<int, 2> degree = degrees_.emplace_back(kernel.space_.piece(box.piece).grid().degree);
       const std::size_t couplings =
-          static_cast<std::size_t>(2 * block.u.functions - 1) * (2 * block.v.functions - 1) * components_;
-      stencils_.emplace_back(couplings * plane_size(static_cast<int>(b)));
+          static_cast<std::size_t>(2 * degree[0] + 1) * (2 * degree[1] + 1) * components_;
+      stencils_.emplace_back(lanes + couplings * plane_size(static_cast<int>(stencils_.size())));
     }
   }
 
   void add_column(const Column& column, const Simd* fields) {
-    const BoxKernel::Block& block = kernel_.blocks_[column.box];
-    const std::size_t pairs = static_cast<std::size_t>(block.v.functions) * components_;
+    const Group& group = kernel_.tiling_.groups()[kernel_.tiling_.tiles()[column.tile].group];
+    const std::size_t pairs = static_cast<std::size_t>(group.v->functions) * components_;
     along_v_.assign(9 * pairs * pairs, 0.0);
     for (int q = 0; q < column.count; ++q) {
       visit_(column, q, fields + static_cast<std::ptrdiff_t>(q) * n_, matrix_.data());
-      weigh(block, column.first + q);
-      contract_v(block, column.span_v - block.box->spans.begin[1], q);
+      if (column.mask != nullptr) column.clear_masked(matrix_.data(), matrix_.size());
+      weigh(group, column.first + q);
+      contract_v(*group.v, column.span_v - group.first_span_v, q);
     }
-    contract_u(block, column);
+    for (const Strip& strip : group.strips) contract_u(group, strip, column);
   }
 
   void emit(int b, double scale, petsc::Triplets& triplets) {
-    const BoxKernel::Block& block = kernel_.blocks_[b];
-    const space::Rect& rect = block.box->touched;
-    const int piece = block.box->piece;
-    const std::array<int, 2> degree{block.u.functions - 1, block.v.functions - 1};
+    const space::Box& box = kernel_.space_.local_boxes()[b];
+    const space::Rect& rect = box.touched;
+    const int piece = box.piece;
+    const std::array<int, 2> degree = degrees_[b];
     for (int j = rect.begin[1]; j < rect.end[1]; ++j) {
       for (int c = 0; c < components_; ++c) {
         for (int i = rect.begin[0]; i < rect.end[0]; ++i) {
@@ -57,18 +58,17 @@ class Assembler {
  private:
   std::size_t plane_size(int b) const { return kernel_.windows_[b].size() + limits::degree + lanes; }
 
+  /// A whole register can be loaded around it.
   double* coupling(int b, int i, int j, int c, int di, int dj, int d) {
-    const BoxKernel::Block& block = kernel_.blocks_[b];
+    const auto [degree_u, degree_v] = degrees_[b];
     const space::Window& window = kernel_.windows_[b];
-    const std::size_t plane =
-        ((dj + block.v.functions - 1) * (2 * block.u.functions - 1) + di + block.u.functions - 1) * components_ +
-        d;
-    return &stencils_[b][plane * plane_size(b) + window.offset(i, j, c) - window.start];
+    const std::size_t plane = ((dj + degree_v) * (2 * degree_u + 1) + di + degree_u) * components_ + d;
+    return &stencils_[b][lanes + plane * plane_size(b) + window.offset(i, j, c) - window.start];
   }
 
   /// Takes the weights that the tables lack into the matrix of a point.
-  void weigh(const BoxKernel::Block& block, std::size_t point) {
-    if (block.trial != nullptr) {
+  void weigh(const Group& group, std::size_t point) {
+    if (group.weighs_trial) {
       Jet<Simd> weight{};
       for (int e = 0; e < kernel_.reads_.end(); ++e)
         entry(weight, e) = kernel_.trial_weights_[point * kernel_.reads_.end() + e];
@@ -81,8 +81,8 @@ class Assembler {
         }
       }
     }
-    Buffer<Simd> fluxes(block.test != nullptr ? n_ : 0);
-    for (int j = 0; block.test != nullptr && j < n_; ++j) {
+    Buffer<Simd> fluxes(group.weighs_test ? n_ : 0);
+    for (int j = 0; group.weighs_test && j < n_; ++j) {
       for (int i = 0; i < n_; ++i) fluxes[i] = matrix_[i * n_ + j];
       kernel_.weigh_fluxes(point, 1, fluxes.data());
       for (int i = 0; i < n_; ++i) matrix_[i * n_ + j] = fluxes[i];
@@ -90,10 +90,10 @@ class Assembler {
   }
 
   /// along_v_[test function l, c][trial function m, d][u-derivative of the test, of the trial function]
-  void contract_v(const BoxKernel::Block& block, int span, int q) {
-    const int functions = block.v.functions;
-    const double* trial = &block.v.trial[block.v.table(span, q)];
-    const double* test = &block.v.test[block.v.table(span, q)];
+  void contract_v(const AxisTable<double>& v, int span, int q) {
+    const int functions = v.functions;
+    const double* trial = &v.trial[v.table(span, q)];
+    const double* test = &v.test[v.table(span, q)];
     for (int c = 0; c < components_; ++c) {
       for (int d = 0; d < components_; ++d) {
         for (int m = 0; m < functions; ++m) {
@@ -117,27 +117,28 @@ class Assembler {
     return &along_v_[9 * static_cast<std::size_t>(((l * components_ + c) * functions + m) * components_ + d)];
   }
 
-  void contract_u(const BoxKernel::Block& block, const Column& column) {
-    const int functions = block.u.functions;
-    const int pairs = block.v.functions * components_;
-    const std::size_t table = block.u.table((column.span_u - block.box->spans.begin[0]) / lanes, column.point_u);
-    const Simd* trial = &block.u.trial[table];
-    const Simd* test = &block.u.test[table];
+  void contract_u(const Group& group, const Strip& strip, const Column& column) {
+    const int functions = group.u->functions;
+    const int pairs = group.v->functions * components_;
+    const Simd* trial = &group.u->trial[group.u->table(0, column.point_u)];
+    const Simd* test = &group.u->test[group.u->table(0, column.point_u)];
+    const Simd::batch_bool_type mask = strip.mask();
     for (int row = 0; row < pairs; ++row) {
       for (int other = 0; other < pairs; ++other) {
         const auto [l, c] = std::div(row, components_);
         const auto [m, d] = std::div(other, components_);
-        const Simd* sums = pair_sums(block.v.functions, l, c, m, d);
+        const Simd* sums = pair_sums(group.v->functions, l, c, m, d);
         for (int k = 0; k < functions; ++k) {
           Simd half[3];
           for (int b = 0; b < 3; ++b)
             half[b] =
                 test[k] * sums[b] + test[functions + k] * sums[3 + b] + test[2 * functions + k] * sums[6 + b];
           for (int h = 0; h < functions; ++h) {
-            double* target = coupling(column.box, column.span_u + k, column.span_v + l, c, h - k, m - l, d);
-            (Simd::load_unaligned(target) + half[0] * trial[h] + half[1] * trial[functions + h] +
-             half[2] * trial[2 * functions + h])
-                .store_unaligned(target);
+            double* target =
+                coupling(strip.box, strip.span_u + k, column.span_v + l, c, h - k, m - l, d) - strip.lane;
+            const Simd sum =
+                half[0] * trial[h] + half[1] * trial[functions + h] + half[2] * trial[2 * functions + h];
+            (Simd::load_unaligned(target) + xsimd::select(mask, sum, Simd(0.0))).store_unaligned(target);
           }
         }
       }
@@ -150,14 +151,17 @@ class Assembler {
   int n_;
   Buffer<Simd> matrix_;
   Buffer<Simd> along_v_;
+  std::vector<std::array<int, 2>> degrees_;  ///< of each box
   std::vector<std::vector<double>> stencils_;
 };
 
 void BoxKernel::assemble(const double* u, double scale, const TangentVisitor& visit,
                          petsc::Triplets& triplets) const {
   Assembler assembler(*this, visit);
-  evaluate(u, [&](const Column& column, Simd* fields) { assembler.add_column(column, fields); });
-  for (std::size_t b = 0; b < blocks_.size(); ++b) assembler.emit(static_cast<int>(b), scale, triplets);
+  run_boxes({.reads = true}, u, nullptr,
+            [&](const Column& column, Simd* fields) { assembler.add_column(column, fields); });
+  for (std::size_t b = 0; b < windows_.size(); ++b) assembler.emit(static_cast<int>(b), scale, triplets);
+  if (cells_) cells_->assemble(u, scale, visit, triplets);
 }
 
 }  // namespace splinedyn::kernel

@@ -7,8 +7,6 @@
 namespace splinedyn::kernel {
 namespace {
 
-constexpr int tile_spans = 16;
-
 /// A sweep takes elements together up to so many points times components. Fewer would leave the processor waiting
 /// between the stages, and more would bunch the prefetches.
 constexpr int column_budget = 18;
@@ -37,115 +35,74 @@ template <int Entries, class Rule>
 
 }  // namespace
 
-spline::Rule full_rule(const spline::Basis& basis) { return spline::gauss(basis.degree() + 1); }
-
 BoxKernel::BoxKernel(const space::Space& space, const RuleChoice& rule, space::Test test, Orders reads,
-                     Orders writes)
+                     Orders writes, const Kinds& kinds, const CellRule& cell_rule)
     : space_(space),
       reads_(reads),
       writes_(writes),
       windows_(space::touched_windows(space)),
       input_(space::lay_out(windows_, {limits::degree, 0})),
       output_(input_.size()),
-      halo_(space, windows_) {
-  // Across a line there is one constant function.
-  const auto rule_for = [&](const spline::Basis& basis) {
-    return basis.degree() > 0 ? rule(basis) : spline::gauss(1);
-  };
-  for (const space::PieceSpace& piece : space.pieces())
-    points_per_span_.push_back(
-        {static_cast<int>(rule_for(piece.basis(0)).size()), static_cast<int>(rule_for(piece.basis(1)).size())});
+      halo_(space, windows_),
+      tiling_(space, rule, test, kinds),
+      streams_(tiling_.tiles().size(), {reinterpret_cast<const char*>(input_.data())}) {
   std::size_t functions = 0;
   std::size_t column_points = 0;
-  for (const space::Box& box : space.local_boxes()) {
-    const space::PieceSpace& piece = space.piece(box.piece);
-    const auto pointwise = [](const space::Weight& weight) { return weight.separable() ? nullptr : &weight; };
-    const space::Weight* trial = pointwise(piece.trial_weight());
-    const space::Weight* tested = pointwise(piece.test_weight(test));
-    const std::array<int, 2> degree = piece.grid().degree;
-    blocks_.push_back({&box,
-                       {piece, test, 0, box.spans, rule_for(piece.basis(0))},
-                       {piece, test, 1, box.spans, rule_for(piece.basis(1))},
-                       contractions_for(degree[0], degree[1], {trial != nullptr ? 0 : reads.lowest, reads.highest},
-                                        {tested != nullptr ? 0 : writes.lowest, writes.highest}),
-                       trial,
-                       tested});
-    add_tiles(static_cast<int>(blocks_.size()) - 1);
-    functions = std::max<std::size_t>(functions, std::max(degree[0], degree[1]) + 1);
-    column_points = std::max<std::size_t>(column_points, blocks_.back().v.points);
+  for (const Group& group : tiling_.groups()) {
+    contractions_.push_back(contractions_for(group.u->functions - 1, group.v->functions - 1,
+                                             {group.weighs_trial ? 0 : reads.lowest, reads.highest},
+                                             {group.weighs_test ? 0 : writes.lowest, writes.highest}));
+    functions = std::max<std::size_t>(functions, std::max(group.u->functions, group.v->functions));
+    column_points = std::max<std::size_t>(column_points, group.v->points);
   }
-  number_points();
 
-  const std::size_t rows = (tile_spans + functions) * space.components();
+  const std::size_t rows = (Tile::most_spans + functions) * space.components();
   lines_.assign(3 * rows, 0.0);
   result_lines_ = lines_;
   sums_.assign(functions * rows, 0.0);
+  merged_ = sums_;
   fields_.assign(std::max<std::size_t>(column_budget, column_points * space.components()) * jet_size, 0.0);
-  store_weights();
+  count_work();
+  store_weights(test);
+  if (space.is_cut()) flops_ += cells_.emplace(space, cell_rule, kinds, tiling_, writes).flops();
 }
 
-void BoxKernel::add_tiles(int b) {
-  const Block& block = blocks_[b];
-  const space::Box& box = *block.box;
-  const int tiles = (box.spans.size(1) + tile_spans - 1) / tile_spans;
-  for (int t = 0; t < tiles; ++t) {
-    const int begin = t * box.spans.size(1) / tiles;
-    const int end = (t + 1) * box.spans.size(1) / tiles;
-    for (int group = 0; group * lanes < box.spans.size(0); ++group) {
-      const int i = box.spans.begin[0] + group * lanes;
-      const space::Rect touched{{i, box.spans.begin[1] + begin},
-                                {std::min(i + lanes, box.spans.end[0]) + block.u.functions - 1,
-                                 box.spans.begin[1] + end + block.v.functions - 1}};
-      tiles_.push_back({b, group, begin, end, intersection(touched, box.owned) == touched});
-    }
-  }
-  const double points = static_cast<double>(box.spans.area()) * block.u.points * block.v.points;
-  active_points_ += points;
-  for (const auto& [orders, weight] : {std::pair(reads_, block.trial), std::pair(writes_, block.test)}) {
-    const int entries = orders.end() - (weight != nullptr ? 0 : orders.begin());
-    const double along_u = (orders.highest + 1.0) * block.u.functions / block.v.points;
-    flops_ += points * space_.components() *
-              (2 * (entries * block.v.functions + along_u) + (weight != nullptr ? 26 : 0));
-  }
-}
-
-/// The tiles that need no halo come first, so that they can run while it travels.
-void BoxKernel::number_points() {
-  std::stable_partition(tiles_.begin(), tiles_.end(), [](const Tile& tile) { return tile.interior; });
-
-  for (Tile& tile : tiles_) {
-    const Block& block = blocks_[tile.block];
-    tile.first = points_;
-    tile.ahead = reinterpret_cast<const char*>(input_.data());
-    for (int span = tile.begin; span < tile.end; ++span) {
-      const bool is_element = block.v.weight[block.v.point(span)] > 0;
-      if (!is_element) continue;
-      if (tile.stretches.empty() || tile.stretches.back()[1] < span) tile.stretches.push_back({span, span});
-      ++tile.stretches.back()[1];
-      points_ += block.u.points * block.v.points;
+void BoxKernel::count_work() {
+  for (const Tile& tile : tiling_.tiles()) {
+    const Group& group = tiling_.groups()[tile.group];
+    const double points = 1.0 * group.used_lanes * (tile.end - tile.begin) * group.u->points * group.v->points;
+    active_points_ += points;
+    for (const auto& [orders, weighs] :
+         {std::pair(reads_, group.weighs_trial), std::pair(writes_, group.weighs_test)}) {
+      const int entries = orders.end() - (weighs ? 0 : orders.begin());
+      const double along_u = (orders.highest + 1.0) * group.u->functions / group.v->points;
+      flops_ += points * space_.components() * (2 * (entries * group.v->functions + along_u) + (weighs ? 26 : 0));
     }
   }
 }
 
-void BoxKernel::store_weights() {
-  const auto store = [&](Buffer<Simd>& jets, const space::Weight* Block::*which, int entries) {
-    if (std::none_of(blocks_.begin(), blocks_.end(), [&](const Block& block) { return block.*which != nullptr; }))
-      return;
-    jets.resize(points_ * entries);
+void BoxKernel::store_weights(space::Test test) {
+  const auto store = [&](Buffer<Simd>& jets, int entries, const auto& weight_of) {
     for_each_column([&](const Column& column) {
-      const space::Weight* weight = blocks_[column.box].*which;
-      for (int q = 0; weight != nullptr && q < column.count; ++q) {
+      if (weight_of(column.seats[0].piece).separable()) return;
+      jets.resize(points() * entries);
+      for (int q = 0; q < column.count; ++q) {
         for (int lane = 0; lane < lanes; ++lane) {
-          const Jet<double> jet = (*weight)(column.at(q, lane));
+          const Jet<double> jet = weight_of(column.seats[lane].piece)(column.at(q, lane));
           for (int e = 0; e < entries; ++e) lane_of(jets[(column.first + q) * entries + e], lane) = entry(jet, e);
         }
       }
     });
   };
-  store(trial_weights_, &Block::trial, reads_.end());
-  const auto same = [](const Block& block) { return block.test == block.trial; };
-  if (reads_.end() != writes_.end() || !std::all_of(blocks_.begin(), blocks_.end(), same))
-    store(test_weights_, &Block::test, writes_.end());
+  const auto trial = [&](int piece) -> const space::Weight& { return space_.piece(piece).trial_weight(); };
+  const auto tested = [&](int piece) -> const space::Weight& { return space_.piece(piece).test_weight(test); };
+  const auto has_no_other = [&](const space::Box& box) {
+    return tested(box.piece).separable() || &tested(box.piece) == &trial(box.piece);
+  };
+
+  store(trial_weights_, reads_.end(), trial);
+  if (reads_.end() != writes_.end() || !std::ranges::all_of(space_.local_boxes(), has_no_other))
+    store(test_weights_, writes_.end(), tested);
 }
 
 void BoxKernel::weigh_fields(std::size_t first, int count, Simd* fields) const {
@@ -167,38 +124,62 @@ void BoxKernel::weigh_fluxes(std::size_t first, int count, Simd* fluxes) const {
 
 void BoxKernel::stream(const PointArray& data) {
   for_each_column([&](const Column& column) {
-    Tile& tile = tiles_[column.tile];
-    if (column.first != tile.first || data.count(column) == 0) return;
-    tile.ahead = reinterpret_cast<const char*>(data.at(column)) + prefetch_distance;
-    tile.bytes = data.count(column) * static_cast<std::ptrdiff_t>(sizeof(Simd));
-    tile.step = tile.bytes / (2L * space_.components() * Prefetch::addresses);
+    if (column.scattered != nullptr || column.first != tiling_.tiles()[column.tile].first ||
+        data.count(column) == 0)
+      return;
+    const std::ptrdiff_t bytes = data.count(column) * static_cast<std::ptrdiff_t>(sizeof(Simd));
+    streams_[column.tile] = {reinterpret_cast<const char*>(data.at(column)) + prefetch_distance, bytes,
+                             bytes / (2L * space_.components() * Prefetch::addresses)};
   });
 }
 
 void BoxKernel::for_each_column(const std::function<void(const Column&)>& visit) const {
-  for (const Tile& tile : tiles_) run_tile({}, tile, [&](const Column& column, Simd*) { visit(column); });
+  for (const Tile& tile : tiling_.tiles()) run_tile({}, tile, [&](const Column& column, Simd*) { visit(column); });
+  if (cells_) cells_->run({}, nullptr, nullptr, [&](const Column& column, Simd*) { visit(column); });
 }
 
 /// The rows of coefficients that live on a tile, with the components counted.
 int BoxKernel::rows_of(const Tile& tile) const {
-  return (tile.end - tile.begin + blocks_[tile.block].v.functions - 1) * space_.components();
+  return (tile.end - tile.begin + tiling_.groups()[tile.group].v->functions - 1) * space_.components();
 }
 
-/// The position of the first of them in the working arrays.
-std::ptrdiff_t BoxKernel::corner_of(const Tile& tile) const {
-  const space::Window& window = windows_[tile.block];
-  return window.offset(window.rect.begin[0] + tile.group * lanes, window.rect.begin[1] + tile.begin);
+/// The position in the working arrays from which a load brings the first of them into the lanes of a strip.
+std::ptrdiff_t BoxKernel::corner_of(const Tile& tile, const Strip& strip) const {
+  const space::Window& window = windows_[strip.box];
+  return window.offset(strip.span_u, window.rect.begin[1] + tile.begin) - strip.lane;
+}
+
+/// One strip is read where it lies. Several are merged first, once for all points.
+Coefficients BoxKernel::coefficients_of(const Tile& tile) const {
+  const Group& group = tiling_.groups()[tile.group];
+  if (const Strip& only = group.strips[0]; group.strips.size() == 1)
+    return {&input_[corner_of(tile, only)], windows_[only.box].stride, 1};
+
+  const int functions = group.u->functions;
+  const int rows = rows_of(tile);
+  for (const Strip& strip : group.strips) {
+    const Simd::batch_bool_type mask = strip.mask();
+    const int stride = windows_[strip.box].stride;
+    const double* row = &input_[corner_of(tile, strip)];
+    Simd* merged = merged_.data();
+    for (int r = 0; r < rows; ++r, row += stride)
+      for (int k = 0; k < functions; ++k, ++merged)
+        *merged = xsimd::select(mask, Simd::load_unaligned(row + k), strip.lane == 0 ? Simd(0.0) : *merged);
+  }
+  return {reinterpret_cast<const double*>(merged_.data()), functions * lanes, lanes};
 }
 
 /// From the lines to the points of some elements along v, through the visitor, and back into the lines of results.
 [[gnu::always_inline]] inline void BoxKernel::run_column(const Pass& pass, const Tile& tile, int span,
                                                          int elements, Column& column,
                                                          const Visitor& visit) const {
-  const Block& block = blocks_[tile.block];
-  const AxisTable<double>& v = block.v;
+  const Group& group = tiling_.groups()[tile.group];
+  const Contractions& contract = contractions_[tile.group];
+  const Stream& stream = streams_[column.tile];
+  const AxisTable<double>& v = *group.v;
   const int components = space_.components();
   column.count = elements * v.points;
-  column.span_v = block.box->spans.begin[1] + span;
+  column.span_v = group.first_span_v + span;
   column.v = &v.at[v.point(span)];
   column.weight_v = &v.weight[v.point(span)];
 
@@ -207,21 +188,23 @@ std::ptrdiff_t BoxKernel::corner_of(const Tile& tile) const {
   Simd* fields = fields_.data();
 
   // Each of the two contractions asks for half of the memory that a later column will need.
-  const char* ahead = tile.ahead + static_cast<std::ptrdiff_t>(column.first - tile.first) * tile.bytes;
-  const char* halfway = ahead + tile.bytes * column.count / 2;
+  const char* ahead = stream.ahead + static_cast<std::ptrdiff_t>(column.first - tile.first) * stream.bytes;
+  const char* halfway = ahead + stream.bytes * column.count / 2;
 
   if (pass.reads) {
-    block.contract.to_points(v.functions, extent, &lines_[line], &v.trial[v.table(span)], fields,
-                             {ahead, tile.step});
-    if (block.trial != nullptr) weigh_fields(column.first, column.count, fields);
+    contract.to_points(v.functions, extent, &lines_[line], &v.trial[v.table(span)], fields, {ahead, stream.step});
+    if (group.weighs_trial) weigh_fields(column.first, column.count, fields);
   }
 
+  const std::size_t numbers = 1UL * column.count * jet_size * components;
+  if (column.mask != nullptr) column.clear_masked(fields, numbers);
   visit(column, fields);
 
   if (pass.writes) {
-    if (block.test != nullptr) weigh_fluxes(column.first, column.count, fields);
-    block.contract.from_points(v.functions, extent, fields, &v.test[v.table(span)], &result_lines_[line],
-                               {halfway, tile.step});
+    if (column.mask != nullptr) column.clear_masked(fields, numbers);
+    if (group.weighs_test) weigh_fluxes(column.first, column.count, fields);
+    contract.from_points(v.functions, extent, fields, &v.test[v.table(span)], &result_lines_[line],
+                         {halfway, stream.step});
   }
   column.first += column.count;
 }
@@ -229,37 +212,37 @@ std::ptrdiff_t BoxKernel::corner_of(const Tile& tile) const {
 /// For each quadrature point along u: the coefficients contract to lines along v, the columns run on those, and
 /// the lines of results spread back.
 void BoxKernel::run_tile(const Pass& pass, const Tile& tile, const Visitor& visit) const {
-  const Block& block = blocks_[tile.block];
-  const AxisTable<Simd>& u = block.u;
+  const Group& group = tiling_.groups()[tile.group];
+  const Contractions& contract = contractions_[tile.group];
+  const AxisTable<Simd>& u = *group.u;
   const int rows = rows_of(tile);
-  const double* coefficients = &input_[corner_of(tile)];
-  const int stride = windows_[tile.block].stride;
+  const Coefficients coefficients = pass.reads ? coefficients_of(tile) : Coefficients{};
 
   const bool is_sweep = pass.reads && pass.writes;
-  const int together = is_sweep ? std::max(1, column_budget / (space_.components() * block.v.points)) : 1;
+  const int together = is_sweep ? std::max(1, column_budget / (space_.components() * group.v->points)) : 1;
 
   Column column{};
-  column.box = tile.block;
-  column.tile = static_cast<int>(&tile - tiles_.data());
-  column.piece = block.box->piece;
-  column.span_u = block.box->spans.begin[0] + tile.group * lanes;
+  column.tile = static_cast<int>(&tile - tiling_.tiles().data());
+  column.kind = group.kind;
+  column.seats = group.seats.data();
+  column.used_lanes = group.used_lanes;
   column.first = tile.first;
 
   for (int q = 0; q < u.points; ++q) {
-    const std::size_t table = u.table(tile.group, q);
+    const std::size_t table = u.table(0, q);
     column.point_u = q;
-    column.u = &u.at[u.point(tile.group, q)];
-    column.weight_u = &u.weight[u.point(tile.group, q)];
+    column.u = &u.at[q];
+    column.weight_u = &u.weight[q];
 
-    if (pass.reads)
-      block.contract.to_lines(u.functions, rows, coefficients, stride, &u.trial[table], lines_.data());
+    if (pass.reads) contract.to_lines(u.functions, rows, coefficients, &u.trial[table], lines_.data());
 
-    for (const auto& [begin, end] : tile.stretches)
-      for (int span = begin; span < end; span += together)
-        run_column(pass, tile, span, std::min(together, end - span), column, visit);
+    for (const Stretch& stretch : tile.stretches) {
+      column.mask = stretch.is_masked ? &stretch.mask : nullptr;
+      for (int span = stretch.begin; span < stretch.end; span += together)
+        run_column(pass, tile, span, std::min(together, stretch.end - span), column, visit);
+    }
 
-    if (pass.writes)
-      block.contract.from_lines(u.functions, rows, result_lines_.data(), &u.test[table], sums_.data());
+    if (pass.writes) contract.from_lines(u.functions, rows, result_lines_.data(), &u.test[table], sums_.data());
   }
 
   if (pass.writes) add_sums(tile, pass.scale);
@@ -267,32 +250,43 @@ void BoxKernel::run_tile(const Pass& pass, const Tile& tile, const Visitor& visi
 
 /// Lane k has summed for the functions from k on, so the sums of each function go one entry further.
 void BoxKernel::add_sums(const Tile& tile, double scale) const {
-  const int functions = blocks_[tile.block].u.functions;
+  const Group& group = tiling_.groups()[tile.group];
+  const int functions = group.u->functions;
   const int rows = rows_of(tile);
-  const std::ptrdiff_t stride = windows_[tile.block].stride;
-  double* corner = &output_[corner_of(tile)];
   Simd* sums = sums_.data();
 
-  // The functions go outermost, so that no load waits for an overlapping store.
-  for (int k = 0; k < functions; ++k) {
-    for (int r = 0; r < rows; ++r) {
-      double* target = corner + r * stride + k;
-      Simd& sum = sums[r * functions + k];
-      (Simd::load_unaligned(target) + scale * sum).store_unaligned(target);
-      sum = 0.0;
+  for (const Strip& strip : group.strips) {
+    const Simd::batch_bool_type mask = strip.mask();
+    const std::ptrdiff_t stride = windows_[strip.box].stride;
+    double* corner = &output_[corner_of(tile, strip)];
+
+    // The functions go outermost, so that no load waits for an overlapping store.
+    for (int k = 0; k < functions; ++k) {
+      for (int r = 0; r < rows; ++r) {
+        double* target = corner + r * stride + k;
+        const Simd sum = xsimd::select(mask, sums[r * functions + k], Simd(0.0));
+        (Simd::load_unaligned(target) + scale * sum).store_unaligned(target);
+      }
     }
   }
+  std::fill_n(sums, rows * functions, Simd(0.0));
 }
 
 void BoxKernel::run(const Pass& pass, const double* u, double* f, const Visitor& visit) const {
+  run_boxes(pass, u, f, visit);
+  if (cells_) cells_->run(pass, u, f, visit);
+}
+
+void BoxKernel::run_boxes(const Pass& pass, const double* u, double* f, const Visitor& visit) const {
   if (pass.reads) halo_.begin_gather(u, input_.data());
   if (pass.writes) std::fill(output_.begin(), output_.end(), 0.0);
 
-  auto tile = tiles_.begin();
-  for (; tile != tiles_.end() && tile->interior; ++tile) run_tile(pass, *tile, visit);
+  const std::vector<Tile>& tiles = tiling_.tiles();
+  auto tile = tiles.begin();
+  for (; tile != tiles.end() && tile->interior; ++tile) run_tile(pass, *tile, visit);
 
   if (pass.reads) halo_.end_gather(u, input_.data());
-  for (; tile != tiles_.end(); ++tile) run_tile(pass, *tile, visit);
+  for (; tile != tiles.end(); ++tile) run_tile(pass, *tile, visit);
 
   if (pass.writes) halo_.scatter_add(output_.data(), f);
 }

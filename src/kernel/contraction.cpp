@@ -29,13 +29,14 @@ inline std::array<Simd, 3> basis_at(const double* table, int n) {
 }
 
 template <int N, int Highest>
-[[gnu::flatten]] void to_lines(int n, int rows, const double* __restrict coefficients, int stride,
-                               const Simd* __restrict table, Simd* __restrict lines) {
+[[gnu::flatten]] void to_lines(int n, int rows, Coefficients coefficients, const Simd* __restrict table,
+                               Simd* __restrict lines) {
   if constexpr (N > 0) n = N;
-  for (int r = 0; r < rows; ++r, coefficients += stride, lines += 3) {
+  const double* __restrict row = coefficients.first;
+  for (int r = 0; r < rows; ++r, row += coefficients.row, lines += 3) {
     Simd sums[Highest + 1];
     repeat<N>(n, [&](int k) {
-      const Simd c = in_register(Simd::load_unaligned(coefficients + k));
+      const Simd c = in_register(Simd::load_unaligned(row + std::ptrdiff_t{k} * coefficients.function));
       repeat<Highest + 1>(0, [&](int d) { sums[d] = k == 0 ? table[d * n] * c : sums[d] + table[d * n + k] * c; });
     });
     repeat<Highest + 1>(0, [&](int d) { lines[d] = sums[d]; });

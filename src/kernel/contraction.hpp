@@ -20,6 +20,13 @@ struct Prefetch {
   static constexpr int addresses = 4;
 };
 
+/// Function k of the spans in the lanes has the coefficients at first + r * row + k * function in row r.
+struct Coefficients {
+  const double* first;
+  int row;
+  int function;
+};
+
 /// Consecutive elements along v.
 struct Extent {
   short components;
@@ -29,7 +36,7 @@ struct Extent {
 
 /// Each takes the number n of functions on a span. Tables hold [derivative][function], for each point in turn.
 struct Contractions {
-  void (*to_lines)(int n, int rows, const double* coefficients, int stride, const Simd* table, Simd* lines);
+  void (*to_lines)(int n, int rows, Coefficients coefficients, const Simd* table, Simd* lines);
   void (*to_points)(int n, Extent extent, const Simd* lines, const double* table, Simd* fields, Prefetch ahead);
   /// Adds to the lines.
   void (*from_points)(int n, Extent extent, const Simd* fluxes, const double* table, Simd* lines, Prefetch ahead);

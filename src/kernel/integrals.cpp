@@ -20,9 +20,10 @@ void with_field(const space::Space& space, const SurfaceField& field, const Swee
     for (int q = 0; q < column.count; ++q, fields += static_cast<std::ptrdiff_t>(jet_size) * space.components()) {
       for (int lane = 0; lane < lanes && !failure; ++lane) {
         const double weight = lane_of(column.weight(q), lane);
-        const Jet<Point> x = space.piece(column.piece).geometry().jet(column.at(q, lane));
+        const int piece = column.seats[lane].piece;
+        const Jet<Point> x = space.piece(piece).geometry().jet(column.at(q, lane));
         try {
-          const Point value = weight > 0 ? field(column.piece, x.value) : Point{};
+          const Point value = weight > 0 ? field(piece, x.value) : Point{};
           for (int c = 0; c < space.components(); ++c)
             work(lane_of(fields[c], lane), value[c], norm(cross(x.u, x.v)), weight);
         } catch (...) {

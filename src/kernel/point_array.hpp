@@ -5,13 +5,13 @@
 
 namespace splinedyn::kernel {
 
-/// Each piece has its own count of numbers at a point. They start at zero.
+/// Each kind of piece has its own count of numbers at a point. They start at zero.
 class PointArray {
  public:
-  PointArray(const BoxKernel& kernel, const std::function<int(int piece)>& count) {
+  PointArray(const BoxKernel& kernel, const std::function<int(int kind)>& count) {
     std::ptrdiff_t size = 0;
     kernel.for_each_column([&](const Column& column) {
-      const std::ptrdiff_t numbers = count(column.piece);
+      const std::ptrdiff_t numbers = count(column.kind);
       tiles_.resize(column.tile + 1);
       tiles_.back() = {size - static_cast<std::ptrdiff_t>(column.first) * numbers, numbers};
       size += column.count * numbers;

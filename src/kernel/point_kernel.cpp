@@ -45,14 +45,9 @@ PointKernel::PointKernel(const space::Space& space, int channels, PointList poin
   starts_ = std::move(points.starts_);
   coefficients_ = std::move(points.coefficients_);
 
-  std::vector<space::Halo::Run> runs;
-  for (const space::Dof& dof : coefficients_) {
-    for (int c = 0; c < space.components(); ++c) {
-      indices_.push_back(space.index({dof.piece, dof.i, dof.j, c}));
-      runs.push_back({std::ssize(runs), indices_.back(), 1});
-    }
-  }
-  halo_ = std::make_unique<space::Halo>(space, runs);
+  for (const space::Dof& dof : coefficients_)
+    for (int c = 0; c < space.components(); ++c) indices_.push_back(space.index({dof.piece, dof.i, dof.j, c}));
+  halo_ = std::make_unique<space::Halo>(space, indices_);
   input_.resize(indices_.size());
   output_.resize(indices_.size());
 }

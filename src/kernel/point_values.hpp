@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <vector>
 
 namespace splinedyn::kernel {
@@ -19,6 +20,12 @@ struct PointValues {
 
   /// For each box of this rank: [span along v][point][span along u][point][variable].
   std::vector<std::vector<double>> boxes;
+
+  /// The scattered cells of all faces have theirs in one array of this size, piece after piece.
+  std::size_t scattered_size = 0;
+
+  /// The parts of it that this rank has, by their starts.
+  std::map<std::size_t, std::vector<double>> scattered{};
 };
 
 }  // namespace splinedyn::kernel

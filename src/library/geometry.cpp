@@ -7,6 +7,7 @@
 #include "core/range.hpp"
 #include "core/text.hpp"
 #include "core/warnings.hpp"
+#include "geometry/face.hpp"
 #include "geometry/readers.hpp"
 #include "geometry/shapes.hpp"
 
@@ -25,7 +26,7 @@ Geometry named(const char* name, std::vector<Nurbs> patches) {
 }
 
 /// One rank translates, so that Open CASCADE runs once.
-nlohmann::json shared_translation(MPI_Comm comm, const std::string& path) {
+nlohmann::json shared_translation(MPI_Comm comm, const std::string& path, const FaceChoice& choice) {
   std::string bytes;
   try {
     mpi::on_root(comm, [&] { bytes = text::read_file(path, limits::data_bytes); });
@@ -35,11 +36,12 @@ nlohmann::json shared_translation(MPI_Comm comm, const std::string& path) {
 
   std::string packed;
   mpi::on_root(comm, [&] {
-    const geometry::GeometryFile file = geometry::read_geometry(bytes, path);
+    const geometry::GeometryFile file = geometry::read_geometry(bytes, path, choice);
     nlohmann::json nets = nlohmann::json::array();
     for (const Nurbs& net : file.nets)
-      nets.push_back({net.degree, net.knots, net.points, net.origin, net.reversed});
-    nlohmann::json::to_cbor(nlohmann::json::array({file.format, nets, file.warnings}), packed);
+      nets.push_back({net.degree, net.knots, net.points, net.origin, net.reversed,
+                      net.trimming ? net.trimming->packed() : std::vector<double>()});
+    nlohmann::json::to_cbor(nlohmann::json::array({file.format, nets, file.warnings, file.is_cad}), packed);
   });
   mpi::broadcast(comm, packed);
   return nlohmann::json::from_cbor(packed);
@@ -91,11 +93,17 @@ Geometry Geometry::sphere(double radius, double angle, const std::array<double, 
 }
 
 Geometry Geometry::from_file(MPI_Comm comm, const std::string& path, const Warn& warn) {
-  const nlohmann::json file = shared_translation(comm, path);
+  return faces_of_file(comm, path, {}, warn);
+}
+
+Geometry Geometry::faces_of_file(MPI_Comm comm, const std::string& path, const FaceChoice& choice,
+                                 const Warn& warn) {
+  const nlohmann::json file = shared_translation(comm, path, choice);
   for (const nlohmann::json& warning : file[2]) or_printed(comm, warn)(warning.get<std::string>());
 
   Geometry result;
   result.name = fmt::format("{} ({})", path, file[0].get<std::string>());
+  file[3].get_to(result.from_cad);
   for (const nlohmann::json& entry : file[1]) {
     Nurbs& net = result.patches.emplace_back();
     entry[0].get_to(net.degree);
@@ -103,15 +111,24 @@ Geometry Geometry::from_file(MPI_Comm comm, const std::string& path, const Warn&
     entry[2].get_to(net.points);
     entry[3].get_to(net.origin);
     entry[4].get_to(net.reversed);
+    if (!entry[5].empty())
+      net.trimming = std::make_shared<const geometry::Trimming>(
+          geometry::Trimming::unpacked(entry[5].get<std::vector<double>>()));
   }
   return result;
 }
 
 void Geometry::scale(double factor) {
   line_length *= checked("geometry_scale", factor, positive);
-  for (Nurbs& net : patches)
+  for (Nurbs& net : patches) {
     for (std::array<double, 4>& point : net.points)
       for (int c = 0; c < 3; ++c) point[c] *= factor;
+    if (!net.trimming) continue;
+    geometry::Trimming scaled = *net.trimming;
+    scaled.tolerance *= factor;
+    scaled.thickness *= factor;
+    net.trimming = std::make_shared<const geometry::Trimming>(std::move(scaled));
+  }
 }
 
 }  // namespace splinedyn

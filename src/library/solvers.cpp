@@ -128,7 +128,7 @@ Modes::Modes(Structure& structure, const ModesSettings& settings, const std::str
   state_->model = Access::model_of(structure);
   model::DiscreteModel& model = *state_->model;
   model::check_settings(settings);
-  check_memory(model, model::Purpose::modes);
+  check_memory(model, model::Purpose::modes, prefix);
   solvers::check_modes(model, settings);
 
   if (!model.problem().contacts.empty())
@@ -166,7 +166,7 @@ Statics::Statics(Structure& structure, const StaticsSettings& settings, const st
   state_->model = Access::model_of(structure);
   const model::DiscreteModel& model = *state_->model;
   model::check_settings(settings);
-  check_memory(model, model::Purpose::statics);
+  check_memory(model, model::Purpose::statics, prefix);
   solvers::check_statics(model, settings);
 
   state_->settings = settings;

@@ -168,7 +168,7 @@ Mat Structure::mass() {
   if (matrices_->mass) return matrices_->mass;
 
   if (model_->scheme().has_matrix())
-    matrices_->mass = own_mass(*model_).matrix().assemble();
+    matrices_->mass = own_mass(*model_).assemble_matrix();
   else
     matrices_->mass = petsc::make_shell(comm(), model_->space().local_size(),
                                         [model = model_](Vec v, Vec q) { own_mass(*model).apply(v, q); });

@@ -1,6 +1,6 @@
 #include "mass/box_map.hpp"
 
-#include "core/unroll.hpp"
+#include "mass/band_lines.hpp"
 #include "spline/gramian.hpp"
 
 namespace splinedyn::mass {
@@ -43,71 +43,6 @@ void with_taps(int width, const Choose& choose) {
                    [&](auto w) { choose.template operator()<std::max(0, 2 * decltype(w)::value - 1)>(); });
 }
 
-/// A band matrix by lines: rows, or registers of rows. Each keeps only the diagonals from its first to its last
-/// entry, since a band is often wide at a few places alone.
-template <class Weight>
-class BandLines {
- public:
-  struct Line {
-    int first = 0;  ///< diagonal
-    int taps = 0;
-    std::size_t start = 0;  ///< among the weights
-  };
-
-  /// The lines of the rows from `begin` to `end`.
-  BandLines(const spline::Band& band, int begin, int end) {
-    for (int row = begin; row < end; row += rows_in_line) {
-      const auto is_empty = [&](int diagonal) {
-        for (int r = row; r < row + rows_in_line; ++r)
-          if (band(r, r + diagonal) != 0) return false;
-        return true;
-      };
-      int first = -band.width();
-      int last = band.width();
-      while (first <= last && is_empty(first)) ++first;
-      while (first <= last && is_empty(last)) --last;
-
-      lines_.push_back({first, last + 1 - first, weights_.size()});
-      for (int diagonal = first; diagonal <= last; ++diagonal) {
-        double* entries = reinterpret_cast<double*>(&weights_.emplace_back());
-        for (int r = 0; r < rows_in_line; ++r) entries[r] = band(row + r, row + r + diagonal);
-      }
-    }
-  }
-
-  double mean_taps() const { return static_cast<double>(weights_.size()) / static_cast<double>(lines_.size()); }
-
-  /// Applies one line to `count` columns, which are `gap` apart in x. Its neighbours along a column are `step`
-  /// apart. Calls store(column, sum).
-  template <class Store>
-  void apply(int line, const double* x, std::ptrdiff_t step, std::ptrdiff_t gap, int count,
-             const Store& store) const {
-    const Line own = lines_[line];
-    const Weight* weights = weights_.data() + own.start;
-    x += own.first * step;
-
-    // Several sums at once share the weights, and hide the latency of each other.
-    constexpr int together = 6;
-    for (int column = 0; column < count; column += together) {
-      with_constant<together>(std::min(together, count - column), [&](auto size) {
-        constexpr int columns = decltype(size)::value;
-        std::array<Simd, columns> sums;
-        sums.fill(Simd(0.0));
-        const double* next = x + column * gap;
-        for (int k = 0; k < own.taps; ++k, next += step)
-          repeat<columns>(columns, [&](int c) { sums[c] += weights[k] * Simd::load_unaligned(next + c * gap); });
-        repeat<columns>(columns, [&](int c) { store(column + c, sums[c]); });
-      });
-    }
-  }
-
- private:
-  static constexpr int rows_in_line = std::is_same_v<Weight, double> ? 1 : lanes;
-
-  std::vector<Line> lines_;
-  Buffer<Weight> weights_;
-};
-
 class KroneckerMap final : public BoxMap {
  public:
   KroneckerMap(const Window& window, const std::vector<Kronecker>& products) : window_(window) {
@@ -122,6 +57,12 @@ class KroneckerMap final : public BoxMap {
 
   std::array<int, 2> reach() const override { return reach_; }
   double flops() const override { return 2 * (factors_[0].u.mean_taps() + factors_[0].v.mean_taps()); }
+
+  int products() const override { return static_cast<int>(factors_.size()); }
+  double factor(int component, int direction, int row, int diagonal) const override {
+    const Factors& factors = factors_[component % factors_.size()];
+    return direction == 0 ? factors.u.entry(row, diagonal) : factors.v.entry(row, diagonal);
+  }
 
   [[gnu::flatten]] void apply(const double* in, const double* addend, double* out, const Rect& rect) override {
     const Rect wide = registers_of(window_, rect.grown({reach_[0], 0}));

@@ -23,6 +23,12 @@ class BoxMap {
   /// For each coefficient of the result.
   virtual double flops() const = 0;
 
+  /// Of a Kronecker product: 1, or one for each component. Any other map has none.
+  virtual int products() const { return 0; }
+
+  /// An entry of one of its factors, in a row that counts from the window.
+  virtual double factor(int /*component*/, int /*direction*/, int /*row*/, int /*diagonal*/) const { return 0; }
+
   /// out = addend + map(in), on `rect`. The addend may be null, or the same as `out`.
   virtual void apply(const double* in, const double* addend, double* out, const space::Rect& rect) = 0;
 };

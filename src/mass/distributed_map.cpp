@@ -1,5 +1,6 @@
 #include "mass/distributed_map.hpp"
 
+#include "mass/l2_projection.hpp"
 #include "mass/projection.hpp"
 
 namespace splinedyn::mass {
@@ -48,15 +49,16 @@ DistributedMap::DistributedMap(const space::Space& space, const std::function<Ma
 DistributedMap::~DistributedMap() = default;
 
 void DistributedMap::scale_by(Vec diagonal) {
+  diagonal_ = petsc::copy_of(diagonal);
   scale_.resize(input_.size());
   scaled_input_.resize(input_.size());
   halo_->gather(petsc::Read(diagonal).data(), scale_.data());
 }
 
 void DistributedMap::project(const std::vector<const constraints::Row*>& rows, int passes,
-                             const std::vector<LocalMass>& masses) {
-  if (rows.empty() && masses.empty()) return;
-  projection_ = std::make_unique<Projection>(*this, rows, masses, false);
+                             const std::vector<LocalMass>& locals) {
+  if (!mpi::any(space_.comm(), !rows.empty()) && locals.empty()) return;
+  projection_ = std::make_unique<Projection>(*this, rows, locals, false);
 
   // A nearly dependent row takes digits from a pass, and what it leaves lets a run drift off its constraints.
   const petsc::Vector noise = space_.noise();
@@ -67,17 +69,23 @@ void DistributedMap::project(const std::vector<const constraints::Row*>& rows, i
 // The error of W acts on the reactions. Those are large where a heavy patch hands its force to a light one, so the
 // forces that are tried are also the masses times an acceleration, and then no coefficient may be far off.
 bool DistributedMap::project_sparsely(const std::vector<const constraints::Row*>& rows,
-                                      const constraints::Constraints& constraints, Vec masses) {
+                                      const constraints::Constraints& constraints,
+                                      const std::vector<LocalMass>& locals, bool exactly) {
   // The worst coefficient is off by some 70 times as much as the field is on average.
-  constexpr double of_noise = 3e-4, of_rough_acceleration = 1e-3, of_weight = 6e-4;
-  projection_ = std::make_unique<Projection>(*this, rows, std::vector<LocalMass>{}, true);
+  const double strictness = exactly ? 1e-7 : 1;
+  const double of_noise = 3e-4 * strictness;
+  const double of_rough_acceleration = 1e-3 * strictness;
+  const double of_weight = 6e-4 * strictness;
+
+  projection_ = std::make_unique<Projection>(*this, rows, locals, true);
   if (projection_->usable()) {
+    const petsc::Vector masses = masses_of_functions(space_);
     gluing_.emplace(space_, constraints, masses);
     const petsc::Vector noise = space_.noise();
     const petsc::Vector rough = space_.make_vector();
     petsc::check(VecPointwiseMult(rough, masses, noise));
 
-    for (int passes = 1; passes <= most_passes; ++passes) {
+    for (int passes = 1; passes <= (exactly ? 2 : 1) * most_passes; ++passes) {
       if (change_by_another_pass(passes, noise, petsc::norm) <= of_noise &&
           change_by_another_pass(passes, rough, petsc::largest_entry) <= of_rough_acceleration &&
           change_by_another_pass(passes, masses, petsc::largest_entry) <= of_weight) {
@@ -91,6 +99,38 @@ bool DistributedMap::project_sparsely(const std::vector<const constraints::Row*>
   projection_.reset();
   gluing_.reset();
   return false;
+}
+
+ReactionMethod DistributedMap::reaction_method() const {
+  return {passes_, gluing_.has_value(), projection_ ? projection_->largest_block() : 0};
+}
+
+void DistributedMap::bundle_small_pieces() {
+  std::map<std::size_t, space::Rect> candidates;
+  for (std::size_t b = 0; b < windows_.size(); ++b) {
+    const bool is_whole = space_.boxes_of(windows_[b].piece).size() == 1;
+    if (is_whole && maps_[b]->products() > 0 && !(projection_ && projection_->has_dense_rows(b)))
+      candidates[b] = windows_[b].rect;
+  }
+  const std::vector<std::vector<std::size_t>> chosen = choose_bundles(candidates);
+  if (!mpi::any(space_.comm(), !chosen.empty())) return;
+
+  std::optional<petsc::Read> scale;
+  if (diagonal_) scale.emplace(diagonal_);
+  for (const std::vector<std::size_t>& boxes : chosen) {
+    std::vector<Bundle::Member> members;
+    members.reserve(boxes.size());
+    for (const std::size_t b : boxes)
+      members.push_back({space_.local_window(static_cast<int>(b)), maps_[b].get()});
+    bundles_.emplace_back(members, scale ? scale->data() : nullptr);
+    for (const std::size_t b : boxes) maps_[b].reset();
+  }
+  if (projection_) projection_->follow_bundles(chosen);
+
+  std::vector<space::Window> others;
+  for (std::size_t b = 0; b < windows_.size(); ++b)
+    if (maps_[b]) others.push_back(windows_[b]);
+  halo_.emplace(space_, others);
 }
 
 /// Of the result for an input, over its size.
@@ -126,8 +166,12 @@ void DistributedMap::apply(const double* in, double* out) {
   }
 
   halo_->gather(in, input_.data());
+  for (Bundle& bundle : bundles_) bundle.load(in);
   for (int pass = 0; pass < passes_; ++pass) projection_->remove_reactions(pass == 0);
+
+  for (const Bundle& bundle : bundles_) bundle.store(bundle.apply(scratch_), out);
   for (std::size_t b = 0; b < windows_.size(); ++b) {
+    if (!maps_[b]) continue;
     const space::Window owned = space_.local_window(static_cast<int>(b));
     apply_box(b, owned.rect);
     const int i = owned.rect.begin[0];

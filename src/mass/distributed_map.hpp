@@ -7,6 +7,7 @@
 
 #include "constraints/gluing.hpp"
 #include "core/mpi.hpp"
+#include "mass/bundle.hpp"
 #include "mass/local_mass.hpp"
 #include "space/halo.hpp"
 
@@ -16,6 +17,13 @@ namespace splinedyn::mass {
 struct MapRecipe {
   std::array<int, 2> reach;
   std::function<Map(const space::Window&)> make;
+};
+
+/// How a map finds its reactions.
+struct ReactionMethod {
+  int passes = 0;  ///< none if there is nothing to solve
+  bool among_neighbours = false;
+  int largest_block = 0;  ///< of the rows that are solved exactly, each block by one rank
 };
 
 /// One halo exchange brings in all that a rank needs, however many stages the map has. All of it is collective.
@@ -31,15 +39,19 @@ class DistributedMap {
   /// From now on the map P acts as P - P T^T (A P T^T)^-1 A P, and as if its inverse had the local masses too.
   /// A further pass takes away the round-off of the one before. It makes at least `passes`, and more if they
   /// matter.
-  void project(const std::vector<const constraints::Row*>& rows, int passes,
-               const std::vector<LocalMass>& masses = {});
+  void project(const std::vector<const constraints::Row*>& rows, int passes, const std::vector<LocalMass>& locals);
 
   /// The same for a symmetric map and T = A, but among neighbours only: G (P - P A^T W A P) G^T, with a sparse W
   /// that is near the inverse. It holds the constraints exactly and is symmetric, whatever W is. False, with no
-  /// change to the map, if a few passes do not bring it near enough. `masses` are as for the Gluing G.
+  /// change to the map, if a few passes do not bring it near enough, which with `exactly` is to round-off.
   bool project_sparsely(const std::vector<const constraints::Row*>& rows,
-                        const constraints::Constraints& constraints, Vec masses);
-  bool projects_sparsely() const { return gluing_.has_value(); }
+                        const constraints::Constraints& constraints, const std::vector<LocalMass>& locals,
+                        bool exactly);
+
+  ReactionMethod reaction_method() const;
+
+  /// From now on small pieces are taken together. Only `apply` may follow.
+  void bundle_small_pieces();
 
   void apply(Vec in, Vec out);
   void apply(const double* in, double* out);
@@ -55,9 +67,12 @@ class DistributedMap {
 
   const space::Space& space_;
   std::vector<space::Window> windows_;
-  std::vector<Map> maps_;
+  std::vector<Map> maps_;  ///< null for a box in a bundle
   Buffer<double> input_, output_;
-  Buffer<double> scale_, scaled_input_;  ///< empty without a diagonal
+  petsc::Vector diagonal_;
+  Buffer<double> scale_, scaled_input_;  ///< on the windows, and empty without a diagonal
+  std::vector<Bundle> bundles_;
+  Buffer<double> scratch_;  ///< of the bundles
   std::optional<space::Halo> halo_;
   std::unique_ptr<Projection> projection_;
   std::optional<constraints::Gluing> gluing_;

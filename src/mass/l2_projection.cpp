@@ -6,11 +6,15 @@ namespace splinedyn::mass {
 
 petsc::Vector project(const space::Space& space, const constraints::Constraints& constraints,
                       const kernel::SurfaceField& field, Vec offset) {
+  Mass mass(space, constraints, {});
+  return project(space, mass, field, offset);
+}
+
+petsc::Vector project(const space::Space& space, Mass& mass, const kernel::SurfaceField& field, Vec offset) {
   const petsc::Vector momentum = kernel::integrate(space, space::Test::galerkin, [&](int piece, const Point& x) {
     return space.piece(piece).density() * field(piece, x);
   });
   petsc::Vector u = space.make_vector();
-  Mass mass(space, constraints, {});
   mass.apply(offset, u);
   petsc::check(VecAXPY(momentum, -1, u));
   mass.apply_inverse(momentum, u);

@@ -11,6 +11,10 @@ namespace splinedyn::mass {
 petsc::Vector project(const space::Space& space, const constraints::Constraints& constraints,
                       const kernel::SurfaceField& field, Vec offset);
 
+/// The same with a given consistent mass.
+class Mass;
+petsc::Vector project(const space::Space& space, Mass& mass, const kernel::SurfaceField& field, Vec offset);
+
 /// The integrals of the functions times the density, in every component. Collective.
 petsc::Vector masses_of_functions(const space::Space& space);
 

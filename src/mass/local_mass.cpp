@@ -112,6 +112,7 @@ void spare(const MatrixXd& fields, const MatrixXd& mass, MatrixXd& forces) {
 /// Calls visit(place in the rectangle, component, local index) for the coefficients of this rank.
 template <class Visit>
 void for_each_owned(const space::Space& space, const LocalMass& mass, const Visit& visit) {
+  if (!space.holds(mass.piece)) return;
   for (int b = 0; b < std::ssize(space.local_boxes()); ++b) {
     if (space.local_boxes()[b].piece != mass.piece) continue;
     const space::Window window = space.local_window(b);

@@ -2,7 +2,7 @@
 
 #include "core/error.hpp"
 #include "core/krylov.hpp"
-#include "mass/l2_projection.hpp"
+#include "mass/reaction_rows.hpp"
 
 namespace splinedyn::mass {
 namespace {
@@ -55,8 +55,8 @@ bool has_wide_preconditioner(const space::Space& space, const constraints::Const
     return test == space::Test::galerkin && row.size() > 1 && row[0] != 0 &&
            !space.piece(rule.piece).mass().separable();
   };
-  return (constraints.rows().empty() || constraints.rows().back().separable) &&
-         std::none_of(constraints.rules().begin(), constraints.rules().end(), slope_on_mapped_patch);
+  return constraints.separable() &&
+         !mpi::any(space.comm(), std::ranges::any_of(constraints.rules(), slope_on_mapped_patch));
 }
 
 Mass::Mass(const space::Space& space, const constraints::Constraints& constraints, MassScheme scheme,
@@ -95,27 +95,42 @@ Mass::Mass(const space::Space& space, const constraints::Constraints& constraint
   project(rows_to_project([this](int piece) { return balanced_->holds_rules(piece); }));
 }
 
+Mass::Mass(const space::Space& space, const constraints::Constraints& constraints, MassScheme scheme,
+           const std::vector<AddedMass>& added, double weighted_elements)
+    : space_(space),
+      constraints_(constraints),
+      scheme_(scheme),
+      faces_(std::in_place, space, constraints, added),
+      weighted_elements_(weighted_elements) {}
+
 void Mass::project(const std::vector<const constraints::Row*>& rows) {
-  // The error of a preconditioner does not reach the answer. A local mass cancels too many digits.
-  const bool allowed =
-      (scheme_.sparse_reactions || scheme_.needs_solver()) && scheme_.symmetric() && locals_.empty();
-  if (allowed && rows.size() > most_direct_rows &&
-      inverse_->project_sparsely(rows, constraints_, masses_of_functions(space_)))
-    return;
+  const ReactionRows kinds(space_, rows, true, locals_);
+  int own = 0;
+  for (int r = 0; r < kinds.size(); ++r) own += !kinds.label(r).group && is_own(space_, kinds.row(r)) ? 1 : 0;
+  const double count = mpi::sum(space_.comm(), own);  // of the rows that need no exact solve
+
+  // The error of a preconditioner does not reach the answer.
+  const bool exactly = !scheme_.sparse_reactions && !scheme_.needs_solver();
+  const bool worth_it =
+      exactly ? count > most_exact_rows && mpi::size_of(space_.comm()) >= many_ranks : count > most_direct_rows;
+  const bool sparse =
+      scheme_.symmetric() && worth_it && inverse_->project_sparsely(rows, constraints_, locals_, exactly);
 
   // GMRES would magnify any part of its vectors that breaks the constraints.
-  inverse_->project(rows, scheme_.needs_solver() ? 2 : 1, locals_);
+  if (!sparse) inverse_->project(rows, scheme_.needs_solver() ? 2 : 1, locals_);
+  inverse_->bundle_small_pieces();
 }
 
 std::vector<const constraints::Row*> Mass::rows_to_project(
     const std::function<bool(int piece)>& holds_rules) const {
   std::vector<const constraints::Row*> rows;
   for (const constraints::Row& row : constraints_.rows())
-    if (!row.separable || !holds_rules(row.functional.begin()->first.piece)) rows.push_back(&row);
+    if (!row.separable || !holds_rules(row.first().piece)) rows.push_back(&row);
   return rows;
 }
 
 double Mass::local_kinetic_energy(Vec v) const {
+  if (faces_) return faces_->added_kinetic_energy(v);
   const petsc::Vector q = petsc::zero_like(v);
   add_momentum(space_, locals_, petsc::Read(v).data(), petsc::Write(q).data());
   return petsc::dot(q, v) / 2;
@@ -145,7 +160,20 @@ DistributedMap& Mass::matrix() {
   return *matrix_;
 }
 
+void Mass::apply_matrix(Vec v, Vec q) {
+  if (faces_) return check(MatMult(faces_->matrix(), v, q));
+  matrix().apply(v, q);
+}
+
+petsc::Matrix Mass::assemble_matrix() {
+  if (!faces_) return matrix().assemble();
+  petsc::Matrix copy;
+  check(MatDuplicate(faces_->matrix(), MAT_COPY_VALUES, copy.out()));
+  return copy;
+}
+
 void Mass::apply_inverse(Vec f, Vec a) {
+  if (faces_) return faces_->apply_inverse(petsc::Read(f).data(), petsc::Write(a).data());
   if (!scheme_.needs_solver()) return inverse_->apply(f, a);
   // Where the supports take nearly all of the force, round-off in the projection is all that is left of it.
   const double floor = noise_floor_ * petsc::norm(f);
@@ -197,6 +225,7 @@ void Mass::prove(Vec f, Vec a, double floor) {
 }
 
 void Mass::apply_inverse(const double* f, double* a) {
+  if (faces_) return faces_->apply_inverse(f, a);
   if (!scheme_.needs_solver()) return inverse_->apply(f, a);
   petsc::assign(input_, f);
   apply_inverse(input_, output_);
@@ -241,7 +270,7 @@ void Mass::set_up_forward_solver() {
 }
 
 void Mass::apply(Vec v, Vec q) {
-  if (scheme_.has_matrix()) return matrix().apply(v, q);
+  if (scheme_.has_matrix()) return apply_matrix(v, q);
   if (!solver_) set_up_forward_solver();
   const KSPConvergedReason reason = solve(solver_, v, q);
   if (reason < 0 && std::isfinite(petsc::norm(v)))

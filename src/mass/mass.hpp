@@ -6,6 +6,7 @@
 #include "splinedyn/problem.hpp"
 
 #include "mass/balanced_dual.hpp"
+#include "mass/face_mass.hpp"
 #include "mass/selective_mass.hpp"
 
 namespace splinedyn::mass {
@@ -14,29 +15,34 @@ inline constexpr std::array<const char*, 6> mass_type_names{
     "auto", "petrov_galerkin", "petrov_galerkin_consistent", "symmetric_dual", "consistent", "row_sum"};
 
 /// Up to so many constraint rows, their exact solve costs less than the exchanges of a sparse one.
-inline constexpr std::size_t most_direct_rows = 1000;
+inline constexpr int most_direct_rows = 1000;
+
+/// Repeated until it is exact, a sparse one pays only beyond so many rows, and from so many ranks on.
+inline constexpr int most_exact_rows = 10000;
+inline constexpr int many_ranks = 8;
 
 struct MassScheme {
   MassType type = MassType::consistent;
   int corrections = 0;
   bool replace = false;  ///< the partly lumped mass, instead of a plain projection
   space::Test test = space::Test::galerkin;
-  bool sparse_reactions = false;  ///< whether a large system of constraints may be solved among neighbours
+  bool sparse_reactions = false;  ///< whether the reactions of a large system may be off by about 1e-5
+  bool of_faces = false;          ///< a consistent mass that is factored
 
   /// Whether the scheme has a sparse mass matrix, rather than a sparse inverse.
   bool has_matrix() const { return type != MassType::petrov_galerkin && type != MassType::symmetric_dual; }
   bool needs_solver() const {
-    return type == MassType::consistent || type == MassType::petrov_galerkin_consistent;
+    return !of_faces && (type == MassType::consistent || type == MassType::petrov_galerkin_consistent);
   }
   bool symmetric() const { return test == space::Test::galerkin && !replace; }
-  bool can_be_scaled() const { return symmetric() && !has_matrix() && corrections == 0; }
+  bool can_be_scaled() const { return of_faces || (symmetric() && !has_matrix() && corrections == 0); }
 };
 
 /// The Krylov solver of a consistent mass, with its defaults. With a prefix, even an empty one, it obeys -ksp_*.
 petsc::Krylov make_mass_solver(MPI_Comm comm, const std::optional<std::string>& prefix = {});
 
 /// Whether that solver gets the wide preconditioner, which holds all constraints in its band. The narrow one needs
-/// them projected out.
+/// them projected out. Collective.
 bool has_wide_preconditioner(const space::Space& space, const constraints::Constraints& constraints,
                              space::Test test);
 
@@ -50,11 +56,15 @@ class Mass {
   Mass(const space::Space& space, const constraints::Constraints& constraints, MassScheme scheme,
        SelectiveMass selected);
 
+  /// Of faces.
+  Mass(const space::Space& space, const constraints::Constraints& constraints, MassScheme scheme,
+       const std::vector<AddedMass>& added, double weighted_elements);
+
   const MassScheme& scheme() const { return scheme_; }
 
   bool scaled() const { return balanced_.has_value(); }
 
-  bool has_sparse_reactions() const { return inverse_->projects_sparsely(); }
+  ReactionMethod reaction_method() const { return faces_ ? ReactionMethod{} : inverse_->reaction_method(); }
 
   /// The elements that have selective mass.
   double weighted_elements() const { return weighted_elements_; }
@@ -62,6 +72,7 @@ class Mass {
   /// The mass that stiff elements have been given, and the kinetic energy of a velocity in it.
   const std::vector<LocalMass>& locals() const { return locals_; }
   double local_kinetic_energy(Vec v) const;
+  bool has_local_mass() const { return faces_ ? weighted_elements_ > 0 : !locals_.empty(); }
 
   /// a = P_c f.
   void apply_inverse(Vec f, Vec a);
@@ -71,9 +82,11 @@ class Mass {
   void apply(Vec v, Vec q);
 
   /// The mass where the scheme has a matrix, and otherwise the consistent mass, which is near to it.
-  DistributedMap& matrix();
+  void apply_matrix(Vec v, Vec q);
+  petsc::Matrix assemble_matrix();
 
  private:
+  DistributedMap& matrix();
   Rules rules_of(int piece) const { return rules_on(constraints_.rules(), piece); }
   std::vector<const constraints::Row*> rows_to_project(const std::function<bool(int piece)>& holds_rules) const;
   void project(const std::vector<const constraints::Row*>& rows);
@@ -86,6 +99,7 @@ class Mass {
   const space::Space& space_;
   const constraints::Constraints& constraints_;
   MassScheme scheme_;
+  std::optional<FaceMass> faces_;
   std::optional<BalancedDual> balanced_;
   std::vector<LocalMass> locals_;
   double weighted_elements_ = 0;

@@ -1,7 +1,5 @@
 #include "mass/projection.hpp"
 
-#include <deque>
-
 namespace splinedyn::mass {
 namespace {
 
@@ -15,44 +13,27 @@ void for_entries_in(const constraints::Row& row, int piece, const Rect& rect, co
     if (rect.contains(entry->first.i, entry->first.j)) visit(entry->first, entry->second);
 }
 
-/// Those of each component in turn, with unit length.
-std::vector<constraints::Row> rows_of(const LocalMass& mass, int components) {
-  std::vector<constraints::Row> rows;
-  for (int c = 0; c < components; ++c) {
-    for (const auto& vector : mass.vectors.colwise()) {
-      const Eigen::VectorXd unit_vector = vector.normalized();
-      const double* next = unit_vector.data();
-      space::Functional& functional = rows.emplace_back().functional;
-      for (int j = mass.functions.begin[1]; j < mass.functions.end[1]; ++j)
-        for (int i = mass.functions.begin[0]; i < mass.functions.end[0]; ++i, ++next)
-          functional.emplace_hint(functional.end(), space::Dof{mass.piece, i, j, c}, space::Factors{*next, *next});
-    }
-  }
-  return rows;
-}
-
 }  // namespace
 
 DistributedMap::Projection::Projection(DistributedMap& map, const std::vector<const constraints::Row*>& rows,
                                        const std::vector<LocalMass>& masses, bool sparse)
     : map_(map) {
-  const space::Space& space = map.space_;
-  std::vector<Rows> by_piece(space.pieces().size());
-  for (int r = 0; r < std::ssize(rows); ++r)
-    for (const auto& [dof, factors] : rows[r]->functional) by_piece[dof.piece].emplace(r, rows[r]);
+  ReactionRows all(map.space_, rows, sparse, masses);
+  std::map<int, Rows> by_piece;
+  const auto note_rows_from = [&](int first) {
+    for (int r = first; r < all.size(); ++r)
+      for (const int piece : all.row(r).pieces()) by_piece[piece].emplace(r, &all.row(r));
+  };
+  note_rows_from(0);
   for (std::size_t box = 0; box < map.windows_.size(); ++box) add_strips(box, by_piece[map.windows_[box].piece]);
 
-  std::deque<constraints::Row> soft_rows;
-  const auto count = [&] { return static_cast<int>(rows.size() + compliances_.size()); };
-  for (const LocalMass& mass : masses) {
+  const int first_soft = all.size();
+  for (int m = 0; m < std::ssize(masses); ++m) {
     const std::size_t known = dense_.size();
-    add_dense_rows(mass, count());
-    if (int number = count(); dense_.size() > known)
-      for (constraints::Row& row : rows_of(mass, space.components()))
-        by_piece[mass.piece].emplace(number++, &soft_rows.emplace_back(std::move(row)));
-    for (int c = 0; c < space.components(); ++c)
-      for (const auto& vector : mass.vectors.colwise()) compliances_.push_back(1 / vector.squaredNorm());
+    add_dense_rows(masses[m], all.size());
+    if (dense_.size() > known) all.add_soft_rows(m);
   }
+  note_rows_from(first_soft);
 
   std::vector<constraints::MatrixEntry> entries;
   std::fill(map.input_.begin(), map.input_.end(), 0.0);
@@ -60,29 +41,42 @@ DistributedMap::Projection::Projection(DistributedMap& map, const std::vector<co
     const std::vector<constraints::MatrixEntry> part = visit_box(box, by_piece[map.windows_[box].piece]);
     entries.insert(entries.end(), part.begin(), part.end());
   }
+  renumber(make_solver(all, std::move(entries)), first_soft);
+}
 
-  std::vector<bool> touched(count());
+/// For the rows that reach the windows of this rank. Returns the place of each row in the solver, or -1.
+std::vector<int> DistributedMap::Projection::make_solver(const ReactionRows& rows,
+                                                         std::vector<constraints::MatrixEntry> entries) {
+  std::vector<int> places(rows.size(), -1);
+  std::vector<bool> touched(rows.size());
   for (const Tap& tap : test_) touched[tap.row] = true;
-  if (sparse) {
-    renumber(sparse_.emplace(space, rows, touched, entries).places());
-    return;
+  std::vector<constraints::ReactionRow> labels;
+  for (int r = 0; r < rows.size(); ++r) {
+    if (!touched[r]) continue;
+    places[r] = static_cast<int>(labels.size());
+    labels.push_back(rows.label(r));
   }
+  for (constraints::MatrixEntry& entry : entries) entry = {places[entry.row], places[entry.column], entry.value};
 
-  for (int k = 0; k < std::ssize(compliances_) && mpi::rank_of(space.comm()) == 0; ++k) {
-    const int row = static_cast<int>(rows.size()) + k;
-    entries.push_back({row, row, compliances_[k]});
-  }
-  renumber(direct_.emplace(space.comm(), touched, entries).places());
+  multipliers_ = solver_.emplace(map_.space_.comm(), labels, std::move(entries)).values();
+  for (int& place : places)
+    if (place >= 0) place = solver_->places()[place];
+  return places;
 }
 
 void DistributedMap::Projection::add_dense_rows(const LocalMass& mass, int first_row) {
+  if (!map_.space_.holds(mass.piece)) return;
+  std::vector<int> first_rows(map_.space_.components());
+  for (int c = 0; c < std::ssize(first_rows); ++c)
+    first_rows[c] = first_row + c * static_cast<int>(mass.vectors.cols());
+
   for (std::size_t box = 0; box < map_.windows_.size(); ++box) {
     const Rect written = intersection(mass.functions, map_.windows_[box].rect);
     if (map_.windows_[box].piece != mass.piece || written.empty()) continue;
 
     const Rect read = intersection(mass.functions, map_.space_.local_boxes()[box].owned);
     const Eigen::VectorXd scales = mass.vectors.colwise().norm().cwiseInverse();
-    dense_.push_back({box, first_row, read, written, mass.rows_in(read) * scales.asDiagonal(),
+    dense_.push_back({box, first_rows, read, written, mass.rows_in(read) * scales.asDiagonal(),
                       mass.rows_in(written) * scales.asDiagonal()});
     values_.resize(std::max(values_.size(), written.area()));
   }
@@ -166,20 +160,61 @@ void DistributedMap::Projection::add_strips(std::size_t box, const Rows& rows) {
 }
 
 /// From the numbers among all rows to the places that the solver has for them.
-void DistributedMap::Projection::renumber(const std::vector<int>& places) {
-  const auto first_soft = static_cast<int>(places.size() - compliances_.size());
-  multipliers_.resize(std::ranges::count_if(places, [](int place) { return place >= 0; }));
+void DistributedMap::Projection::renumber(const std::vector<int>& places, int first_soft) {
   for (Strip& strip : strips_)
     for (Tap& tap : strip.taps) tap.row = places[tap.row];
   std::erase_if(test_, [&](const Tap& tap) { return tap.row >= first_soft; });
+  test_.shrink_to_fit();
+  flops_ = 4.0 * static_cast<double>(test_.size());
   for (Tap& tap : test_) tap.row = places[tap.row];
-  for (DenseRows& dense : dense_) dense.first_row = places[dense.first_row];
+  for (DenseRows& dense : dense_)
+    for (int& row : dense.first_rows) row = places[row];
+}
 
-  std::vector<double> kept;
-  for (int row = first_soft; row < std::ssize(places); ++row)
-    if (places[row] >= 0) kept.push_back(compliances_[row - first_soft]);
-  compliances_ = std::move(kept);
-  totals_.resize(compliances_.size());
+bool DistributedMap::Projection::has_dense_rows(std::size_t box) const {
+  return std::ranges::find(dense_, box, &DenseRows::box) != dense_.end();
+}
+
+void DistributedMap::Projection::follow_bundles(const std::vector<std::vector<std::size_t>>& boxes) {
+  std::map<std::size_t, std::pair<std::size_t, int>> seats;  // the bundle and the lane of a box
+  for (std::size_t b = 0; b < boxes.size(); ++b)
+    for (int lane = 0; lane < std::ssize(boxes[b]); ++lane) seats[boxes[b][lane]] = {b, lane};
+  bundled_.resize(boxes.size());
+
+  const auto moves = [&](const Tap& tap, std::vector<Tap> BundleTaps::*taps) {
+    const auto window = std::ranges::upper_bound(map_.windows_, tap.offset, {}, &space::Window::start) - 1;
+    const auto seat = seats.find(window - map_.windows_.begin());
+    if (seat == seats.end()) return false;
+    const auto [bundle, lane] = seat->second;
+    const auto [line, i] = std::div(static_cast<int>(tap.offset - window->start), window->stride);
+    const auto [j, c] = std::div(line, window->components);
+    (bundled_[bundle].*taps).push_back({tap.row, map_.bundles_[bundle].offset(lane, i, j, c), tap.factor});
+    return true;
+  };
+  for (Strip& strip : strips_)
+    std::erase_if(strip.taps, [&](const Tap& tap) { return moves(tap, &BundleTaps::trial); });
+  std::erase_if(strips_, [](const Strip& strip) { return strip.taps.empty(); });
+  std::erase_if(test_, [&](const Tap& tap) { return moves(tap, &BundleTaps::test); });
+  test_.shrink_to_fit();
+
+  for (auto& [trial, test] : bundled_) {
+    std::sort(trial.begin(), trial.end());
+    std::sort(test.begin(), test.end());
+    if (test == trial) test = std::vector<Tap>();
+  }
+}
+
+void DistributedMap::Projection::read(const std::vector<Tap>& taps, const double* output) {
+  for (auto tap = taps.begin(); tap != taps.end();) {
+    const int row = tap->row;
+    double sum = 0;
+    for (; tap != taps.end() && tap->row == row; ++tap) sum += tap->factor * output[tap->offset];
+    multipliers_[row] += sum;
+  }
+}
+
+void DistributedMap::Projection::write(const std::vector<Tap>& taps, double* input) const {
+  for (const Tap& tap : taps) input[tap.offset] -= tap.factor * multipliers_[tap.row];
 }
 
 void DistributedMap::Projection::read(const DenseRows& rows) {
@@ -192,7 +227,7 @@ void DistributedMap::Projection::read(const DenseRows& rows) {
     double* next = values_.data();
     for (int j = rows.read.begin[1]; j < rows.read.end[1]; ++j)
       next = std::copy_n(&map_.output_[window.offset(rows.read.begin[0], j, c)], rows.read.size(0), next);
-    Eigen::Map<Eigen::VectorXd>(&multipliers_[rows.first_row + c * count], count).noalias() +=
+    Eigen::Map<Eigen::VectorXd>(&multipliers_[rows.first_rows[c]], count).noalias() +=
         rows.readers.transpose() * Eigen::Map<const Eigen::VectorXd>(values_.data(), rows.readers.rows());
   }
 }
@@ -204,7 +239,7 @@ void DistributedMap::Projection::write(const DenseRows& rows) {
 
   for (int c = 0; c < window.components; ++c) {
     Eigen::Map<Eigen::VectorXd>(values_.data(), rows.writers.rows()).noalias() =
-        rows.writers * Eigen::Map<const Eigen::VectorXd>(&multipliers_[rows.first_row + c * count], count);
+        rows.writers * Eigen::Map<const Eigen::VectorXd>(&multipliers_[rows.first_rows[c]], count);
     const double* next = values_.data();
     for (int j = rows.written.begin[1]; j < rows.written.end[1]; ++j, next += width)
       add_scaled(-1, next, &map_.input_[window.offset(rows.written.begin[0], j, c)], width);
@@ -212,37 +247,21 @@ void DistributedMap::Projection::write(const DenseRows& rows) {
 }
 
 void DistributedMap::Projection::remove_reactions(bool first_pass) {
-  const petsc::Event::Scope scope(event_, 4.0 * static_cast<double>(test_.size()));
+  const petsc::Event::Scope scope(event_, flops_);
   std::fill(multipliers_.begin(), multipliers_.end(), 0.0);
   for (const Strip& strip : strips_) {
     map_.apply_box(strip.box, strip.rect);
-    for (auto tap = strip.taps.begin(); tap != strip.taps.end();) {
-      const int row = tap->row;
-      double sum = 0;
-      for (; tap != strip.taps.end() && tap->row == row; ++tap) sum += tap->factor * map_.output_[tap->offset];
-      multipliers_[row] += sum;
-    }
+    read(strip.taps, map_.output_.data());
   }
   for (const DenseRows& rows : dense_) read(rows);
+  for (std::size_t b = 0; b < bundled_.size(); ++b) read(bundled_[b].trial, map_.bundles_[b].apply(map_.scratch_));
 
-  if (sparse_)
-    sparse_->solve(multipliers_);
-  else
-    solve_directly(first_pass);
+  solver_->solve(first_pass);
 
+  write(test_, map_.input_.data());
   for (const DenseRows& rows : dense_) write(rows);
-  for (const Tap& tap : test_) map_.input_[tap.offset] -= tap.factor * multipliers_[tap.row];
-}
-
-void DistributedMap::Projection::solve_directly(bool first_pass) {
-  direct_->sum(multipliers_);
-
-  // A soft row gives way by its compliance times all that it has carried so far.
-  const std::span soft = std::span(multipliers_).last(compliances_.size());
-  if (first_pass) std::fill(totals_.begin(), totals_.end(), 0.0);
-  for (std::size_t k = 0; k < soft.size(); ++k) soft[k] -= compliances_[k] * totals_[k];
-  direct_->solve(multipliers_);
-  add_scaled(1, soft.data(), totals_.data(), soft.size());
+  for (std::size_t b = 0; b < bundled_.size(); ++b)
+    write(bundled_[b].test.empty() ? bundled_[b].trial : bundled_[b].test, map_.bundles_[b].input());
 }
 
 }  // namespace splinedyn::mass

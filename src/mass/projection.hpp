@@ -2,21 +2,25 @@
 #pragma once
 
 #include "mass/distributed_map.hpp"
-#include "mass/reaction_solvers.hpp"
+#include "mass/reaction_rows.hpp"
 
 namespace splinedyn::mass {
 
 /// A P f needs the map on thin strips only.
-///
-/// By Woodbury's formula, each vector of a local mass is one more row, with a compliance on its diagonal.
 class DistributedMap::Projection {
  public:
-  /// With `sparse` it takes a sparse inverse of the system, and no local masses.
+  /// With `sparse` it takes a sparse inverse of the system, away from the local masses.
   Projection(DistributedMap& map, const std::vector<const constraints::Row*>& rows,
              const std::vector<LocalMass>& masses, bool sparse);
 
   /// False if there is no such inverse.
-  bool usable() const { return !sparse_ || sparse_->found(); }
+  bool usable() const { return solver_->usable(); }
+  int largest_block() const { return solver_->largest_block(); }
+
+  bool has_dense_rows(std::size_t box) const;
+
+  /// The map has moved these boxes into its bundles.
+  void follow_bundles(const std::vector<std::vector<std::size_t>>& boxes);
 
   /// On the map's gathered input. A later pass corrects the earlier ones.
   void remove_reactions(bool first_pass);
@@ -26,6 +30,8 @@ class DistributedMap::Projection {
     int row;
     int offset;  ///< in the map's arrays
     double factor;
+
+    auto operator<=>(const Tap&) const = default;
   };
 
   /// A map writes beside its rectangle, so each strip is read before the next is computed.
@@ -38,9 +44,14 @@ class DistributedMap::Projection {
   /// The rows of a local mass in one box. They are dense, and shared by the components.
   struct DenseRows {
     std::size_t box;
-    int first_row;
+    std::vector<int> first_rows;  ///< of each component
     space::Rect read, written;
     Eigen::MatrixXd readers, writers;  ///< a row for each coefficient of those rectangles
+  };
+
+  /// The entries of A and of T in one bundle.
+  struct BundleTaps {
+    std::vector<Tap> trial, test;  ///< the second is empty if it is the same
   };
 
   /// The rows that touch one piece, by their numbers.
@@ -49,8 +60,10 @@ class DistributedMap::Projection {
   std::vector<constraints::MatrixEntry> visit_box(std::size_t box, const Rows& rows);
   void add_strips(std::size_t box, const Rows& rows);
   void add_dense_rows(const LocalMass& mass, int first_row);
-  void renumber(const std::vector<int>& places);
-  void solve_directly(bool first_pass);
+  std::vector<int> make_solver(const ReactionRows& rows, std::vector<constraints::MatrixEntry> entries);
+  void renumber(const std::vector<int>& places, int first_soft);
+  void read(const std::vector<Tap>& taps, const double* output);
+  void write(const std::vector<Tap>& taps, double* input) const;
   void read(const DenseRows& rows);
   void write(const DenseRows& rows);
 
@@ -58,11 +71,11 @@ class DistributedMap::Projection {
   std::vector<Strip> strips_;
   std::vector<Tap> test_;  ///< the entries of T, on whole windows
   std::vector<DenseRows> dense_;
-  std::optional<DirectReactions> direct_;
-  std::optional<SparseReactions> sparse_;
-  std::vector<double> multipliers_;
-  std::vector<double> compliances_, totals_;  ///< of the rows of the local masses, which come last
-  std::vector<double> values_;                ///< of one component on one rectangle
+  std::vector<BundleTaps> bundled_;
+  double flops_ = 0;
+  std::optional<constraints::ReactionSolver> solver_;
+  std::span<double> multipliers_;  ///< the solver's
+  std::vector<double> values_;     ///< of one component on one rectangle
   petsc::Event event_{"Constraints"};
 };
 

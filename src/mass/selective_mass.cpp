@@ -3,7 +3,7 @@
 #include <map>
 #include <numeric>
 
-#include "core/mpi.hpp"
+#include "core/exchange.hpp"
 #include "mass/piece_edges.hpp"
 
 namespace splinedyn::mass {
@@ -90,36 +90,48 @@ std::vector<Cluster> clusters_of(const space::Space& space, const std::vector<st
   return clusters;
 }
 
-/// The ranks share the eigenproblems, and then their results.
+/// What all ranks know of a local mass.
+struct Outline {
+  int cluster, solver;
+  space::Rect functions;
+  int vectors, springs;
+};
+
+/// The ranks of a piece share the eigenproblems of its clusters, and then their results.
 std::vector<LocalMass> local_masses(const space::Space& space, const std::vector<Cluster>& clusters,
                                     const std::function<LocalMass(const Cluster&)>& solve) {
-  struct Outline {
-    int piece;
-    space::Rect functions;
-    int vectors, springs;
-  };
+  const int rank = mpi::rank_of(space.comm());
   std::vector<Outline> outlines;
-  std::vector<double> entries;
-  const std::size_t ranks = mpi::size_of(space.comm());
-  const std::size_t rank = mpi::rank_of(space.comm());
-  for (std::size_t c = rank * clusters.size() / ranks; c < (rank + 1) * clusters.size() / ranks; ++c) {
+  mpi::Parcels<double> entries;
+  for (int c = 0; c < std::ssize(clusters); ++c) {
+    const std::vector<int>& boxes = space.boxes_of(clusters[c].piece);
+    if (space.boxes()[boxes[c % boxes.size()]].rank != rank) continue;
     const LocalMass mass = solve(clusters[c]);
     if (mass.vectors.cols() == 0) continue;
-    outlines.push_back({mass.piece, mass.functions, static_cast<int>(mass.vectors.cols()),
-                        static_cast<int>(mass.springs.cols())});
-    for (const Eigen::MatrixXd* matrix : {&mass.vectors, &mass.springs})
-      entries.insert(entries.end(), matrix->data(), matrix->data() + matrix->size());
-  }
 
-  entries = mpi::join(space.comm(), entries);
-  const double* next = entries.data();
+    outlines.push_back(
+        {c, rank, mass.functions, static_cast<int>(mass.vectors.cols()), static_cast<int>(mass.springs.cols())});
+    for (const int box : boxes) {
+      std::vector<double>& parcel = entries[space.boxes()[box].rank];
+      for (const Eigen::MatrixXd* matrix : {&mass.vectors, &mass.springs})
+        parcel.insert(parcel.end(), matrix->data(), matrix->data() + matrix->size());
+    }
+  }
+  entries = mpi::exchange(space.comm(), std::move(entries));
+  outlines = mpi::join(space.comm(), outlines);
+  std::ranges::sort(outlines, {}, &Outline::cluster);
+
+  std::map<int, Eigen::Index> taken;
   std::vector<LocalMass> masses;
-  for (const Outline& outline : mpi::join(space.comm(), outlines)) {
-    const auto rows = static_cast<Eigen::Index>(outline.functions.area());
+  for (const Outline& outline : outlines) {
+    const int piece = clusters[outline.cluster].piece;
+    const auto rows = static_cast<Eigen::Index>(space.holds(piece) ? outline.functions.area() : 0);
     const auto take = [&](int columns) {
-      return Eigen::Map<const Eigen::MatrixXd>(std::exchange(next, next + rows * columns), rows, columns);
+      Eigen::Index& next = taken[outline.solver];
+      const double* first = entries[outline.solver].data() + std::exchange(next, next + rows * columns);
+      return Eigen::Map<const Eigen::MatrixXd>(first, rows, columns);
     };
-    masses.push_back({outline.piece, outline.functions, take(outline.vectors), take(outline.springs)});
+    masses.push_back({piece, outline.functions, take(outline.vectors), take(outline.springs)});
   }
   return masses;
 }

@@ -17,7 +17,7 @@ struct SelectiveMass {
   /// For the other pieces of this rank and each component, the approximate inverses with the mass of the edges.
   std::map<int, std::vector<Kronecker>> inverses;
 
-  std::vector<LocalMass> locals;  ///< of all ranks
+  std::vector<LocalMass> locals;  ///< of all ranks, with no rows on those that do not hold the piece
   double elements = 0;            ///< that have some of either
 };
 

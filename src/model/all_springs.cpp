@@ -11,6 +11,7 @@ using kernel::Column;
 /// For each side of each piece, whether an obstacle can press against it from beside.
 std::vector<std::array<bool, 4>> exposed_sides(const geometry::Surface& surface) {
   std::vector<std::array<bool, 4>> exposed(surface.pieces.size());
+  if (surface.fitted()) return exposed;
   const auto expose = [&](const geometry::Edge& edge) {
     exposed[edge.piece][static_cast<int>(edge.curve.side().value())] = true;
   };
@@ -40,11 +41,29 @@ std::array<Point, 2> smooth_directions(const geometry::Piece& piece, const std::
   return {runs_on[0] ? unit(x.u) : Point{}, runs_on[1] ? unit(x.v) : Point{}};
 }
 
+/// Their weights are those of the unit square, and `springs_` has the rest.
+space::CellPoints springs_of_cell(const space::CutMesh& mesh, int cell) {
+  const spline::Rule rule = spline::trapezoid(3);
+  space::CellPoints points = space::points_on(mesh.face().slabs_of(mesh.cell(cell)), rule, rule);
+  for (std::size_t k = 0; k < points.size(); ++k) points[k].weight = rule[k % 3].weight * rule[k / 3 % 3].weight;
+  return points;
+}
+
+double area_of_spring(const space::PieceSpace& piece, const Column& column, int q, int lane) {
+  if (column.scattered == nullptr)
+    return terms::spring_area(piece, {column.seats[lane].span_u, column.span_v}, column.at(q, lane));
+  const space::CutMesh& mesh = *piece.cut();
+  const auto [slab, spring] = std::div(q * lanes + lane, terms::fixed_springs);
+  return terms::spring_area(piece, mesh.face().slabs_of(mesh.cell(mesh.scattered()[column.cell]))[slab],
+                            terms::middle_of(spring));
+}
+
 }  // namespace
 
 AllSprings::AllSprings(const Discretization& model, double shear_share)
-    : kernel_(model.space(), [](const spline::Basis&) { return spline::trapezoid(3); }, model.test(), {0, 0},
-              {0, 0}),
+    : kernel_(
+          model.space(), [](const spline::Basis&) { return spline::trapezoid(3); }, model.test(), {0, 0}, {0, 0},
+          {}, springs_of_cell),
       springs_(kernel_.points(), Simd(0.0)) {
   const geometry::Surface& surface = model.problem().surface;
   const std::vector<std::array<bool, 4>> exposed = exposed_sides(surface);
@@ -52,13 +71,13 @@ AllSprings::AllSprings(const Discretization& model, double shear_share)
     soft_.assign(2 * springs_.size(), {Simd(0.0), Simd(0.0), Simd(0.0)});
 
   const auto set_spring = [&](const Column& column, int q, int lane) {
-    const space::PieceSpace& piece = model.space().piece(column.piece);
+    const kernel::Seat& seat = column.seats[lane];
+    const space::PieceSpace& piece = model.space().piece(seat.piece);
     const space::Parameter at = column.at(q, lane);
-    lane_of(springs_[column.first + q], lane) =
-        piece.density() * terms::spring_area(piece, {column.span_u + lane, column.span_v}, at);
+    lane_of(springs_[column.first + q], lane) = piece.density() * area_of_spring(piece, column, q, lane);
     if (soft_.empty()) return;
 
-    const auto directions = smooth_directions(surface.pieces[column.piece], exposed[column.piece], at);
+    const auto directions = smooth_directions(surface.pieces[seat.piece], exposed[seat.piece], at);
     for (int k = 0; k < 2; ++k)
       for (int c = 0; c < 3; ++c)
         lane_of(soft_[2 * (column.first + q) + k][c], lane) = std::sqrt(1 - shear_share) * directions[k][c];

@@ -5,6 +5,7 @@
 
 #include "core/range.hpp"
 #include "core/text.hpp"
+#include "model/surface_choice.hpp"
 #include "model/validation.hpp"
 
 namespace splinedyn::model {
@@ -12,31 +13,8 @@ namespace {
 
 std::string edge_option(const std::string& prefix, const EdgeChoice& edges) {
   if (edges.where) return prefix + "_where";
+  if (!edges.numbers.empty()) return prefix + "_edge";
   return prefix + (edges.sides.empty() ? "_patch" : "_side");
-}
-
-/// Smooth arcs leave a kink in the mass per area of the parameters, which would show in the error above degree 3.
-bool may_be_cubic(const Problem& problem, std::size_t patch, int direction) {
-  const std::size_t settings = problem.patches.size() == 1 ? 0 : patch;
-  return problem.nurbs_space && settings < problem.patches.size() &&
-         problem.patches[settings].degree[direction] == 3;
-}
-
-geometry::Surface surface_of(const Problem& problem, bool smooth_arcs, const Warn& warn) {
-  const Geometry& given = problem.geometry;
-  if (given.patches.empty() && given.line_length == 0)
-    throw option_error("geometry_type", "this or -geometry_file is required");
-  if (given.patches.empty())
-    return geometry::make_line(checked("geometry_length", given.line_length, {1e-30, 1e29}));
-
-  if (given.line_length != 0)
-    throw option_error("geometry_length", "a geometry is a line or has patches, not both");
-  checked("geometry_tolerance", given.tolerance, non_negative);
-  std::vector<Nurbs> nets = given.patches;
-  for (std::size_t p = 0; p < nets.size(); ++p)
-    if (nets[p].origin.empty()) nets[p].origin = fmt::format("patches[{}] of the geometry", p);
-  const auto cubic = [&](int patch, int d) { return smooth_arcs && may_be_cubic(problem, patch, d); };
-  return geometry::make_surface(std::move(nets), {given.tolerance, given.slits, cubic}, warn);
 }
 
 template <class Item>
@@ -117,7 +95,7 @@ void settle_clamps(CheckedProblem& problem) {
 CheckedProblem::CheckedProblem(const Problem& problem, const Warn& warn, const Conventions& conventions)
     : Problem(problem),
       theory(theory_of(problem)),
-      surface(surface_of(problem, conventions.smooth_arcs, warn)),
+      surface(surface_of(problem, theory, conventions, warn)),
       began_in_format_1(conventions.format_1) {
   name_items(*this);
   check_model(*this);
@@ -142,6 +120,7 @@ double CheckedProblem::least_thickness() const {
 std::string option_of_edges(const Support& support) {
   const EdgeChoice& edges = support.edges;
   const bool named_side = edges.sides.size() == 1 && !edges.where && edges.patches.empty() &&
+                          edges.numbers.empty() &&
                           text::lower(support.name) == geometry::side_names[static_cast<int>(edges.sides[0])];
   return edges.empty() || named_side ? prefix_of(support) : edge_option(prefix_of(support), edges);
 }

@@ -11,6 +11,7 @@ namespace splinedyn::model {
 struct Conventions {
   bool format_1 = false;     ///< those of a checkpoint of format 1
   bool smooth_arcs = false;  ///< whether quadratic arcs become one piece on a cubic mesh
+  bool may_fit = true;       ///< whether untrimmed patches may be fitted without being told to
 };
 
 /// Here every patch has its settings, every item its name, and every point three coordinates.

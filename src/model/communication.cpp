@@ -30,23 +30,51 @@ int reach_of_preconditioner(const Discretization& model, bool wide) {
   return reach;
 }
 
+mass::ReactionMethod likely_reactions(const Discretization& model) {
+  const mass::MassScheme& scheme = model.scheme();
+  const bool in_band = scheme.needs_solver()
+                           ? mass::has_wide_preconditioner(model.space(), model.constraints(), model.test())
+                           : !model.has_boundary_system();
+  if (in_band) return {};
+  const bool may_be_sparse = scheme.needs_solver() || model.problem().mass_type == MassType::automatic;
+  return {1, may_be_sparse && scheme.symmetric() && model.constraints().count() > mass::most_direct_rows};
+}
+
 }  // namespace
 
-Communication communication_of(const Discretization& model, int ranks) {
+Communication communication_of(const Discretization& model, const std::optional<mass::ReactionMethod>& reactions,
+                               int ranks) {
   if (ranks == 1) return {};
 
   const bool solves = model.scheme().needs_solver();
   const space::Balance balance =
-      space::balance_of(model.space().grids(), ranks, solves ? 1 : reach_of_lumped_mass(model.scheme()));
+      space::balance_of(model.space().grids(), ranks, solves ? 1 : reach_of_lumped_mass(model.scheme()),
+                        model.problem().surface.interfaces);
 
   // The force gathers the displacement, and returns its sums.
   Communication step{balance.imbalance};
   add(step, model, balance.force, 2);
+
+  // The factored mass of faces takes the force and gives the result back, and its own traffic is not known.
+  if (model.space().is_cut()) {
+    add(step, model, balance.joints, 4);
+    step.collectives = 2;
+    return step;
+  }
+
+  // The hinges of a shell do the same with two rows.
+  if (model.problem().theory.is_shell())
+    add(step, model, {2 * balance.joints.coefficients, balance.joints.neighbours}, 2);
+
+  // Among neighbours, the sparse inverse and the gluing before and after it come on top of the sums and the
+  // result.
+  const mass::ReactionMethod method = reactions.value_or(likely_reactions(model));
+  const std::size_t exchanges = method.among_neighbours ? 3 * method.passes + 2 : 2 * method.passes;
+  const int gatherings = method.among_neighbours ? 0 : method.passes;
   if (!solves) {
     add(step, model, balance.mass, 1);
-    const bool among_neighbours = model.problem().mass_type == MassType::automatic && model.scheme().symmetric() &&
-                                  model.constraints().rows().size() > mass::most_direct_rows;
-    step.collectives = model.has_boundary_system() && !among_neighbours ? 1 : 0;
+    add(step, model, balance.joints, exchanges);
+    step.collectives = gatherings;
     return step;
   }
 
@@ -57,7 +85,8 @@ Communication communication_of(const Discretization& model, int ranks) {
   const int reach = reach_of_preconditioner(model, wide);
   add(step, model, balance.mass, fewest_iterations);
   add(step, model, space::balance_of(model.space().grids(), ranks, reach).mass, preconditionings);
-  step.collectives = 2 + 2 * fewest_iterations + (wide ? 0 : 2 * preconditionings);
+  add(step, model, balance.joints, exchanges * preconditionings);
+  step.collectives = 2 + 2 * fewest_iterations + gatherings * preconditionings;
   return step;
 }
 

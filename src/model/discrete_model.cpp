@@ -3,7 +3,9 @@
 #include "core/mpi.hpp"
 #include "mass/l2_projection.hpp"
 #include "model/critical_step.hpp"
+#include "model/faces/bond_list.hpp"
 #include "model/mass_scaling.hpp"
+#include "model/memory.hpp"
 #include "terms/local_springs.hpp"
 
 namespace splinedyn::model {
@@ -64,6 +66,11 @@ DiscreteModel::InternalTerms DiscreteModel::internal_terms(const Method& method,
   InternalTerms internal{material.get(), {}};
   internal.all.push_back(std::move(material));
 
+  if (space().is_cut()) {
+    const Bonds bonds = bonds_of(*this, method.scaled_mass);
+    internal.all.push_back(terms::bond_term(space(), bonds.springs, how.linear));
+    if (problem().theory.is_shell()) internal.all.push_back(terms::hinge_term(space(), bonds.hinges, how.linear));
+  }
   if (problem().weak()) internal.all.push_back(weak_support_term(*this));
   if (has_stiff_elements)
     if (auto springs = terms::local_springs(space(), mass(method).locals()))
@@ -74,9 +81,9 @@ DiscreteModel::InternalTerms DiscreteModel::internal_terms(const Method& method,
 /// The first penalty is scaled by a mass, even where no mass takes part.
 void DiscreteModel::calibrate_contact(bool proportional, const Method& method) {
   std::optional<mass::Mass> row_sums;
-  if (proportional)
+  if (proportional && !space().is_cut())
     row_sums.emplace(space(), constraints(), mass::MassScheme{MassType::row_sum, 0, false, space::Test::galerkin});
-  mass::Mass& scale = proportional ? *row_sums : mass(method);
+  mass::Mass& scale = row_sums ? *row_sums : mass(method);
 
   StiffnessProbe at_rest(*this, scale, space().make_vector());
   contacts_->calibrate(at_rest, scale);
@@ -121,8 +128,15 @@ mass::Mass& DiscreteModel::mass(const Method& method) {
   const Method::MassKey key = method.mass_key();
   mass::MassScheme own = scheme();
   own.sparse_reactions = method.sparse_reactions;
-  if (method.scaled_mass && !masses_.contains(key))
-    masses_.try_emplace(key, space(), constraints(), own, selective_mass(*this, method.quadrature));
+  if (space().is_cut() && !masses_.contains(key)) {
+    const Bonds bonds = bonds_of(*this, method.scaled_mass);
+    masses_.try_emplace(key, space(), constraints(), own, bonds.masses, bonds.weighted_elements);
+  }
+  if (method.scaled_mass && !masses_.contains(key)) {
+    mass::SelectiveMass selected = selective_mass(*this, method.quadrature);
+    check_memory(*this, selected.locals);
+    masses_.try_emplace(key, space(), constraints(), own, std::move(selected));
+  }
   return masses_.try_emplace(key, space(), constraints(), own, mass_prefix_).first->second;
 }
 
@@ -141,6 +155,10 @@ const Reactions& DiscreteModel::reactions() {
 }
 
 petsc::Vector DiscreteModel::project(const FieldFunction& field, Vec offset) const {
+  if (space().is_cut()) {
+    mass::Mass plain(space(), constraints(), scheme(), bonds_of(*this, false).masses, 0);
+    return mass::project(space(), plain, on_surface(problem(), field, 0), offset);
+  }
   return mass::project(space(), constraints().galerkin(), on_surface(problem(), field, 0), offset);
 }
 

@@ -58,6 +58,17 @@ void warn_of_gaps(const CheckedProblem& problem, bool closed, const Warn& warn) 
         gap));
 }
 
+void warn_of_deviation(const CheckedProblem& problem, const Warn& warn) {
+  for (int p = 0; p < std::ssize(problem.surface.pieces) && problem.surface.fitted(); ++p) {
+    const geometry::Piece& piece = problem.surface.pieces[p];
+    if (piece.face->deviation >
+        std::max(0.5 * problem.section_of(p).data().thickness, 1e-4 * problem.surface.size))
+      return warn(
+          fmt::format("the mesh of patch {} misses its surface by {:.3g}, over half of the thickness; refine -{}",
+                      piece.patch, piece.face->deviation, problem.mesh_option(piece.patch)));
+  }
+}
+
 /// Whether the position is one of the fields of the space, and with it every rigid motion.
 bool holds_geometry(const CheckedProblem& problem, const space::Space& space) {
   const auto holds_its_mapping = [](const space::PieceSpace& piece) {
@@ -79,7 +90,8 @@ Discretization::Discretization(MPI_Comm comm, const Problem& problem, const Mode
   check_memory(*this, settings.purpose);
   check_weak_supports(problem_, *space_, edges_);
 
-  if (problem_.surface.largest_gap > 1e-9 * problem_.surface.size && !problem_.began_in_format_1) {
+  if (problem_.surface.largest_gap > 1e-9 * problem_.surface.size && !problem_.began_in_format_1 &&
+      !problem_.surface.fitted()) {
     if (holds_geometry(problem_, *space_)) {
       closed_ = constraints::close_gaps(*space_, problem_.surface);
       make_space(comm, mesh);
@@ -87,16 +99,21 @@ Discretization::Discretization(MPI_Comm comm, const Problem& problem, const Mode
     warn_of_gaps(problem_, !closed_.empty(), warn_);
   }
 
+  warn_of_deviation(problem_, warn_);
   warn_of_locking(problem_, *space_, warn_);
   scheme_ = choose_scheme(problem_, *space_, settings.purpose != Purpose::statics, warn_);
   constraints_ = make_constraints(problem_, edges_, mesh.derivatives, *space_, test());
-  if (std::ssize(constraints_.rows()) == space_->size())
+  if (constraints_.count() == space_->size())
     throw option_error("elements", "the supports fix every coefficient of so coarse a mesh");
 }
 
 void Discretization::make_space(MPI_Comm comm, const Mesh& mesh) {
   std::vector<space::PieceSpace> pieces;
   for (int p = 0; p < std::ssize(mesh.bases); ++p) {
+    if (problem_.surface.fitted()) {
+      pieces.emplace_back(problem_.surface.pieces[p], problem_.section_of(p).mass_per_area());
+      continue;
+    }
     const geometry::Mapping& mapping = closed_.empty() ? problem_.surface.pieces[p].mapping : closed_[p];
     pieces.emplace_back(mapping, mesh.bases[p], problem_.nurbs_space, problem_.section_of(p).mass_per_area());
   }
@@ -107,13 +124,18 @@ void Discretization::make_space(MPI_Comm comm, const Mesh& mesh) {
 double Discretization::elements() const {
   double count = 0;
   for (const space::PieceSpace& piece : space_->pieces())
-    count += static_cast<double>(piece.basis(0).elements()) * piece.basis(1).elements();
+    count += piece.cut() != nullptr ? piece.cut()->cell_count()
+                                    : static_cast<double>(piece.basis(0).elements()) * piece.basis(1).elements();
   return count;
 }
 
 double Discretization::longest_element() const {
   double longest = 0;
   for (const space::PieceSpace& piece : space_->pieces()) {
+    if (piece.cut() != nullptr) {
+      longest = std::max(longest, piece.cut()->face().longest_element);
+      continue;
+    }
     for (int d = 0; d < problem_.surface.dimension; ++d) {
       // Each element of the geometry is cut into equal parts.
       const std::vector<double> lengths = piece.geometry().element_lengths(d);
@@ -130,13 +152,13 @@ double Discretization::longest_element() const {
 double Discretization::area() const {
   double sum = 0;
   for (int p = 0; p < std::ssize(space_->pieces()); ++p)
-    sum += space_->piece(p).geometry().area() * problem_.section_of(p).data().width;
+    sum += space_->piece(p).area() * problem_.section_of(p).data().width;
   return sum;
 }
 
 double Discretization::total_mass() const {
   double sum = 0;
-  for (const space::PieceSpace& piece : space_->pieces()) sum += piece.density() * piece.geometry().area();
+  for (const space::PieceSpace& piece : space_->pieces()) sum += piece.density() * piece.area();
   return sum;
 }
 

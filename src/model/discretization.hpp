@@ -31,8 +31,7 @@ class Discretization {
 
   /// Whether a lumped mass has to solve for some constraints, and cannot hold them all in its band.
   bool has_boundary_system() const {
-    const std::vector<constraints::Row>& rows = constraints_.rows();
-    return !rows.empty() && (scheme_.type != MassType::petrov_galerkin || !rows.back().separable);
+    return constraints_.count() > 0 && (scheme_.type != MassType::petrov_galerkin || !constraints_.separable());
   }
 
   /// The outer edges of each support.

@@ -55,20 +55,29 @@ Reactions::Reactions(const Discretization& model)
 
 void Reactions::record(Vec supplied, Record& record) const {
   const std::vector<Support>& supports = model_.problem().supports;
-  const std::vector<double> multipliers = span_.multipliers(petsc::Read(supplied).data());
-  std::vector<Point> forces(supports.size());
-  for (std::size_t r = 0; r < multipliers.size(); ++r)
-    if (const constraints::Row& row = model_.constraints().rows()[r]; row.support >= 0)
-      forces[row.support] = forces[row.support] + multipliers[r] * row.test_shift;
+  const petsc::Vector multipliers = span_.multipliers(supplied);
+  const petsc::Read entries(multipliers);
+  std::vector<double> forces(3 * supports.size());
+  for (std::size_t r = 0; r < entries.size(); ++r)
+    if (const constraints::Row& row = *span_.own_rows()[r]; row.support >= 0)
+      for (int c = 0; c < 3; ++c) forces[3 * row.support + c] += entries[r] * row.test_shift[c];
+  mpi::sum(model_.comm(), forces);
 
   const int components = model_.space().components();
   for (std::size_t s = 0; s < supports.size(); ++s) {
     if (supports[s].type == Support::Type::free) continue;
     for (int c = 0; c < components; ++c)
-      record.emplace_back(column_name("reaction_" + supports[s].name, c, components), forces[s][c]);
+      record.emplace_back(column_name("reaction_" + supports[s].name, c, components), forces[3 * s + c]);
   }
 }
 
-void Reactions::remove_from(double* force) const { span_.add(span_.multipliers(force), -1, force); }
+void Reactions::remove_from(double* force) const {
+  const petsc::Vector rest = model_.space().make_vector();
+  petsc::assign(rest, force);
+  const petsc::Vector multipliers = span_.multipliers(rest);
+  petsc::check(VecScale(multipliers, -1));
+  span_.add(multipliers, rest);
+  std::ranges::copy(petsc::Read(rest), force);
+}
 
 }  // namespace splinedyn::model

@@ -90,6 +90,7 @@ class Item {
   void forbid_edges(const EdgeChoice& edges, const std::string& where) const {
     forbid(edges.where != nullptr, "_where", where);
     forbid(!edges.sides.empty(), "_side", where);
+    forbid(!edges.numbers.empty(), "_edge", where);
   }
 
   static void forbid_amplitude(const Amplitude& amplitude, const std::string& where) {

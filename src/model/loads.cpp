@@ -59,7 +59,7 @@ std::vector<double> pressure_signs(const geometry::Surface& surface, const Load&
                        surface.pieces[facing.twisted].patch);
   if (facing.stray >= 0) {
     const geometry::Piece& piece = surface.pieces[facing.stray];
-    const Jet<Point> x = piece.mapping.jet({0.5, 0.5});
+    const Jet<Point> x = piece.mapping.jet(piece.middle());
     const Point normal = facing.signs[facing.stray] * unit(cross(x.u, x.v));
     warn(
         fmt::format("the pressure -{0} also acts on patch {1}, which branches off the others, along ({2:.2f}, "
@@ -107,12 +107,13 @@ void Loads::add_surface_load(const Load& load, bool linear, Item& item) {
   const Point given = force_of(problem, load);
 
   if (acts_along_normal(problem, load)) {
+    const std::vector<double> signs = pressure_signs(problem.surface, load, model_.warn());
     std::vector<std::unique_ptr<SurfaceLaw>> laws;
-    laws.reserve(problem.surface.pieces.size());
-    for (const double sign : pressure_signs(problem.surface, load, model_.warn()))
-      laws.push_back(make_law(physics::Pressure{sign * given.x}));
+    laws.reserve(signs.size());
+    for (const double sign : signs) laws.push_back(make_law(physics::Pressure{sign * given.x}));
     item.follower = std::make_unique<terms::SurfaceTerm>(
-        space, std::move(laws), terms::SurfaceTerm::Settings{pressure_rule_, model_.test(), "Pressure", 18});
+        space, std::move(laws), kernel::kinds_of(signs),
+        terms::SurfaceTerm::Settings{pressure_rule_, model_.test(), "Pressure", 18});
     item.tested = space.make_vector();
     if (linear) {
       item.follower->add_force(petsc::Read(space.make_vector()).data(), {}, -1, petsc::Write(item.tested).data());

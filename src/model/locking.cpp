@@ -2,6 +2,9 @@
 
 #include <numbers>
 
+#include "geometry/necks.hpp"
+#include "space/edges.hpp"
+
 namespace splinedyn::model {
 namespace {
 
@@ -42,17 +45,15 @@ double locking_along(const space::PieceSpace& piece, int direction, double thick
   return sum;
 }
 
-}  // namespace
-
-void warn_of_locking(const CheckedProblem& problem, const space::Space& space, const Warn& warn) {
-  if (!problem.theory.is_shell() || !problem.theory.built_in()) return;
-
+void warn_of_membranes(const CheckedProblem& problem, const space::Space& space, const Warn& warn) {
   double worst = 0;
   int patch = 0;
   for (int p = 0; p < std::ssize(space.pieces()); ++p) {
     for (int d = 0; d < 2; ++d) {
       const double locking =
-          locking_along(space.piece(p), d, problem.section_of(p).data().thickness, problem.surface.size);
+          space.is_cut()
+              ? space.piece(p).cut()->face().locking
+              : locking_along(space.piece(p), d, problem.section_of(p).data().thickness, problem.surface.size);
       if (locking <= worst) continue;
       worst = locking;
       patch = problem.surface.pieces[p].patch;
@@ -62,8 +63,41 @@ void warn_of_locking(const CheckedProblem& problem, const space::Space& space, c
   if (worst <= doubtful_locking) return;
   warn(fmt::format(
       "membrane locking: patch {} is so thin and curved for its mesh that it may be {} too stiff in bending; "
-      "raise -degree or -{}",
+      "raise -degree, or refine -{}",
       patch, worst < 1 ? fmt::format("some {:.0f} %", 100 * worst) : "several times", problem.mesh_option(patch)));
+}
+
+/// Where a side of a plate meets two neighbours, the rows that hold its slope can leave it too little freedom.
+void warn_of_junctions(const CheckedProblem& problem, const space::Space& space, const Warn& warn) {
+  constexpr int fewest_functions = 5;
+  for (const geometry::Interface& joint : problem.surface.interfaces) {
+    for (const geometry::Edge& edge : {joint.first, joint.second}) {
+      if (edge.whole_side() || edge_basis(space, edge).size() >= fewest_functions) continue;
+      const int patch = problem.surface.pieces[edge.piece].patch;
+      return warn(fmt::format(
+          "locking at a joint: a neighbour ends on a side of patch {} whose mesh is so coarse that the "
+          "plate may be far too stiff; raise -degree, refine -{}, or use -model shell",
+          patch, problem.mesh_option(patch)));
+    }
+  }
+}
+
+void warn_of_necks(const CheckedProblem& problem, const Warn& warn) {
+  for (const geometry::Piece& piece : problem.surface.pieces)
+    if (const std::optional<Point> x = geometry::find_neck(piece))
+      return warn(
+          fmt::format("a part of patch {} hangs on a neck near ({:.6g}, {:.6g}, {:.6g}) that is far narrower than "
+                      "an element, and may be far too stiff; refine -{}, or make the neck a face of its own",
+                      piece.patch, x->x, x->y, x->z, problem.mesh_option(piece.patch)));
+}
+
+}  // namespace
+
+void warn_of_locking(const CheckedProblem& problem, const space::Space& space, const Warn& warn) {
+  if (problem.theory.is_shell() && problem.theory.built_in()) warn_of_membranes(problem, space, warn);
+  if (space.is_cut()) warn_of_necks(problem, warn);
+  if (!problem.theory.is_shell() && problem.theory.bends() && !space.is_cut())
+    warn_of_junctions(problem, space, warn);
 }
 
 }  // namespace splinedyn::model

@@ -6,6 +6,8 @@ namespace splinedyn::model {
 
 mass::MassScheme choose_scheme(const CheckedProblem& problem, const space::Space& space, bool inertia,
                                const Warn& warn) {
+  if (space.is_cut()) return {.type = MassType::consistent, .of_faces = true};
+
   const std::vector<space::PieceSpace>& pieces = space.pieces();
   const bool uniform =
       std::all_of(pieces.begin(), pieces.end(), [](const space::PieceSpace& p) { return p.mass().constant(); });

@@ -36,6 +36,13 @@ std::vector<std::unique_ptr<SurfaceLaw>> laws_of(const CheckedProblem& problem,
   return laws;
 }
 
+kernel::Kinds kinds_of_laws(const CheckedProblem& problem) {
+  std::vector<std::vector<double>> numbers;
+  numbers.reserve(problem.surface.pieces.size());
+  for (int p = 0; p < std::ssize(problem.surface.pieces); ++p) numbers.push_back(problem.section_of(p).numbers());
+  return kernel::kinds_of(numbers);
+}
+
 void add_joints(const Discretization& model, Quadrature quadrature, bool long_step,
                 const PatchSection::LawSettings& how, terms::SurfaceTerm& material) {
   const CheckedProblem& problem = model.problem();
@@ -78,10 +85,10 @@ std::unique_ptr<terms::SurfaceTerm> material_term(const Discretization& model, Q
 
   const int after_obstacles = static_cast<int>(problem.contacts.size());
   auto material = std::make_unique<terms::SurfaceTerm>(
-      model.space(), laws_of(problem, how),
+      model.space(), laws_of(problem, how), kinds_of_laws(problem),
       terms::SurfaceTerm::Settings{force_rule(model, quadrature), model.test(), "InternalForce", flops, "material",
                                    after_obstacles});
-  if (problem.theory.is_shell() && !problem.surface.interfaces.empty())
+  if (problem.theory.is_shell() && !problem.surface.interfaces.empty() && !problem.surface.fitted())
     add_joints(model, quadrature, long_step, how, *material);
   return material;
 }
@@ -96,7 +103,7 @@ std::unique_ptr<terms::Term> weak_support_term(const Discretization& model) {
 
 bool PlasticWatch::has_failed() {
   const bool failed = std::exchange(failed_, false);
-  return model_.problem().plastic() && mpi::max(model_.comm(), failed ? 1 : 0) > 0;
+  return model_.problem().plastic() && mpi::any(model_.comm(), failed);
 }
 
 void PlasticWatch::note_strains(terms::SurfaceTerm& material, Vec u) {
@@ -106,11 +113,11 @@ void PlasticWatch::note_strains(terms::SurfaceTerm& material, Vec u) {
   Peak own = peak_;
   material.for_each_output(
       petsc::Read(u).data(), 0, [&](const kernel::Column& column, int q, const Simd* outputs) {
-        if (!model_.problem().section_of(column.piece).plastic()) return;
+        if (!model_.problem().section_of(column.kind).plastic()) return;
         for (int lane = 0; lane < lanes; ++lane) {
           const double strain = lane_of(outputs[output], lane);
           if (lane_of(column.weight(q), lane) > 0 && strain > own.strain)
-            own = {strain, model_.space().piece(column.piece).geometry().position(column.at(q, lane))};
+            own = {strain, model_.space().piece(column.seats[lane].piece).geometry().position(column.at(q, lane))};
         }
       });
 

@@ -1,37 +1,142 @@
+// The figures are fitted to the peak resident sizes that `scripts/benchmark memory` compares them with.
 #include "model/memory.hpp"
 
+#include "constraints/conditioning.hpp"
+#include "core/krylov.hpp"
 #include "core/memory_limit.hpp"
 #include "core/mpi.hpp"
+#include "model/force_rule.hpp"
 #include "model/method.hpp"
 
 namespace splinedyn::model {
+namespace {
 
-void check_memory(const Discretization& model, Purpose purpose) {
-  const space::Space& space = model.space();
+/// What the libraries take when they are first used.
+constexpr double fixed_bytes = 25e6;
+
+/// The coefficients of a box that lie on joints.
+double joined_coefficients(const space::Box& box, const space::Grid& grid) {
+  double count = 0;
+  for (const Side side : geometry::sides)
+    if (grid.joined[static_cast<int>(side)] && reaches(box, grid, side))
+      count += box.owned.size(geometry::along(side));
+  return count;
+}
+
+/// The idle SIMD lanes of a narrow box take their room too.
+double bytes_at_points(const Discretization& model, const space::Box& box, const kernel::RuleChoice& rule) {
+  const space::PieceSpace& piece = model.space().piece(box.piece);
+  double points =
+      static_cast<double>(padded_width(box, model.space().grids()[box.piece], lanes)) * box.spans.size(1);
+  for (int d = 0; d < model.problem().surface.dimension; ++d)
+    points *= static_cast<double>(rule(piece.basis(d)).size());
+
   const CheckedProblem& problem = model.problem();
-  const double components = space.components();
+  const double of_law = problem.theory.is_shell() ? 180 : 90;
+  const double of_history = problem.plastic() ? 32 * problem.material_layers : 0;
+  const bool has_test_weight = problem.mass_type == MassType::petrov_galerkin && !piece.mass().separable();
+  const int weights = (piece.trial_weight().separable() ? 0 : 1) + (has_test_weight ? 1 : 0);
+  return points * (of_law + of_history + 48 * weights);
+}
 
-  const double of_point = 80 * components + (problem.plastic() ? 32 * problem.material_layers : 0);
-  double bytes = quadrature_points(model, plain_method(model).quadrature) * of_point;
-
-  // A matrix needs most while it is assembled.
-  if (purpose == Purpose::modes || purpose == Purpose::statics) {
-    for (const space::Grid& grid : space.grids()) {
-      const double couplings = (2 * grid.degree[0] + 1) * (2 * grid.degree[1] + 1) * components * components;
-      bytes += 60 * static_cast<double>(grid.coefficients().area()) * couplings;
-    }
+/// For each unknown: the vectors and the mass. Then the same for each on a joint: rows, hinges and reactions.
+std::array<double, 2> bytes_of_a_run(const CheckedProblem& problem) {
+  if (problem.surface.fitted()) return {7000, 0};
+  switch (problem.mass_type) {
+    case MassType::automatic:
+      return {650, 1300};
+    case MassType::petrov_galerkin:
+      return {300, 7500};
+    case MassType::row_sum:
+      return {200, 1300};
+    case MassType::consistent:
+      return {900, 1500};
+    default:
+      return {650, 18000};
   }
+}
 
-  bytes /= mpi::size_of(space.comm());
-  const double available = memory_per_rank(space.comm());
-  if (bytes <= available) return;
+/// The same for the matrices, which need most while they are assembled, and for their factors.
+std::array<double, 2> bytes_of_matrices(const Discretization& model, Purpose purpose, bool factored,
+                                        const space::Grid& grid) {
+  const space::Space& space = model.space();
+  const double entries = (2 * grid.degree[0] + 1) * (2 * grid.degree[1] + 1) * space.components();
+  const double assembled = (purpose == Purpose::modes ? 68 : 45) * entries;
+  if (!factored) return {assembled + 12 * entries, 190 * entries};
 
-  const std::string message = fmt::format(
+  // Nested dissection, with separators that are as wide as the degree.
+  const double of_factor = purpose == Purpose::statics ? 26 : 18;  // statics gives MUMPS more room
+  const double block = grid.degree[0] * grid.degree[1] * space.components();
+  const double factors =
+      block == 0 ? 0 : of_factor * block * std::log2(2 + static_cast<double>(space.size()) / block);
+  const int copies = petsc::has_parallel_factors ? 1 : 2 * mpi::size_of(space.comm());
+  return {assembled + copies * factors, 190 * entries};
+}
+
+/// The rows of meshes that do not match are long, and so are those of all that is made from them.
+double bytes_of_mortars(const Discretization& model) {
+  constexpr double of_entry = 800;
+  double entries = 0;
+  for (const constraints::Row& row : model.constraints().rows())
+    if (is_mortar(row) && is_own(model.space(), row)) entries += static_cast<double>(row.functional.size());
+  return of_entry * entries;
+}
+
+/// What to say if so many more bytes are not there.
+std::optional<std::string> shortage(MPI_Comm comm, double more) {
+  const double bytes = mpi::max(comm, memory_in_use()) + more;
+  const double available = memory_per_rank(comm);
+  if (bytes <= available) return std::nullopt;
+  return fmt::format(
       "the model needs about {:.3g} GB of memory on each rank, and there are {:.3g} GB; use fewer elements or "
       "more nodes",
       bytes / 1e9, available / 1e9);
-  if (purpose != Purpose::info) throw option_error(problem.mesh_option(0), "{}", message);
-  model.warn()(message);
+}
+
+}  // namespace
+
+double memory_estimate(const Discretization& model, Purpose purpose, const std::string& prefix) {
+  const space::Space& space = model.space();
+  const bool has_matrices = purpose == Purpose::modes || purpose == Purpose::statics;
+  const Method method = has_matrices ? plain_method(model) : method_of_run(model, true);
+  const kernel::RuleChoice rule = force_rule(model, method.quadrature);
+  const std::string preconditioner =
+      petsc::option_with_prefix(petsc::prefix_or_null(prefix),
+                                purpose == Purpose::modes ? "-st_pc_type" : "-pc_type")
+          .value_or(PCLU);
+  const bool factored = preconditioner == PCLU || preconditioner == PCCHOLESKY;
+
+  double bytes = fixed_bytes + bytes_of_mortars(model);
+  for (const space::Box& box : space.local_boxes()) {
+    const space::Grid& grid = space.grids()[box.piece];
+    const auto [of_unknown, of_joint] =
+        has_matrices ? bytes_of_matrices(model, purpose, factored, grid) : bytes_of_a_run(model.problem());
+    bytes += bytes_at_points(model, box, rule);
+    bytes += space.components() *
+             (of_unknown * static_cast<double>(box.owned.area()) + of_joint * joined_coefficients(box, grid));
+  }
+  return mpi::max(space.comm(), bytes);
+}
+
+void check_memory(const Discretization& model, Purpose purpose, const std::string& prefix) {
+  const std::optional<std::string> message = shortage(model.comm(), memory_estimate(model, purpose, prefix));
+  if (!message) return;
+  if (purpose != Purpose::info) throw option_error(model.problem().mesh_option(0), "{}", *message);
+  model.warn()(*message);
+}
+
+double memory_of_local_masses(const space::Space& space, const std::vector<mass::LocalMass>& masses) {
+  constexpr double of_entry = 270;
+  double entries = 0;
+  for (const mass::LocalMass& mass : masses) entries += static_cast<double>(mass.vectors.size());
+  return mpi::max(space.comm(), of_entry * space.components() * entries);
+}
+
+void check_memory(const Discretization& model, const std::vector<mass::LocalMass>& masses) {
+  if (masses.empty()) return;
+  const double bytes = memory_estimate(model, Purpose::dynamics) + memory_of_local_masses(model.space(), masses);
+  if (const std::optional<std::string> message = shortage(model.comm(), bytes))
+    throw solution_error("with the mass of its stiff elements, {}, or -mass_scaling off", *message);
 }
 
 }  // namespace splinedyn::model

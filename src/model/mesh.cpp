@@ -117,10 +117,12 @@ Mesh make_mesh(const CheckedProblem& problem, const std::vector<std::vector<int>
   for (std::size_t first = 0; first < pieces.size(); first = mesh.bases.size()) {
     const auto patch =
         std::span(pieces).subspan(first, static_cast<std::size_t>(pieces[first].grid[0]) * pieces[first].grid[1]);
-    const std::array counts{element_counts(problem, patch, 0), element_counts(problem, patch, 1)};
+    std::array<std::vector<std::vector<int>>, 2> counts;
+    for (int d = 0; d < 2 && !problem.surface.fitted(); ++d) counts[d] = element_counts(problem, patch, d);
     for (const Piece& piece : patch) {
       const auto refined = [&](int d) {
         if (d >= problem.surface.dimension) return spline::Basis::uniform(0, 1);
+        if (piece.face) return piece.face->bases[d];
         int degree = problem.patches[piece.patch].degree[d];
         if (problem.nurbs_space && degree < piece.mapping.basis(d).degree())
           raised = degree = piece.mapping.basis(d).degree();

@@ -10,30 +10,36 @@ namespace {
 /// A share of the displacement.
 constexpr double doubtful_miss = 0.05;
 
-/// The least field that moves one support, and by how much it misses each of the implied rows.
+/// The least field that moves one support, and by how much it misses each of the implied rows of this rank.
 struct Lift {
   petsc::Vector field;
   std::vector<double> misses;
 };
 
-Lift lift_by(const Discretization& model, const constraints::RowSpan& span, const Point& displacement,
-             int support) {
-  const auto wanted = [&](const constraints::Row& row) {
-    return row.support == support ? dot(row.trial_shift, displacement) : 0.0;
-  };
-  std::vector<double> values;
-  for (const constraints::Row& row : model.constraints().rows()) values.push_back(wanted(row));
-  span.solve(values);
-  Lift lift{model.space().make_vector(), {}};
-  span.add(values, 1, petsc::Write(lift.field).data());
+class Lifter {
+ public:
+  explicit Lifter(const Discretization& model)
+      : space_(model.space()),
+        span_(space_, model.constraints().rows(), &space::Factors::trial),
+        implied_(space_, model.constraints().implied_rows(), &space::Factors::trial) {}
 
-  const std::vector<constraints::Row>& implied = model.constraints().implied_rows();
-  for (const constraints::Row& row : implied)
-    lift.misses.push_back(space::LocalFunctional(model.space(), row.functional)(petsc::Read(lift.field).data()));
-  mpi::sum(model.comm(), lift.misses);
-  for (std::size_t r = 0; r < implied.size(); ++r) lift.misses[r] -= wanted(implied[r]);
-  return lift;
-}
+  Lift lift(const Point& displacement, int support) const {
+    const auto wanted = [&](const constraints::Row& row) {
+      return row.support == support ? dot(row.trial_shift, displacement) : 0.0;
+    };
+    petsc::Vector field = space_.make_vector();
+    span_.add(span_.solve(span_.vector_of(wanted)), field);
+
+    const petsc::Vector misses = petsc::combination(1, implied_.values(field), -1, implied_.vector_of(wanted));
+    const petsc::Read entries(misses);
+    return {std::move(field), {entries.begin(), entries.end()}};
+  }
+
+ private:
+  const space::Space& space_;
+  constraints::RowSpan span_;
+  constraints::RowMatrix implied_;
+};
 
 Point displacement_of(const CheckedProblem& problem, int support) {
   return problem.theory.components_of(problem.supports[support].displacement.value_or(Point{}));
@@ -55,8 +61,8 @@ Error conflict(const Support& support, const Support& other, const std::string& 
 SupportLift lift_of(const Discretization& model, int support) {
   const CheckedProblem& problem = model.problem();
   const Point displacement = displacement_of(problem, support);
-  const constraints::RowSpan span(model.space(), model.constraints().rows(), &space::Factors::trial);
-  Lift own = lift_by(model, span, displacement, support);
+  const Lifter lifter(model);
+  Lift own = lifter.lift(displacement, support);
 
   // What this support misses, the others that it meets must make up for.
   SupportLift lift{{}, {}};
@@ -64,21 +70,24 @@ SupportLift lift_of(const Discretization& model, int support) {
   std::map<std::size_t, int> met;
   for (int other = 0; other < std::ssize(problem.supports); ++other) {
     if (other == support) continue;
-    const Lift alike = lift_by(model, span, displacement, other);
-    const std::size_t known = lift.partners.size();
+    const Lift alike = lifter.lift(displacement, other);
+    bool meets = false;
     for (std::size_t r = 0; r < left.size(); ++r) {
       if (!meet_in(r, own, alike, displacement)) continue;
-      if (lift.partners.size() == known) lift.partners.push_back(other);
+      meets = true;
       if (!met.contains(r) || norm(displacement_of(problem, other) - displacement) > 0) met[r] = other;
     }
-    if (lift.partners.size() == known) continue;
-    add_scaled(1, lift_by(model, span, displacement_of(problem, other), other).misses.data(), left.data(),
-               left.size());
+    if (!mpi::any(model.comm(), meets)) continue;
+    lift.partners.push_back(other);
+    add_scaled(1, lifter.lift(displacement_of(problem, other), other).misses.data(), left.data(), left.size());
   }
 
+  int rival = -1;
   for (const auto& [row, other] : met)
-    if (std::abs(left[row]) > 1e-3 * norm(displacement))
-      throw conflict(problem.supports[support], problem.supports[other], "has another displacement");
+    if (std::abs(left[row]) > 1e-3 * norm(displacement)) rival = std::max(rival, other);
+  rival = static_cast<int>(mpi::max(model.comm(), rival));
+  if (rival >= 0) throw conflict(problem.supports[support], problem.supports[rival], "has another displacement");
+
   lift.field = std::move(own.field);
   return lift;
 }

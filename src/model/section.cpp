@@ -115,6 +115,19 @@ double PatchSection::rigidity() const {
   return s.young * s.width * std::pow(s.thickness, 3) / 12 / (1 - s.poisson * s.poisson);
 }
 
+// The bindings name every member, so that a new one does not compile until it is counted here.
+std::vector<double> PatchSection::numbers() const {
+  const auto& [section, plasticity, degree, elements, element_size] = settings_;
+  const auto& [thickness, width, young, poisson, density] = section;
+  std::vector<double> all{thickness, width, young, poisson, density};
+  if (!plasticity) return all;
+
+  const auto& [yield, hardening, table] = *plasticity;
+  all.insert(all.end(), {yield, hardening});
+  for (const std::array<double, 2>& row : table) all.insert(all.end(), row.begin(), row.end());
+  return all;
+}
+
 Holds PatchSection::holds(const Support& support, const std::function<Point()>& mirror) const {
   using Type = Support::Type;
   if (support.type == Type::free) return {};

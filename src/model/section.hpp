@@ -84,6 +84,9 @@ class PatchSection {
   const Section& data() const { return settings_.section; }
   bool plastic() const { return settings_.plasticity.has_value(); }
 
+  /// All that its law is made of. The kernel applies one law to patches that agree in these.
+  std::vector<double> numbers() const;
+
   /// `mirror` gives the normal of the plane of symmetry, if that is asked for.
   Holds holds(const Support& support, const std::function<Point()>& mirror) const;
 

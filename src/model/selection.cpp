@@ -10,12 +10,19 @@ namespace {
 double share_where(const geometry::Surface& surface, const geometry::Edge& edge,
                    const std::function<bool(const Point&)>& where) {
   constexpr int samples = 24;
-  const double scale = std::pow(10.0, 9 - std::floor(std::log10(surface.size)));
+  const auto holds_when_rounded = [&](Point x, int digits) {
+    const double scale = std::pow(10.0, digits - std::floor(std::log10(surface.size)));
+    for (int c = 0; c < 3; ++c) x[c] = std::round(x[c] * scale) / scale;
+    return where(x);
+  };
+
+  // A curve on a curved surface is only near to the one that was drawn.
+  const int digits = surface.fitted() && surface.pieces[edge.piece].mapping.basis(0).degree() > 1 ? 6 : 9;
   int holding = 0;
   for (int k = 0; k < samples; ++k) {
     Point x = surface.position(edge, edge.at((k + 0.5) / samples));
-    for (int c = 0; c < 3; ++c) x[c] = std::round(x[c] * scale) / scale;
-    holding += where(x) ? 1 : 0;
+    for (int c = 0; c < 3 && surface.fitted(); ++c) x[c] = std::abs(x[c]) < 1e-7 * surface.size ? 0 : x[c];
+    holding += holds_when_rounded(x, 9) || holds_when_rounded(x, digits) ? 1 : 0;
   }
   return static_cast<double>(holding) / samples;
 }
@@ -28,6 +35,13 @@ bool includes(const EdgeChoice& choice, const geometry::Piece& piece) {
 
 std::vector<int> select_edges(const geometry::Surface& surface, const EdgeChoice& choice,
                               const std::string& option, const Warn& warn) {
+  if (!choice.numbers.empty() && !surface.fitted())
+    throw option_error(option,
+                       "only the edges of faces keep their numbers in every analysis; add -geometry_fit on");
+  for (const int number : choice.numbers)
+    if (number < 0 || number >= std::ssize(surface.outer_edges))
+      throw option_error(option, "there is no outer edge {}; 'splinedyn info' lists the edges", number);
+
   std::vector<int> chosen;
   bool partly = false;
   for (std::size_t e = 0; e < surface.outer_edges.size(); ++e) {
@@ -36,6 +50,7 @@ std::vector<int> select_edges(const geometry::Surface& surface, const EdgeChoice
     const std::optional<Side> side = surface.patch_side(edge);
     const bool on_side = side && std::ranges::count(choice.sides, *side) > 0;
     if (!includes(choice, piece) || (!choice.sides.empty() && !on_side)) continue;
+    if (!choice.numbers.empty() && std::ranges::count(choice.numbers, static_cast<int>(e)) == 0) continue;
     const double share = choice.where ? share_where(surface, edge, choice.where) : 1;
     if (share == 1) chosen.push_back(static_cast<int>(e));
     partly = partly || (share < 1 && share >= 0.25);

@@ -1,5 +1,6 @@
 #include "model/step_limit.hpp"
 
+#include "geometry/curve.hpp"
 #include "mass/element_pace.hpp"
 
 namespace splinedyn::model {
@@ -61,15 +62,47 @@ std::string cause_at(const Discretization& model, const space::Dof& dof) {
   return cause;
 }
 
+/// The gain is left out, since it would take a second factorization.
+StepLimit limit_on_face(const DiscreteModel& model, const space::Dof& dof) {
+  const geometry::Surface& surface = model.problem().surface;
+  const space::PieceSpace& piece = model.space().piece(dof.piece);
+  const space::CutMesh& mesh = *piece.cut();
+  const auto [i, j] = mesh.spline_of({dof.i, dof.j});
+  const geometry::Cell& cell = mesh.cell(mesh.cell_at({piece.basis(0).greville(i), piece.basis(1).greville(j)}));
+  const Point at = piece.geometry().position(mesh.face().slabs_of(cell)[0].map(0.5, 0.5).at);
+
+  const auto is_near = [&](const geometry::Edge& edge) {
+    return edge.piece == dof.piece &&
+           geometry::SpaceCurve(piece.geometry(), edge.curve).distance(at) < mesh.face().element_size;
+  };
+  const auto is_near_joint = [&](const geometry::Interface& joint) {
+    return is_near(joint.first) || is_near(joint.second);
+  };
+  std::string cause = std::ranges::any_of(surface.outer_edges, is_near) ? "edge" : "element size";
+  if (std::ranges::any_of(surface.interfaces, is_near_joint)) cause = "joint";
+  if (std::ranges::any_of(surface.poles, is_near)) cause = "pole";
+
+  StepLimit limit{surface.pieces[dof.piece].patch, at,
+                  cause_in_shape(model, {dof.piece, i, j, 0}).value_or(cause)};
+  if (model.method().scaled_mass) limit.gain.reset();
+  return limit;
+}
+
 }  // namespace
 
 StepLimit step_limit(DiscreteModel& model, StiffnessProbe& probe, double eigenvalue, Vec u) {
   const space::Dof dof = probe.heart_of_mode();
+  if (model.space().is_cut()) return limit_on_face(model, dof);
   const space::PieceSpace& piece = model.space().piece(dof.piece);
   const double v = model.problem().surface.dimension == 1 ? 0.5 : piece.basis(1).greville(dof.j);
   StepLimit limit{model.problem().surface.pieces[dof.piece].patch,
                   piece.geometry().position({piece.basis(0).greville(dof.i), v}), cause_at(model, dof)};
   if (!model.method().scaled_mass) return limit;
+
+  // With many small patches, a second mass would take as long as all the rest of the start.
+  const PetscInt rows = model.constraints().count();
+  limit.gain.reset();
+  if (rows > mass::most_exact_rows && rows > model.space().size() / 10) return limit;
 
   mass::Mass plain(model.space(), model.constraints(), model.mass().scheme());
   limit.gain = std::sqrt(StiffnessProbe(model, plain, u).largest_eigenvalue(Accuracy::rough) / eigenvalue);

@@ -9,7 +9,7 @@ struct StepLimit {
   int patch = 0;
   Point at{};
   std::string cause;
-  double gain = 1;  ///< the critical step of the structure, over that without selective mass
+  std::optional<double> gain = 1;  ///< the critical step of the structure, over that without selective mass
 };
 
 /// `probe` has just found `eigenvalue`, about the displacement u. Collective.

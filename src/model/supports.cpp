@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "constraints/constraint_builder.hpp"
+#include "core/mpi.hpp"
 #include "geometry/curve.hpp"
 #include "model/selection.hpp"
 
@@ -12,9 +13,7 @@ namespace {
 using geometry::Edge;
 
 Point outward_at(const CheckedProblem& problem, const Edge& edge, double share) {
-  const double t = edge.at(share);
-  const geometry::Mapping& mapping = problem.surface.pieces[edge.piece].mapping;
-  return geometry::conormal(mapping.jet(edge.curve.just_inside(t, 1e-7)), edge.curve.point(t));
+  return problem.surface.outward(edge, edge.at(share), 1e-7);
 }
 
 /// The normal of the plane of symmetry, made exact where it is nearly in a coordinate plane. Edges that share a
@@ -64,6 +63,72 @@ void add_edge(constraints::ConstraintBuilder& builder, const Edge& edge, const H
   }
 }
 
+void add_chain(constraints::ConstraintBuilder& builder, const space::Chain& chain, const Holds& holds,
+               int support) {
+  if (holds.rotation_only) builder.level_chain(chain, std::nullopt, support);
+  for (const Hold& hold : holds.directions) {
+    if (hold.value) builder.fix_chain(chain, hold.direction, support);
+    if (hold.slope && !holds.rotation_only) builder.level_chain(chain, hold.direction, support);
+  }
+}
+
+/// Edges share a chain only where they hold the same directions, which those of symmetry may not.
+void add_chains(constraints::ConstraintBuilder& builder, const CheckedProblem& problem, const space::Space& space,
+                int s, const std::vector<int>& edges) {
+  const Support& support = problem.supports[s];
+  std::map<std::array<double, 3>, std::vector<space::Link>> alike;
+  for (const int e : edges) {
+    const Edge& edge = problem.surface.outer_edges[e];
+    const Holds holds = holds_on(problem, support, edges, edge);
+    if (holds.directions.empty()) continue;
+    const Point first = holds.directions[0].direction;
+    alike[{first.x, first.y, first.z}].push_back({edge});
+  }
+  for (const auto& [direction, links] : alike)
+    for (const space::Chain& chain : chains_of(space, links))
+      builder.on_piece(chain[0].edge.piece,
+                       [&] { add_chain(builder, chain, holds_on(problem, support, edges, chain[0].edge), s); });
+}
+
+void add_support(constraints::ConstraintBuilder& builder, const CheckedProblem& problem, const space::Space& space,
+                 int s, const std::vector<int>& edges) {
+  const Support& support = problem.supports[s];
+  if (support.at) {
+    const geometry::Location location = location_of(problem, support);
+    for (const Hold& hold : problem.section_of(location.piece).holds(support, {}).directions)
+      builder.on_piece(location.piece, [&] { builder.fix_point(location, hold.direction, s); });
+  }
+  if (problem.weak()) return;
+  if (space.is_cut()) return add_chains(builder, problem, space, s, edges);
+
+  for (const int e : edges) {
+    const Edge& edge = problem.surface.outer_edges[e];
+    const Holds holds = holds_on(problem, support, edges, edge);
+    builder.on_piece(edge.piece, [&] { add_edge(builder, edge, holds, s); });
+  }
+}
+
+void add_continuity(constraints::ConstraintBuilder& builder, const CheckedProblem& problem,
+                    const space::Space& space) {
+  // Bonds hold faces together.
+  for (int piece = 0; piece < std::ssize(space.pieces()) && space.is_cut(); ++piece)
+    builder.on_piece(piece, [&] { builder.fix_idle(piece); });
+  if (space.is_cut()) return;
+
+  builder.hold_together(problem.surface);
+  for (int piece = 0; piece < std::ssize(space.pieces()) && !problem.began_in_format_1; ++piece) {
+    builder.on_piece(piece, [&] {
+      for (const Side side : geometry::sides)
+        if (space.piece(piece).geometry().stands_still_at(side)) builder.tie_doubled_row(piece, side);
+    });
+  }
+
+  // The angle between plates is linear, so it is held here, at no cost in the time step.
+  if (problem.theory.components == 1 && problem.theory.bends())
+    for (const geometry::Interface& joint : problem.surface.interfaces)
+      builder.on_pieces({joint.first.piece, joint.second.piece}, [&] { builder.glue_slope(joint); });
+}
+
 /// The span of the conditions that the supports put on the translation and the rotation of one part.
 class RigidMotions {
  public:
@@ -95,29 +160,12 @@ constraints::Constraints make_constraints(const CheckedProblem& problem,
                                           const std::vector<VanishingDerivative>& derivatives,
                                           const space::Space& space, space::Test test) {
   constraints::ConstraintBuilder builder(space, test);
-  for (int s = 0; s < std::ssize(edges); ++s) {
-    const Support& support = problem.supports[s];
-    if (support.at) {
-      const geometry::Location location = location_of(problem, support);
-      for (const Hold& hold : problem.section_of(location.piece).holds(support, {}).directions)
-        builder.fix_point(location, hold.direction, s);
-    }
-    if (problem.weak()) continue;
-    for (const int e : edges[s]) {
-      const Edge& edge = problem.surface.outer_edges[e];
-      add_edge(builder, edge, holds_on(problem, support, edges[s], edge), s);
-    }
-  }
-  for (const VanishingDerivative& d : derivatives) builder.fix_derivative(d.piece, d.side, d.order, {1, 0, 0});
-
-  builder.hold_together(problem.surface);
-  for (int piece = 0; piece < std::ssize(space.pieces()) && !problem.began_in_format_1; ++piece)
-    for (const Side side : geometry::sides)
-      if (space.piece(piece).geometry().stands_still_at(side)) builder.tie_doubled_row(piece, side);
-
-  // The angle between plates is linear, so it is held here, at no cost in the time step.
-  if (problem.theory.components == 1 && problem.theory.bends())
-    for (const geometry::Interface& joint : problem.surface.interfaces) builder.glue_slope(joint);
+  mpi::together(space.comm(), [&] {
+    for (int s = 0; s < std::ssize(edges); ++s) add_support(builder, problem, space, s, edges[s]);
+    for (const VanishingDerivative& d : derivatives)
+      builder.on_piece(d.piece, [&] { builder.fix_derivative(d.piece, d.side, d.order, {1, 0, 0}); });
+    add_continuity(builder, problem, space);
+  });
   return builder.finish(!problem.began_in_format_1);
 }
 

@@ -80,10 +80,19 @@ void check_dimension(const Theory& theory, const Geometry& geometry) {
                      theory.dimension == 1 ? "-geometry_type line" : "a surface", geometry.name);
 }
 
+void check_patches(const Problem& problem, const Theory& theory) {
+  const int patches = std::max(1, static_cast<int>(problem.geometry.patches.size()));
+  const int count = static_cast<int>(problem.patches.size());
+  if (count != 1 && count != patches)
+    throw input_error(
+        "there are settings for {} patches, and the geometry has {}; give one for each, or one for all", count,
+        patches);
+  for (int p = 0; p < count; ++p)
+    check_patch(count == 1 ? "" : fmt::format("patch_{}_", p), problem.patches[p], theory);
+}
+
 void check_model(const CheckedProblem& problem) {
   const Theory& theory = problem.theory;
-  check_dimension(theory, problem.geometry);
-
   const bool is_plate = theory.linear && theory.dimension == 2;
   if (is_plate && !problem.surface.horizontal())
     throw option_error("model", "a plate must lie in a plane of constant z; use shell for this geometry");
@@ -94,14 +103,6 @@ void check_model(const CheckedProblem& problem) {
   if (problem.material_layers % 2 == 0)
     throw option_error("material_layers", "Simpson's rule needs an odd number");
   checked("damping", problem.damping, non_negative);
-
-  const int count = static_cast<int>(problem.patches.size());
-  if (count != 1 && count != problem.surface.patches)
-    throw input_error(
-        "there are settings for {} patches, and the geometry has {}; give one for each, or one for all", count,
-        problem.surface.patches);
-  for (int p = 0; p < count; ++p)
-    check_patch(count == 1 ? "" : fmt::format("patch_{}_", p), problem.patches[p], theory);
 
   check_mass(problem);
   check_weak_method(problem);

@@ -24,4 +24,7 @@ void require_end(const DynamicsSettings& settings);
 void check_settings(const ModesSettings& settings);
 void check_settings(const StaticsSettings& settings);
 
+/// The settings of the patches.
+void check_patches(const Problem& problem, const Theory& theory);
+
 }  // namespace splinedyn::model

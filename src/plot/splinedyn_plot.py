@@ -144,10 +144,10 @@ def plot_convergence(figure: Figure, options: Options) -> None:
     finish(axes, x, y.replace("_", " "), list(curves) if len(swept) > 1 else [])
 
 
-def read_piece(path: pathlib.Path) -> dict[str, Any]:
+def read_piece(piece: ElementTree.Element) -> dict[str, Any]:
     types = {"Float64": "<f8", "Float32": "<f4", "Int32": "<i4", "UInt8": "u1"}
     arrays = {}
-    for entry in ElementTree.parse(path).iter("DataArray"):
+    for entry in piece.iter("DataArray"):
         values: Any = np.frombuffer(base64.b64decode(entry.text or "")[8:], dtype=types[entry.attrib["type"]])
         arrays[entry.attrib["Name"]] = values.reshape(-1, int(entry.attrib["NumberOfComponents"]))
     return arrays
@@ -160,8 +160,8 @@ def plot_shape(figure: Figure, options: Options) -> None:
     whole = options.folder / frames[options.frame]
     cells, colours = [], []
     colour = (options.columns or ["displacement"])[0]
-    for entry in ElementTree.parse(whole).iter("Piece"):
-        piece = read_piece(whole.parent / entry.attrib["Source"])
+    files = [whole.parent / entry.attrib["Source"] for entry in ElementTree.parse(whole).iter("Piece")]
+    for piece in (read_piece(entry) for file in files for entry in ElementTree.parse(file).iter("Piece")):
         if len(piece["types"]) and piece["types"][0] != 9:
             raise PlotError("only a surface has a shape to draw")
         corners = piece["connectivity"].reshape(-1, 4)

@@ -13,7 +13,7 @@ spline::Basis edge_basis(const Space& space, const Edge& edge) {
   if (const std::optional<Side> side = edge.curve.side()) return piece.basis(geometry::along(*side));
 
   const int degree = std::max(piece.basis(0).degree(), piece.basis(1).degree());
-  return spline::Basis::open(degree, 0, edge.curve.breaks_in({piece.basis(0).breaks(), piece.basis(1).breaks()}),
+  return spline::Basis::open(degree, 0, edge.curve.crossings({piece.basis(0).breaks(), piece.basis(1).breaks()}),
                              1);
 }
 

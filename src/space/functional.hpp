@@ -15,7 +15,6 @@ struct Factors {
   double test = 0;
 };
 
-/// Every rank holds the whole of it.
 using Functional = std::map<Dof, Factors>;
 
 /// Adds the work of `flux * direction` at a point. A scalar field has only the direction x.

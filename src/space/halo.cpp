@@ -6,6 +6,15 @@
 namespace splinedyn::space {
 namespace {
 
+std::vector<Halo::Run> runs_of(const std::vector<PetscInt>& indices) {
+  std::vector<Halo::Run> runs;
+  runs.reserve(indices.size());
+  for (const PetscInt index : indices) runs.push_back({std::ssize(runs), index, 1});
+  return runs;
+}
+
+}  // namespace
+
 std::vector<Halo::Run> runs_of(const Space& space, const std::vector<Window>& windows) {
   std::vector<Halo::Run> runs;
   for (const Window& window : windows) {
@@ -22,15 +31,16 @@ std::vector<Halo::Run> runs_of(const Space& space, const std::vector<Window>& wi
   return runs;
 }
 
-}  // namespace
-
 Halo::Halo(const Space& space, const std::vector<Run>& runs) {
   std::vector<PetscInt> leaves;
   std::vector<PetscSFNode> roots;
   for (const Run& run : runs) {
     if (space.owns(run.global)) {
-      const Run own{run.local, run.global - space.first_index(), run.length};
-      (run.length == 1 ? singles_ : copies_).push_back(own);
+      const Start start{static_cast<PetscInt>(run.local), run.global - space.first_index()};
+      if (run.length == 1)
+        singles_.push_back(start);
+      else
+        copies_.emplace_back(start, run.length);
       continue;
     }
     const int owner = space.owner_of(run.global);
@@ -48,10 +58,12 @@ Halo::Halo(const Space& space, const std::vector<Run>& runs) {
 
 Halo::Halo(const Space& space, const std::vector<Window>& windows) : Halo(space, runs_of(space, windows)) {}
 
+Halo::Halo(const Space& space, const std::vector<PetscInt>& indices) : Halo(space, runs_of(indices)) {}
+
 void Halo::begin_gather(const double* owned, double* working) const {
   if (remote_) petsc::check(PetscSFBcastBegin(remote_, MPIU_SCALAR, owned, working, MPI_REPLACE));
-  for (const Run& run : copies_) copy_row(owned + run.global, working + run.local, run.length);
-  for (const Run& run : singles_) working[run.local] = owned[run.global];
+  for (const auto& [start, length] : copies_) copy_row(owned + start.owned, working + start.working, length);
+  for (const Start& single : singles_) working[single.working] = owned[single.owned];
 }
 
 void Halo::end_gather(const double* owned, double* working) const {
@@ -65,8 +77,8 @@ void Halo::gather(const double* owned, double* working) const {
 
 void Halo::scatter_add(const double* working, double* owned) const {
   if (remote_) petsc::check(PetscSFReduceBegin(remote_, MPIU_SCALAR, working, owned, MPI_SUM));
-  for (const Run& run : copies_) add_scaled(1, working + run.local, owned + run.global, run.length);
-  for (const Run& run : singles_) owned[run.global] += working[run.local];
+  for (const auto& [start, length] : copies_) add_row(working + start.working, owned + start.owned, length);
+  for (const Start& single : singles_) owned[single.owned] += working[single.working];
   if (remote_) petsc::check(PetscSFReduceEnd(remote_, MPIU_SCALAR, working, owned, MPI_SUM));
 }
 

@@ -22,6 +22,9 @@ class Halo {
   Halo(const Space& space, const std::vector<Run>& runs);
   Halo(const Space& space, const std::vector<Window>& windows);
 
+  /// The working array has the entries of these global indices, in turn.
+  Halo(const Space& space, const std::vector<PetscInt>& indices);
+
   /// After the first call the rank's own coefficients are in place, and after the second all of them.
   void begin_gather(const double* owned, double* working) const;
   void end_gather(const double* owned, double* working) const;
@@ -31,9 +34,17 @@ class Halo {
   void scatter_add(const double* working, double* owned) const;
 
  private:
-  std::vector<Run> copies_, singles_;  ///< `global` counts from the rank's first index
+  /// Of a run within this rank: its places in the working array and in the rank's part of the vector.
+  struct Start {
+    PetscInt working, owned;
+  };
+
+  std::vector<std::pair<Start, int>> copies_;  ///< with their lengths
+  std::vector<Start> singles_;
   petsc::Handle<PetscSF, PetscSFDestroy> remote_;
 };
+
+std::vector<Halo::Run> runs_of(const Space& space, const std::vector<Window>& windows);
 
 /// For each box of this rank, the coefficients that live on its spans.
 std::vector<Window> touched_windows(const Space& space);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <numeric>
 #include <set>
 
 namespace splinedyn::space {
@@ -14,11 +15,15 @@ constexpr int batch = 8;
 /// What a joint costs each of its sides along one span, in elements.
 constexpr double cost_of_joint = 2;
 
+/// What a straight cut may cost.
+constexpr double tolerated_imbalance = 1.04;
+
 Box make_box(int piece, const Rect& spans, const Grid& grid) {
   Box box{0, piece, spans, spans, spans};
   for (int d = 0; d < 2; ++d) {
     const auto owned_from = [&](int span) {
-      return span == 0 ? 0 : span + (span == grid.spans[d] ? grid.degree[d] : grid.degree[d] / 2);
+      if (span == 0) return 0;
+      return span == grid.spans[d] ? grid.coefficients().end[d] : span + grid.degree[d] / 2;
     };
     box.owned.begin[d] = owned_from(spans.begin[d]);
     box.owned.end[d] = owned_from(spans.end[d]);
@@ -41,8 +46,9 @@ std::array<Rect, 2> cut(const Rect& spans, double share) {
   return parts;
 }
 
-/// Along the axis on which the centres of their pieces spread most, and then along the next.
-void sort_in_space(const std::vector<Grid>& grids, std::vector<Box>& boxes) {
+/// Along the axis on which the centres of their pieces spread most, and then along the next. Returns the place of
+/// each along the first.
+std::vector<double> sort_in_space(const std::vector<Grid>& grids, std::vector<Box>& boxes) {
   std::array<double, 3> extents{};
   for (int c = 0; c < 3; ++c) {
     const auto coordinate = [&](const Box& box) { return grids[box.piece].centre[c]; };
@@ -52,17 +58,40 @@ void sort_in_space(const std::vector<Grid>& grids, std::vector<Box>& boxes) {
 
   // Round-off must not decide between two axes, nor shuffle a row of pieces.
   const double grain = 1e-3 * std::ranges::max(extents);
-  if (grain == 0) return;
+  if (grain == 0) return std::vector<double>(boxes.size());
   std::array axes{0, 1, 2};
   std::ranges::stable_sort(axes, std::greater(), [&](int c) { return std::round(extents[c] / grain); });
   const Point origin = grids[boxes[0].piece].centre;
-  std::ranges::stable_sort(boxes, {}, [&](const Box& box) {
+  const auto place = [&](const Box& box) {
     const Point x = 1 / grain * (grids[box.piece].centre - origin);
     return std::array{std::round(x[axes[0]]), std::round(x[axes[1]]), std::round(x[axes[2]])};
-  });
+  };
+  std::ranges::stable_sort(boxes, {}, place);
+
+  std::vector<double> places;
+  places.reserve(boxes.size());
+  for (const Box& box : boxes) places.push_back(place(box)[0]);
+  return places;
 }
 
-void bisect(const std::vector<Grid>& grids, std::vector<Box> boxes, int first, int ranks,
+/// The work of the first half. A straight cut between two rows of pieces leaves each rank fewer neighbours, so it
+/// is taken if no rank then gets more than `most`.
+double first_half(const std::vector<double>& works, const std::vector<double>& places, int left_ranks, int ranks,
+                  double most) {
+  const double total = std::accumulate(works.begin(), works.end(), 0.0);
+  double best = total * left_ranks / ranks;
+  double before = 0;
+  for (std::size_t k = 1; k < works.size(); ++k) {
+    before += works[k - 1];
+    const double load = std::max(before / left_ranks, (total - before) / (ranks - left_ranks));
+    if (places[k] == places[k - 1] || load > most) continue;
+    most = load;
+    best = before;
+  }
+  return best;
+}
+
+void bisect(const std::vector<Grid>& grids, std::vector<Box> boxes, int first, int ranks, double most,
             std::vector<Box>& result) {
   if (ranks == 1 || boxes.empty()) {
     std::ranges::sort(boxes, {}, &Box::piece);
@@ -73,11 +102,13 @@ void bisect(const std::vector<Grid>& grids, std::vector<Box> boxes, int first, i
     return;
   }
 
-  sort_in_space(grids, boxes);
-  double total = 0;
-  for (const Box& box : boxes) total += work_of(box, grids[box.piece]);
+  const std::vector<double> places = sort_in_space(grids, boxes);
+  std::vector<double> works;
+  works.reserve(boxes.size());
+  for (const Box& box : boxes) works.push_back(work_of(box, grids[box.piece]));
+  const double total = std::accumulate(works.begin(), works.end(), 0.0);
   const int left_ranks = ranks / 2;
-  double wanted = total * left_ranks / ranks;
+  double wanted = first_half(works, places, left_ranks, ranks, most);
   std::array<std::vector<Box>, 2> halves;
   for (const Box& box : boxes) {
     const double work = work_of(box, grids[box.piece]);
@@ -93,41 +124,84 @@ void bisect(const std::vector<Grid>& grids, std::vector<Box> boxes, int first, i
     }
     wanted -= work;
   }
-  bisect(grids, halves[0], first, left_ranks, result);
-  bisect(grids, halves[1], first + left_ranks, ranks - left_ranks, result);
+  bisect(grids, halves[0], first, left_ranks, most, result);
+  bisect(grids, halves[1], first + left_ranks, ranks - left_ranks, most, result);
 }
 
+/// What each rank receives in one exchange.
+class Tally {
+ public:
+  explicit Tally(int ranks) : coefficients_(ranks), neighbours_(ranks) {}
+
+  void add(int receiver, int sender, std::size_t coefficients) {
+    if (receiver == sender || coefficients == 0) return;
+    coefficients_[receiver] += coefficients;
+    neighbours_[receiver].insert(sender);
+  }
+
+  Traffic busiest() const {
+    return {std::ranges::max(coefficients_), std::ranges::max(neighbours_, {}, &std::set<int>::size).size()};
+  }
+
+ private:
+  std::vector<std::size_t> coefficients_;
+  std::vector<std::set<int>> neighbours_;
+};
+
+using BoxesByPiece = std::map<int, std::vector<Box>>;
+
 template <class Wanted>
-Traffic traffic_of(const std::vector<Box>& boxes, int ranks, const Wanted& wanted) {
-  std::vector<std::size_t> coefficients(ranks);
-  std::vector<std::set<int>> neighbours(ranks);
-  std::map<int, std::vector<Box>> by_piece;
-  for (const Box& box : boxes) by_piece[box.piece].push_back(box);
-  for (const Box& box : boxes) {
-    const Rect rect = wanted(box);
-    for (const Box& other : by_piece[box.piece]) {
-      if (other.rank == box.rank || intersection(rect, other.owned).empty()) continue;
-      coefficients[box.rank] += intersection(rect, other.owned).area();
-      neighbours[box.rank].insert(other.rank);
+Traffic traffic_of(const BoxesByPiece& pieces, int ranks, const Wanted& wanted) {
+  Tally tally(ranks);
+  for (const auto& [piece, boxes] : pieces)
+    for (const Box& box : boxes)
+      for (const Box& other : boxes)
+        tally.add(box.rank, other.rank, intersection(wanted(box), other.owned).area());
+  return tally.busiest();
+}
+
+/// The knots are taken to be even.
+Traffic traffic_across(const std::vector<geometry::Interface>& joints, const std::vector<Grid>& grids,
+                       const BoxesByPiece& pieces, int ranks) {
+  const auto rank_at = [&](const geometry::Edge& edge, double share) {
+    const geometry::Parameter at = edge.curve.at(edge.at(share));
+    const std::array<int, 2>& spans = grids[edge.piece].spans;
+    const auto span = [&](int d) { return std::clamp(static_cast<int>(at[d] * spans[d]), 0, spans[d] - 1); };
+    const auto has_it = [&](const Box& box) { return box.spans.contains(span(0), span(1)); };
+    return std::ranges::find_if(pieces.at(edge.piece), has_it)->rank;
+  };
+
+  Tally tally(ranks);
+  for (const geometry::Interface& joint : joints) {
+    for (const auto& [own, other] : {std::pair(joint.first, joint.second), std::pair(joint.second, joint.first)}) {
+      const int along =
+          grids[other.piece].coefficients().size(geometry::along(other.curve.side().value_or(Side::south)));
+      const int count = static_cast<int>(std::ceil(along * std::abs(other.to - other.from)));
+      for (int k = 0; k < count; ++k)
+        tally.add(rank_at(own, (k + 0.5) / count), rank_at(other, (k + 0.5) / count), 1);
     }
   }
-  Traffic traffic;
-  for (int rank = 0; rank < ranks; ++rank)
-    traffic = {std::max(traffic.coefficients, coefficients[rank]),
-               std::max(traffic.neighbours, neighbours[rank].size())};
-  return traffic;
+  return tally.busiest();
 }
 
 }  // namespace
 
+bool reaches(const Box& box, const Grid& grid, Side side) {
+  const int d = geometry::across(side);
+  return geometry::end_of(side) == 0 ? box.spans.begin[d] == 0 : box.spans.end[d] == grid.spans[d];
+}
+
+int padded_width(const Box& box, const Grid& grid, int width) {
+  if (grid.has_likes && box.spans.size(1) == grid.spans[1]) return box.spans.size(0);
+  return (box.spans.size(0) + width - 1) / width * width;
+}
+
 double work_of(const Box& box, const Grid& grid) {
-  const int padded = (box.spans.size(0) + batch - 1) / batch * batch;
+  const int padded = padded_width(box, grid, batch);
   int beside_joints = 0;
-  for (int side = 0; side < 4; ++side) {
-    const int d = side / 2;
-    const bool reaches = side % 2 == 0 ? box.spans.begin[d] == 0 : box.spans.end[d] == grid.spans[d];
-    if (reaches && grid.joined[side]) beside_joints += box.spans.size(1 - d);
-  }
+  for (const Side side : geometry::sides)
+    if (grid.joined[static_cast<int>(side)] && reaches(box, grid, side))
+      beside_joints += box.spans.size(geometry::along(side));
   return grid.cost * (static_cast<double>(padded) * box.spans.size(1) + cost_of_joint * beside_joints);
 }
 
@@ -136,22 +210,31 @@ std::vector<Box> partition(const std::vector<Grid>& grids, int ranks) {
   whole.reserve(grids.size());
   for (std::size_t p = 0; p < grids.size(); ++p)
     whole.push_back(make_box(static_cast<int>(p), {{0, 0}, grids[p].spans}, grids[p]));
+  double total = 0;
+  for (const Box& box : whole) total += work_of(box, grids[box.piece]);
+
   std::vector<Box> boxes;
-  bisect(grids, whole, 0, ranks, boxes);
+  bisect(grids, whole, 0, ranks, tolerated_imbalance * total / ranks, boxes);
   return boxes;
 }
 
-Balance balance_of(const std::vector<Grid>& grids, int ranks, int reach) {
-  const std::vector<Box> boxes = partition(grids, ranks);
+Balance balance_of(const std::vector<Grid>& grids, int ranks, int reach,
+                   const std::vector<geometry::Interface>& joints) {
+  BoxesByPiece pieces;
   std::vector<double> work(ranks);
-  for (const Box& box : boxes) work[box.rank] += work_of(box, grids[box.piece]);
+  for (const Box& box : partition(grids, ranks)) {
+    pieces[box.piece].push_back(box);
+    work[box.rank] += work_of(box, grids[box.piece]);
+  }
   double serial = 0;
   for (const Box& box : partition(grids, 1)) serial += work_of(box, grids[box.piece]);
-  return {*std::max_element(work.begin(), work.end()) * ranks / serial,
-          traffic_of(boxes, ranks, [](const Box& box) { return box.touched; }),
-          traffic_of(boxes, ranks, [&](const Box& box) {
-            return box.owned.grown({reach * grids[box.piece].degree[0], reach * grids[box.piece].degree[1]});
-          })};
+
+  const auto within_reach = [&](const Box& box) {
+    return box.owned.grown({reach * grids[box.piece].degree[0], reach * grids[box.piece].degree[1]});
+  };
+  return {std::ranges::max(work) * ranks / serial,
+          traffic_of(pieces, ranks, [](const Box& box) { return box.touched; }),
+          traffic_of(pieces, ranks, within_reach), traffic_across(joints, grids, pieces, ranks)};
 }
 
 }  // namespace splinedyn::space

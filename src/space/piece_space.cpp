@@ -60,11 +60,25 @@ PieceSpace::PieceSpace(const geometry::Mapping& mapping, std::array<spline::Basi
   });
 }
 
+PieceSpace::PieceSpace(const geometry::Piece& piece, double density)
+    : mapping_(&piece.mapping),
+      cut_(std::make_shared<CutMesh>(*piece.face)),
+      bases_(piece.face->bases),
+      density_(density) {}
+
 Grid PieceSpace::grid() const {
   const int p = bases_[0].degree();
   const int q = bases_[1].degree();
   // At each point the law costs about as much as the contractions of degree 3.
-  return {{bases_[0].spans(), bases_[1].spans()}, {p, q}, (p + 1.0) * (q + 1.0) * (q + 5.0)};
+  Grid grid{{bases_[0].spans(), bases_[1].spans()}, {p, q}, (p + 1.0) * (q + 1.0) * (q + 5.0)};
+  if (!cut_) return grid;
+
+  constexpr double cost_of_scattered = 5;
+  const double cells =
+      cut_->cell_count() + (cost_of_scattered - 1) * static_cast<double>(cut_->scattered().size());
+  grid.cost *= cells / grid.spans[0] / grid.spans[1];
+  grid.spare_rows = cut_->spare_rows();
+  return grid;
 }
 
 bool PieceSpace::kinked() const {
@@ -83,8 +97,31 @@ bool PieceSpace::kinked() const {
 }
 
 std::vector<Function> PieceSpace::functions(const Parameter& at, Test test) const {
-  const spline::BasisValues u = bases_[0].evaluate(at[0], 2);
-  const spline::BasisValues v = bases_[1].evaluate(at[1], 2);
+  if (cut_) return functions_on(cut_->cell_at(at), at);
+  return functions_of({bases_[0].span_of(at[0]), bases_[1].span_of(at[1])}, at, test);
+}
+
+std::vector<Function> PieceSpace::functions_on(int cell, const Parameter& at) const {
+  std::vector<Function> all = functions_of(cut_->cell(cell).element, at, Test::galerkin);
+  auto function = all.begin();
+  for (const Slot& slot : cut_->slots_of(cell)) {
+    function->i = slot[0];
+    function++->j = slot[1];
+  }
+  return all;
+}
+
+Point PieceSpace::control_point(const Slot& slot) const {
+  const auto [i, j] = cut_->spline_of(slot);
+  const bool is_flat = mapping_->basis(0).degree() == 1;
+  return is_flat ? mapping_->position({bases_[0].greville(i), bases_[1].greville(j)})
+                 : mapping_->control_point(i, j);
+}
+
+std::vector<Function> PieceSpace::functions_of(const std::array<int, 2>& span, const Parameter& at,
+                                               Test test) const {
+  const spline::BasisValues u = bases_[0].evaluate(span[0], at[0], 2);
+  const spline::BasisValues v = bases_[1].evaluate(span[1], at[1], 2);
   const Jet<double> trial_weight = trial_(at);
   const Jet<double> tested_weight = test_weight(test)(at);
   std::vector<Function> all;

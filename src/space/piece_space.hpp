@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "geometry/mapping.hpp"
+#include "space/cut_mesh.hpp"
 #include "space/partition.hpp"
 
 namespace splinedyn::space {
@@ -59,6 +60,12 @@ class PieceSpace {
   /// `density` is the mass per area. The piece must outlive the space.
   PieceSpace(const geometry::Mapping& mapping, std::array<spline::Basis, 2> bases, bool rational, double density);
 
+  /// On a face, with its own mesh.
+  PieceSpace(const geometry::Piece& piece, double density);
+
+  /// Null unless it is a face.
+  const CutMesh* cut() const { return cut_.get(); }
+
   const geometry::Mapping& geometry() const { return *mapping_; }
   const spline::Basis& basis(int direction) const { return bases_[direction]; }
   int size(int direction) const { return bases_[direction].size(); }
@@ -67,6 +74,7 @@ class PieceSpace {
     return {bases_[0].span_middle(span[0]), bases_[1].span_middle(span[1])};
   }
 
+  double area() const { return cut_ ? cut_->face().area : mapping_->area(); }
   double density() const { return density_; }
   double mean_mass() const { return mean_mass_; }
   const Weight& mass() const { return mass_; }
@@ -81,6 +89,11 @@ class PieceSpace {
   /// The functions that live at a point.
   std::vector<Function> functions(const Parameter& at, Test test) const;
 
+  /// These two are for a face: the functions of one cell, wherever the point lies, and the coefficient of one in
+  /// the position.
+  std::vector<Function> functions_on(int cell, const Parameter& at) const;
+  Point control_point(const Slot& slot) const;
+
   /// The indices (i, j) of coefficient k along a side, `depth` rows inside.
   std::array<int, 2> side_index(Side side, int depth, int k) const;
 
@@ -88,7 +101,10 @@ class PieceSpace {
   double side_span(Side side) const;
 
  private:
+  std::vector<Function> functions_of(const std::array<int, 2>& span, const Parameter& at, Test test) const;
+
   const geometry::Mapping* mapping_;
+  std::shared_ptr<const CutMesh> cut_;
   std::array<spline::Basis, 2> bases_;
   double density_;
   double mean_mass_ = 0;

@@ -1,6 +1,7 @@
 #include "space/space.hpp"
 
 #include <cstdint>
+#include <map>
 #include <numeric>
 
 #include "core/checksum.hpp"
@@ -18,6 +19,11 @@ std::vector<Grid> grids_of(const std::vector<PieceSpace>& pieces, const std::vec
     for (const geometry::Edge& edge : {joint.first, joint.second})
       if (const std::optional<Side> side = edge.curve.side())
         grids[edge.piece].joined[static_cast<int>(*side)] = true;
+
+  constexpr int enough_likes = 16;
+  std::map<std::pair<int, std::array<int, 2>>, int> likes;
+  for (const Grid& grid : grids) ++likes[{grid.spans[1], grid.degree}];
+  for (Grid& grid : grids) grid.has_likes = likes[{grid.spans[1], grid.degree}] >= enough_likes;
   return grids;
 }
 
@@ -26,25 +32,29 @@ std::vector<Grid> grids_of(const std::vector<PieceSpace>& pieces, const std::vec
 Space::Space(MPI_Comm comm, std::vector<PieceSpace> pieces, int components,
              const std::vector<geometry::Interface>& joints)
     : comm_(comm),
+      rank_(mpi::rank_of(comm)),
       pieces_(std::move(pieces)),
       components_(components),
       grids_(grids_of(pieces_, joints)),
       boxes_(partition(grids_, mpi::size_of(comm))),
       boxes_of_(pieces_.size()),
       starts_(mpi::size_of(comm) + 1) {
-  const int rank = mpi::rank_of(comm);
   std::ptrdiff_t next = 0;
   for (const Box& box : boxes_) {
     boxes_of_[box.piece].push_back(static_cast<int>(windows_.size()));
     windows_.push_back({box.piece, box.owned, components, box.owned.size(0), next});
     next += windows_.back().size();
     starts_[box.rank + 1] += static_cast<PetscInt>(windows_.back().size());
-    first_box_ += box.rank < rank ? 1 : 0;
-    local_box_count_ += box.rank == rank ? 1 : 0;
+    first_box_ += box.rank < rank_ ? 1 : 0;
+    local_box_count_ += box.rank == rank_ ? 1 : 0;
   }
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
-  first_index_ = starts_[rank];
-  local_size_ = starts_[rank + 1] - starts_[rank];
+  first_index_ = starts_[rank_];
+  local_size_ = starts_[rank_ + 1] - starts_[rank_];
+}
+
+bool Space::holds(int rank, int piece) const {
+  return std::ranges::binary_search(boxes_of_[piece], rank, {}, [this](int b) { return boxes_[b].rank; });
 }
 
 Window Space::local_window(int b) const {
@@ -58,9 +68,11 @@ int Space::owner_of(PetscInt index) const {
 }
 
 PetscInt Space::index(const Dof& dof) const {
-  const auto holds = [&](int b) { return boxes_[b].piece == dof.piece && boxes_[b].owned.contains(dof.i, dof.j); };
-  if (!holds(last_box_))
-    last_box_ = *std::find_if(boxes_of_[dof.piece].begin(), boxes_of_[dof.piece].end(), holds);
+  const auto owns_it = [&](int b) {
+    return boxes_[b].piece == dof.piece && boxes_[b].owned.contains(dof.i, dof.j);
+  };
+  if (!owns_it(last_box_))
+    last_box_ = *std::find_if(boxes_of_[dof.piece].begin(), boxes_of_[dof.piece].end(), owns_it);
   return static_cast<PetscInt>(windows_[last_box_].offset(dof.i, dof.j, dof.component));
 }
 
@@ -68,9 +80,7 @@ petsc::Vector Space::noise(unsigned seed) const {
   petsc::Vector vector = make_vector();
   const petsc::Write entries(vector);
   for_each_owned([&](const Dof& dof, PetscInt local) {
-    std::uint64_t state = seed;
-    for (const int key : {dof.piece, dof.j, dof.i, dof.component}) state = scramble(state + key + 1);
-    entries[local] = std::ldexp(static_cast<double>(state >> 11), -52) - 1;
+    entries[local] = noise_at(seed, {dof.piece, dof.j, dof.i, dof.component});
   });
   return vector;
 }

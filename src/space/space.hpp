@@ -45,6 +45,11 @@ class Space {
   /// The positions in boxes() of the boxes of a piece.
   const std::vector<int>& boxes_of(int piece) const { return boxes_of_[piece]; }
 
+  /// Whether a rank has a box of a piece, and the first rank that does.
+  bool holds(int rank, int piece) const;
+  bool holds(int piece) const { return holds(rank_, piece); }
+  int home_of(int piece) const { return boxes_[boxes_of_[piece].front()].rank; }
+
   /// The global indices of the coefficients of boxes()[b], and the local ones of local_boxes()[b].
   const Window& global_window(int b) const { return windows_[b]; }
   Window local_window(int b) const;
@@ -78,6 +83,31 @@ class Space {
     }
   }
 
+  /// Whether the pieces are faces.
+  bool is_cut() const { return pieces_[0].cut() != nullptr; }
+
+  /// Calls visit(piece, cell) for the cells of this rank.
+  template <class Visit>
+  void for_each_cell(const Visit& visit) const {
+    for (const Box& box : local_boxes()) {
+      const CutMesh& mesh = *piece(box.piece).cut();
+      for (int cell = 0; cell < mesh.cell_count(); ++cell)
+        if (box.spans.contains(mesh.cell(cell).element[0], mesh.cell(cell).element[1])) visit(box.piece, cell);
+    }
+  }
+
+  /// Calls visit(local box, its mesh, place among the scattered cells of that) for those of this rank, if any.
+  template <class Visit>
+  void for_each_scattered(const Visit& visit) const {
+    for (int b = 0; b < std::ssize(local_boxes()) && is_cut(); ++b) {
+      const Box& box = local_boxes()[b];
+      const CutMesh& mesh = *piece(box.piece).cut();
+      for (int place = 0; place < std::ssize(mesh.scattered()); ++place)
+        if (const auto [i, j] = mesh.cell(mesh.scattered()[place]).element; box.spans.contains(i, j))
+          visit(b, mesh, place);
+    }
+  }
+
   petsc::Vector make_vector() const { return petsc::make_vector(comm_, local_size_); }
 
   /// Pseudo-random entries in [-1, 1] that are the same on any number of ranks.
@@ -85,6 +115,7 @@ class Space {
 
  private:
   MPI_Comm comm_;
+  int rank_;
   std::vector<PieceSpace> pieces_;
   int components_;
   std::vector<Grid> grids_;

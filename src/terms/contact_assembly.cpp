@@ -60,6 +60,7 @@ Eigen::MatrixXd ContactTerm::element_tangent(const Element& element) const {
   const space::PieceSpace& piece = piece_of(element);
   const Vector2d half_spans(piece.basis(0).span_length(element.span[0]) / 2,
                             piece.basis(1).span_length(element.span[1]) / 2);
+  const std::optional<SlabShape>& slab = element.detail->slab;
   std::vector<Linearization> all;
   for (const Touch& touch : touches_) {
     // Just inside the element, so that the functions are its own.
@@ -67,9 +68,9 @@ Eigen::MatrixXd ContactTerm::element_tangent(const Element& element) const {
     const space::Parameter at =
         shapes_[element.box].parameter(element.span, {inside * touch.at[0], inside * touch.at[1]});
     const Gap gap = ContactSearch(obstacle_, shape_).gap_at(touch.at);
-    all.push_back({touch, gap, Bubble(touch.at, touch.free),
-                   obstacle_.friction > 0 ? committed_shape_.jet(touch.at) : gap.x, piece.functions(at, test_),
-                   half_spans});
+    all.push_back(
+        {touch, gap, Bubble(touch.at, touch.free), obstacle_.friction > 0 ? committed_shape_.jet(touch.at) : gap.x,
+         slab ? slab->functions(touch.at) : piece.functions(at, test_), slab ? Vector2d(1, 1) : half_spans});
   }
 
   const int components = space_.components();
@@ -120,6 +121,7 @@ void ContactTerm::add_tangent(const double* u, Instant, double scale, petsc::Tri
       for (int k = 0; k <= degree[0]; ++k)
         for (int c = 0; c < space_.components(); ++c)
           indices.push_back(space_.index({piece, element.span[0] + k, element.span[1] + l, c}));
+    if (element.detail->slab) indices = SlabShape::unknowns(space_, piece, element.detail->slab->cell());
 
     const Eigen::MatrixXd matrix = element_tangent(element);
     for (int row = 0; row < matrix.rows(); ++row)

@@ -31,22 +31,53 @@ ContactTerm::ContactTerm(const space::Space& space, const physics::Obstacle& obs
       axis_(axis),
       test_(test),
       windows_(space::touched_windows(space)),
-      input_(space::lay_out(windows_, {0, 0})),
-      previous_(input_),
-      committed_(input_),
-      output_(input_),
-      halo_(space, windows_),
       reach_(largest_motion(space)) {
   for (const space::Box& box : space.local_boxes()) {
     const space::PieceSpace& piece = space.piece(box.piece);
     for (int j = box.spans.begin[1]; j < box.spans.end[1]; ++j)
       for (int i = box.spans.begin[0]; i < box.spans.end[0]; ++i)
-        if (piece.basis(0).span_length(i) > 0 && piece.basis(1).span_length(j) > 0)
+        if (piece.basis(0).span_length(i) > 0 && piece.basis(1).span_length(j) > 0 &&
+            (!space.is_cut() || piece.cut()->is_regular(i, j)))
           elements_.push_back({static_cast<int>(shapes_.size()), {i, j}, 0, nullptr});
     shapes_.emplace_back(piece, box, axis, obstacle.at);
     const geometry::Box bounds = piece.geometry().bounds();
     size_ = std::max(size_, norm(bounds[1] - bounds[0]));
   }
+
+  auto size = static_cast<std::ptrdiff_t>(space::lay_out(windows_, {0, 0}));
+  std::vector<space::Halo::Run> runs = runs_of(space, windows_);
+  if (space.is_cut()) add_slabs(runs, size);
+  halo_.emplace(space, runs);
+  for (std::vector<double>* array : {&input_, &previous_, &committed_, &output_}) array->resize(size);
+}
+
+void ContactTerm::add_slabs(std::vector<space::Halo::Run>& runs, std::ptrdiff_t& size) {
+  std::vector<std::vector<std::size_t>> first_numbers;
+  for (const space::PieceSpace& piece : space_.pieces()) {
+    first_numbers.emplace_back();
+    for (const int cell : piece.cut()->scattered()) {
+      first_numbers.back().push_back(all_slabs_);
+      all_slabs_ += std::max<std::size_t>(1, piece.cut()->cell(cell).slabs.size());
+    }
+  }
+
+  space_.for_each_scattered([&](int box, const space::CutMesh& mesh, int place) {
+    const int piece = windows_[box].piece;
+    const int cell = mesh.scattered()[place];
+    std::size_t number = first_numbers[piece][place];
+    for (const geometry::Slab& slab : mesh.face().slabs_of(mesh.cell(cell))) {
+      elements_.push_back({box, mesh.cell(cell).element, 0, nullptr, static_cast<int>(slabs_.size())});
+      slabs_.push_back({cell, slab, size, number++});
+    }
+    for (const PetscInt index : SlabShape::unknowns(space_, piece, cell)) runs.push_back({size++, index, 1});
+  });
+}
+
+void ContactTerm::displace(const Element& element, const double* u, const Point& offset,
+                           ElementShape& shape) const {
+  shape = element.detail->undeformed;
+  if (element.detail->slab) return element.detail->slab->displace(u, offset, shape);
+  shapes_[element.box].displace(element.span, windows_[element.box], u, offset, shape);
 }
 
 double largest_motion(const space::Space& space) {
@@ -61,6 +92,19 @@ ContactTerm::Element::Detail& ContactTerm::detail_of(Element& element) const {
   const space::PieceSpace& piece = piece_of(element);
   const ElementShapes& shapes = shapes_[element.box];
   element.detail = std::make_unique<Element::Detail>();
+  if (element.slab >= 0) {
+    const CellSlab& own = slabs_[element.slab];
+    element.detail->undeformed =
+        element.detail->slab
+            .emplace(space_, windows_[element.box].piece, own.cell, own.slab, own.first, axis_, obstacle_.at)
+            .undeformed();
+    for (int k = 0; k < fixed_springs; ++k) {
+      const Local middle = middle_of(k);
+      element.detail->areas[k] = spring_area(piece, own.slab, middle) * (0.5 - 0.25 * std::abs(middle[0])) *
+                                 (0.5 - 0.25 * std::abs(middle[1]));
+    }
+    return *element.detail;
+  }
   element.detail->undeformed = shapes.undeformed(element.span);
 
   // The weights are those of the trapezoidal rule. Across a line there is one point.
@@ -79,7 +123,7 @@ ContactTerm::Element::Detail& ContactTerm::detail_of(Element& element) const {
 
 void ContactTerm::gather(const double* u) {
   input_.swap(previous_);
-  halo_.gather(u, input_.data());
+  halo_->gather(u, input_.data());
   const double motion = reach_ * largest_difference(input_, previous_) + norm(offset_ - previous_offset_);
   previous_offset_ = offset_;
 
@@ -92,9 +136,7 @@ void ContactTerm::gather(const double* u) {
 
 double ContactTerm::examine(Element& element, bool exact) {
   Element::Detail& detail = detail_of(element);
-  const ElementShapes& shapes = shapes_[element.box];
-  shape_ = detail.undeformed;
-  shapes.displace(element.span, windows_[element.box], input_.data(), offset_, shape_);
+  displace(element, input_.data(), offset_, shape_);
 
   // An element that the obstacle carries along moves far less against it than the odometer has to assume.
   if (detail.clearance > 0 && !detail.sticking) {
@@ -109,9 +151,8 @@ double ContactTerm::examine(Element& element, bool exact) {
   if (soon_due) detail.clear = shape_;
 
   if (obstacle_.friction > 0 && (detail.sticking || !touches_.empty())) {
-    committed_shape_ = detail.undeformed;
-    shapes.displace(element.span, windows_[element.box], started_ ? committed_.data() : input_.data(),
-                    started_ ? committed_offset_ : offset_, committed_shape_);
+    displace(element, started_ ? committed_.data() : input_.data(), started_ ? committed_offset_ : offset_,
+             committed_shape_);
     for (Touch& touch : touches_) touch.slip = touch.position - committed_shape_.position(touch.at);
   }
   return least;
@@ -169,10 +210,13 @@ void ContactTerm::add_force(const double* u, Instant instant, double scale, doub
       friction[touch.spring] = traction.friction;
       total = total + force;
     }
-    shapes.scatter(element.span, windows_[element.box], forces_, output_.data());
+    if (element.detail->slab)
+      element.detail->slab->scatter(forces_, output_.data());
+    else
+      shapes.scatter(element.span, windows_[element.box], forces_, output_.data());
     if (commit && obstacle_.friction > 0) commit_friction(element, friction);
   });
-  halo_.scatter_add(output_.data(), f);
+  halo_->scatter_add(output_.data(), f);
   if (commit) take_step(total, depth, energy);
 }
 
@@ -240,12 +284,18 @@ double ContactTerm::clearance(const double* u) {
   return least;
 }
 
-std::size_t ContactTerm::position_of(const Element& element, int spring, const kernel::PointValues& values) const {
+template <class Values>
+auto* ContactTerm::variables_of(const Element& element, int spring, Values& values) const {
+  if (element.slab >= 0)
+    return &values.scattered.at(slabs_[element.slab].number * fixed_springs *
+                                history_size)[1UL * spring * history_size];
+
   const space::Rect& spans = space_.local_boxes()[element.box].spans;
   const kernel::PointValues::Shape& shape = values.pieces[windows_[element.box].piece];
   const int rows = shape.points[1];
   const std::size_t row = (element.span[1] - spans.begin[1]) * rows + (rows == 1 ? 0 : spring / 3);
-  return ((row * spans.size(0) + element.span[0] - spans.begin[0]) * 3 + spring % 3) * shape.variables;
+  return &values.boxes[element.box][((row * spans.size(0) + element.span[0] - spans.begin[0]) * 3 + spring % 3) *
+                                    shape.variables];
 }
 
 kernel::PointValues ContactTerm::history(int variables) const {
@@ -254,12 +304,14 @@ kernel::PointValues ContactTerm::history(int variables) const {
     values.pieces.push_back({{3, grid.degree[1] > 0 ? 3 : 1}, variables});
   for (const space::Box& box : space_.local_boxes())
     values.boxes.emplace_back(box.spans.area() * values.pieces[box.piece].size());
+  constexpr std::size_t of_slab = 1UL * fixed_springs * history_size;
+  values.scattered_size = all_slabs_ * of_slab;
+  for (const CellSlab& slab : slabs_) values.scattered[slab.number * of_slab].resize(of_slab);
 
   for (const Element& element : elements_)
     for (int k = 0; element.detail && k < fixed_springs; ++k)
       for (int c = 0; c < history_size && element.detail->areas[k] > 0; ++c)
-        values.boxes[element.box][position_of(element, k, values) + c] =
-            element.detail->friction[k + c / 3 * fixed_springs][c % 3];
+        variables_of(element, k, values)[c] = element.detail->friction[k + c / 3 * fixed_springs][c % 3];
   return values;
 }
 
@@ -267,7 +319,7 @@ void ContactTerm::set_history(const kernel::PointValues& values, int first, int 
   for (Element& element : elements_) {
     for (int k = 0; k < fixed_springs; ++k) {
       for (int c = 0; c < count; ++c) {
-        const double stored = values.boxes[element.box][position_of(element, k, values) + first + c];
+        const double stored = variables_of(element, k, values)[first + c];
         if (stored == 0 || detail_of(element).areas[k] == 0) continue;
         element.detail->friction[k + c / 3 * fixed_springs][c % 3] = stored;
         element.detail->sticking = true;
@@ -281,7 +333,7 @@ double ContactTerm::integral(const kernel::PointValues& values, int variable) {
   double sum = 0;
   for (Element& element : elements_)
     for (int k = 0; k < fixed_springs; ++k)
-      if (const double value = values.boxes[element.box][position_of(element, k, values) + variable]; value != 0)
+      if (const double value = variables_of(element, k, values)[variable]; value != 0)
         sum += detail_of(element).areas[k] * value;
   return sum;
 }

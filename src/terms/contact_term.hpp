@@ -7,6 +7,7 @@
 #include "kernel/point_values.hpp"
 #include "space/halo.hpp"
 #include "terms/contact_springs.hpp"
+#include "terms/slab_shape.hpp"
 #include "terms/term.hpp"
 
 namespace splinedyn::terms {
@@ -77,6 +78,7 @@ class ContactTerm final : public Term {
     /// What an element gets once it has been near.
     struct Detail {
       ElementShape undeformed;
+      std::optional<SlabShape> slab;
       std::array<double, fixed_springs> areas{};
       std::array<Point, springs> friction{};
       bool sticking = false;  ///< whether any of those is not zero
@@ -84,7 +86,18 @@ class ContactTerm final : public Term {
       double clearance = 0;   ///< of that
     };
     std::unique_ptr<Detail> detail;
+    int slab = -1;  ///< among `slabs_`, if it is a part of a scattered cell
   };
+
+  struct CellSlab {
+    int cell;
+    geometry::Slab slab;
+    std::ptrdiff_t first;  ///< of the coefficients of its cell, in the working arrays
+    std::size_t number;    ///< among the slabs of all ranks
+  };
+
+  void add_slabs(std::vector<space::Halo::Run>& runs, std::ptrdiff_t& size);
+  void displace(const Element& element, const double* u, const Point& offset, ElementShape& shape) const;
 
   Element::Detail& detail_of(Element& element) const;
   void gather(const double* u);
@@ -100,7 +113,9 @@ class ContactTerm final : public Term {
                                    const Vec3<T>& slip) const;
   void commit_friction(Element& element, const std::array<Point, springs>& friction);
   void take_step(const Point& force, double depth, double energy);
-  std::size_t position_of(const Element& element, int spring, const kernel::PointValues& values) const;
+  /// The stored variables of a spring.
+  template <class Values>
+  auto* variables_of(const Element& element, int spring, Values& values) const;
   Eigen::MatrixXd element_tangent(const Element& element) const;
   const space::PieceSpace& piece_of(const Element& element) const {
     return space_.piece(windows_[element.box].piece);
@@ -117,9 +132,11 @@ class ContactTerm final : public Term {
 
   std::vector<space::Window> windows_;
   std::vector<double> input_, previous_, committed_, output_;
-  space::Halo halo_;
+  std::optional<space::Halo> halo_;
   std::vector<ElementShapes> shapes_;
   std::vector<Element> elements_;
+  std::vector<CellSlab> slabs_;
+  std::size_t all_slabs_ = 0;
 
   Point offset_{}, previous_offset_{}, committed_offset_{};
   Totals committed_totals_;  ///< of the last step, with a rough depth and no `pressing`

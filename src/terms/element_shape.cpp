@@ -10,9 +10,6 @@ using Eigen::Vector4d;
 
 Point spatial(const Vector4d& x) { return {x[0], x[1], x[2]}; }
 
-/// The ends are among them, so that neighbouring elements meet.
-double chebyshev_point(int k, int count) { return count == 1 ? 0 : -std::cos(std::numbers::pi * k / (count - 1)); }
-
 Vector4d value_at(const ElementShape& shape, const Local& at) {
   Vector4d sum = Vector4d::Zero();
   for (int j = shape.terms[1] - 1; j >= 0; --j) {
@@ -24,6 +21,15 @@ Vector4d value_at(const ElementShape& shape, const Local& at) {
 }
 
 }  // namespace
+
+double chebyshev_point(int k, int count) { return count == 1 ? 0 : -std::cos(std::numbers::pi * k / (count - 1)); }
+
+Eigen::MatrixXd powers_from_values(int count) {
+  Eigen::MatrixXd vandermonde(count, count);
+  for (int k = 0; k < count; ++k)
+    for (int n = 0; n < count; ++n) vandermonde(k, n) = std::pow(chebyshev_point(k, count), n);
+  return vandermonde.inverse();
+}
 
 Point ElementShape::position(const Local& at) const {
   const Vector4d x = value_at(*this, at);
@@ -121,10 +127,7 @@ ElementShapes::ElementShapes(const space::PieceSpace& piece, const space::Box& b
     const int p = basis.degree();
     terms_[d] = p == 0 ? 1 : std::max(p, piece.geometry().basis(d).degree() + extra) + 1;
 
-    Eigen::MatrixXd vandermonde(terms_[d], terms_[d]);
-    for (int k = 0; k < terms_[d]; ++k)
-      for (int n = 0; n < terms_[d]; ++n) vandermonde(k, n) = std::pow(chebyshev_point(k, terms_[d]), n);
-    interpolation_[d] = vandermonde.inverse();
+    interpolation_[d] = powers_from_values(terms_[d]);
 
     // Taylor's series about the middle of each span.
     powers_[d].resize(static_cast<std::size_t>(box.spans.size(d)) * (p + 1) * (p + 1));

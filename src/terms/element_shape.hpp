@@ -11,6 +11,12 @@ namespace splinedyn::terms {
 /// A point of an element. Both coordinates run from -1 to 1.
 using Local = std::array<double, 2>;
 
+/// The ends are among them, so that neighbouring elements meet.
+double chebyshev_point(int k, int count);
+
+/// Takes the values at those points to the coefficients of the powers.
+Eigen::MatrixXd powers_from_values(int count);
+
 /// The coefficients of the powers of the two local coordinates, the first fastest. Each is a position times the
 /// weight, and the weight.
 struct ElementShape {

@@ -21,6 +21,9 @@ constexpr double membrane_share = 0.01;
 constexpr double least_penalty_at_long_step = 0.5;
 constexpr double share_at_long_step = 0.25;
 
+/// How far ahead the memory of the hinges is asked for.
+constexpr int batches_ahead = 3;
+
 /// `membrane` is E d h.
 double penalty_for(double lifted, double membrane, bool long_step) {
   const double least =
@@ -48,6 +51,7 @@ Joints::Joints(const kernel::BoxKernel& kernel, const kernel::RuleChoice& rule,
       kernel_(space_, 3, points_of(interfaces)),
       angles_(batches_.size()),
       couples_(batches_.size()) {
+  lifting_.finish();
   for (Batch& batch : batches_) {
     batch.opening = physics::opening(batch.at_rest);
     batch.now = batch.at_rest;
@@ -140,6 +144,7 @@ void Joints::add_point(const geometry::Interface& joint, const std::array<space:
 
   kernel_.evaluate<3, 3>(u, [&](int b, const Values& values) {
     Batch& batch = batches_[b];
+    prefetch(&batches_[std::min<std::size_t>(b + batches_ahead, batches_.size() - 1)], 1);
     const auto change = [&](int k) { return Vec3<Simd>{values[k][0], values[k][1], values[k][2]}; };
     if (settings_.linear) {
       const physics::Hinge<Simd> gradient = physics::angle_gradient(batch.at_rest);
@@ -163,6 +168,7 @@ void Joints::find_couples() {
   find_couples();
 
   kernel_.integrate<3, 3>(f, [&](int b) {
+    prefetch(&batches_[std::min<std::size_t>(b + batches_ahead, batches_.size() - 1)].now, 1);
     const physics::Hinge<Simd> gradient = physics::angle_gradient(batches_[b].now);
     Values fluxes;
     for (int k = 0; k < 3; ++k) {

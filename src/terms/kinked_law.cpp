@@ -15,13 +15,19 @@ class CompiledLaw final : public KinkedLaw {
   CompiledLaw(std::unique_ptr<SurfaceLaw> law, Lifting& lifting) : law_(std::move(law)), lifting_(lifting) {}
 
   const SurfaceLaw& bend(int count, const int* slots, Simd* fields) const override {
-    for (int q = 0; q < count; ++q) std::copy_n(lifting_.curvature(slots[q]).begin(), 2, fields + q * shell_size);
+    for (int q = 0; q < count; ++q) {
+      const Lifting::Pair& curvature = lifting_.curvature(slots[q]);
+      fields[q * shell_size] = curvature[0];
+      fields[q * shell_size + 1] = curvature[1];
+    }
     return *law_;
   }
 
   void flux(int count, const int* slots, Simd* fields, const Simd* reference, const History& history) override {
+    lifting_.prefetch_after(std::max(slots[0], slots[count - 1]), count);
     bend(count, slots, fields).flux(count, fields, reference, history);
-    for (int q = 0; q < count; ++q) std::copy_n(fields + q * shell_size, 2, lifting_.moment(slots[q]).begin());
+    for (int q = 0; q < count; ++q)
+      lifting_.moment(slots[q]) = {fields[q * shell_size], fields[q * shell_size + 1]};
   }
 
   void tangent(int slot, const Simd* field, const Simd* reference, const History& history, Simd* matrix,

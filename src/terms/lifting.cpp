@@ -41,13 +41,13 @@ Lifting::Lifting(const kernel::BoxKernel& kernel, kernel::RuleChoice rule)
       curvatures_(1, Pair{0.0, 0.0}),
       moments_(curvatures_) {
   kernel.for_each_column([&](const kernel::Column& column) {
-    const std::array<int, 2> spans = space_.piece(column.piece).grid().spans;
-    const int end = std::min(column.span_u + lanes, space_.local_boxes()[column.box].spans.end[0]);
-    for (int span = column.span_u; span < end; ++span) {
+    for (int lane = 0; lane < column.used_lanes; ++lane) {
+      const auto [box, piece, span] = column.seats[lane];
+      const std::array<int, 2> spans = space_.piece(piece).grid().spans;
       const bool inside = span > 0 && span < spans[0] - 1 && column.span_v > 0 && column.span_v < spans[1] - 1;
       if (inside) continue;
-      std::vector<std::size_t>& entry = columns_[{column.piece, span, column.span_v}];
-      if (entry.empty()) entry.push_back(span - column.span_u);
+      std::vector<std::size_t>& entry = columns_[{piece, span, column.span_v}];
+      if (entry.empty()) entry.push_back(lane);
       entry.push_back(column.first);
     }
   });
@@ -121,19 +121,41 @@ void Lifting::add(int angle, int piece, Side side, double t, double weight) {
   }
 }
 
+/// In the order of the kernel's points, the slots stream through the cache.
+void Lifting::finish() {
+  std::vector<int> renumbered(slot_count());
+  int next = 0;
+  for (int& slot : slots_)
+    if (slot != 0) slot = renumbered[slot] = ++next;
+
+  links_.reserve(points_.size());
+  for (Lifted& point : points_) {
+    point.slot = renumbered[point.slot];
+    const int place = (2 * point.slot + point.direction) * lanes + point.lane;
+    links_.push_back({point.line, place, point.factor, point.weight * point.factor});
+  }
+  std::ranges::stable_sort(links_, {}, &Link::place);
+  columns_.clear();
+  first_lines_.clear();
+}
+
 void Lifting::spread(const double* angles) {
   std::fill(kinks_.begin(), kinks_.end(), 0.0);
   for (const Share& share : shares_) kinks_[share.line] += share.factor * angles[share.angle];
 
-  std::fill(curvatures_.begin(), curvatures_.end(), Pair{0.0, 0.0});
-  for (const Lifted& point : points_)
-    lane_of(curvatures_[point.slot][point.direction], point.lane) += point.factor * kinks_[point.line];
+  double* curvatures = &lane_of(curvatures_[0][0], 0);
+  int last = -1;
+  for (const Link& link : links_) {
+    // An element between two joints gets a curvature from each.
+    const double earlier = std::exchange(last, link.place) == link.place ? curvatures[link.place] : 0;
+    curvatures[link.place] = earlier + link.factor * kinks_[link.line];
+  }
 }
 
 void Lifting::collect(double* couples) {
+  const double* moments = &lane_of(moments_[0][0], 0);
   std::fill(kinks_.begin(), kinks_.end(), 0.0);
-  for (const Lifted& point : points_)
-    kinks_[point.line] += point.weight * point.factor * lane_of(moments_[point.slot][point.direction], point.lane);
+  for (const Link& link : links_) kinks_[link.line] += link.weighted_factor * moments[link.place];
 
   for (const Share& share : shares_) couples[share.angle] += share.factor * kinks_[share.line];
 }

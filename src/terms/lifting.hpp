@@ -56,12 +56,22 @@ class Lifting {
   bool holds(int piece, Side side, double t) const;
   /// That element takes `weight` times angle number `angle`: a length, times a share and a sign.
   void add(int angle, int piece, Side side, double t, double weight);
+  /// After the last of those, and before all that follows.
+  void finish();
 
   /// For each of the kernel's points, its place in the arrays below. Slot 0 is for those away from the joints.
   const int* slots() const { return slots_.data(); }
   std::size_t slot_count() const { return curvatures_.size(); }
   const Pair& curvature(int slot) const { return curvatures_[slot]; }
   Pair& moment(int slot) { return moments_[slot]; }
+
+  /// Asks for the memory of some slots that the kernel comes to a little later.
+  void prefetch_after(int slot, int count) const {
+    constexpr std::size_t ahead = 16;
+    const std::size_t first = std::min(slot + ahead, slot_count());
+    prefetch(curvatures_.data() + first, std::min<std::size_t>(count, slot_count() - first));
+    prefetch(moments_.data() + first, std::min<std::size_t>(count, slot_count() - first));
+  }
 
   /// Sets the curvatures from the angles.
   void spread(const double* angles);
@@ -81,6 +91,13 @@ class Lifting {
     double factor;
   };
 
+  /// What each step needs of a Lifted point, with no more bytes than that takes.
+  struct Link {
+    int line;
+    int place;  ///< among the numbers of the curvatures, and of the moments
+    double factor, weighted_factor;
+  };
+
   const spline::Rule& rule_of(const spline::Basis& basis);
   Element element_at(int piece, Side side, double t) const;
   void add_line(const Element& element, Side side, int along, const spline::Node& node);
@@ -93,6 +110,7 @@ class Lifting {
   std::map<std::pair<Element, Side>, int> first_lines_;
   std::vector<Share> shares_;
   std::vector<Lifted> points_;
+  std::vector<Link> links_;    ///< by their places
   std::vector<double> kinks_;  ///< for each line; also its moment
   std::vector<int> slots_;
   Buffer<Pair> curvatures_, moments_;

@@ -30,22 +30,23 @@ std::vector<std::string> outputs_of(const std::vector<LawShape>& shapes) {
 }  // namespace
 
 SurfaceTerm::SurfaceTerm(const space::Space& space, std::vector<std::unique_ptr<SurfaceLaw>> laws,
-                         Settings settings)
+                         const kernel::Kinds& kinds, Settings settings)
     : settings_(std::move(settings)),
       laws_(std::move(laws)),
       shapes_(shapes_of(laws_)),
       outputs_(outputs_of(shapes_)),
-      kernel_(space, settings_.rule, settings_.test, shapes_[0].reads, shapes_[0].writes),
-      reference_(kernel_, [&](int piece) { return shapes_[piece].reference; }),
-      history_(kernel_, [&](int piece) { return shapes_[piece].history; }),
+      kernel_(space, settings_.rule, settings_.test, shapes_[0].reads, shapes_[0].writes, kinds),
+      reference_(kernel_, [&](int kind) { return shapes_[kind].reference; }),
+      history_(kernel_, [&](int kind) { return shapes_[kind].history; }),
       event_(settings_.event),
       flops_(kernel_.flops() + settings_.flops * kernel_.active_points()) {
   kernel_.stream(reference_);
   kernel_.for_each_column([&](const Column& column) {
-    const geometry::Mapping& mapping = space.piece(column.piece).geometry();
-    for (int q = 0; q < column.count; ++q)
-      for (int lane = 0; lane < lanes; ++lane)
-        laws_[column.piece]->prepare(mapping.jet(column.at(q, lane)), reference_.at(column, q), lane);
+    for (int lane = 0; lane < lanes; ++lane) {
+      const geometry::Mapping& mapping = space.piece(column.seats[lane].piece).geometry();
+      for (int q = 0; q < column.count; ++q)
+        laws_[column.kind]->prepare(mapping.jet(column.at(q, lane)), reference_.at(column, q), lane);
+    }
   });
 }
 
@@ -67,9 +68,9 @@ void SurfaceTerm::add_force(const double* u, Instant instant, double scale, doub
     const Simd* reference = reference_.at(column);
     const History history = history_at(column, 0, instant);
     if (const int* slots = kinks_of(column, 0, column.count))
-      kinked_laws_[column.piece]->flux(column.count, slots, fields, reference, history);
+      kinked_laws_[column.kind]->flux(column.count, slots, fields, reference, history);
     else
-      laws_[column.piece]->flux(column.count, fields, reference, history);
+      laws_[column.kind]->flux(column.count, fields, reference, history);
   };
 
   if (joints_) joints_->measure(u);
@@ -86,9 +87,9 @@ void SurfaceTerm::add_tangent(const double* u, Instant instant, double scale, pe
     const Simd* reference = reference_.at(column, q);
     const History history = history_at(column, q, instant);
     if (const int* slot = kinks_of(column, q, 1))
-      kinked_laws_[column.piece]->tangent(*slot, field, reference, history, matrix, stiffness[*slot]);
+      kinked_laws_[column.kind]->tangent(*slot, field, reference, history, matrix, stiffness[*slot]);
     else
-      laws_[column.piece]->tangent(field, reference, history, matrix);
+      laws_[column.kind]->tangent(field, reference, history, matrix);
   };
 
   if (joints_) joints_->measure(u);
@@ -102,7 +103,7 @@ void SurfaceTerm::evaluate(const double* u, const Visit& visit) {
   kernel_.evaluate(u, [&](const Column& column, Simd* fields) {
     const int* slots = kinks_of(column, 0, column.count);
     const SurfaceLaw& law =
-        slots ? kinked_laws_[column.piece]->bend(column.count, slots, fields) : *laws_[column.piece];
+        slots ? kinked_laws_[column.kind]->bend(column.count, slots, fields) : *laws_[column.kind];
     visit(column, law, fields);
   });
 }
@@ -125,14 +126,14 @@ void SurfaceTerm::for_each_output(const double* u, double time,
                                   const std::function<void(const Column&, int, const Simd*)>& visit) {
   Buffer<Simd> own(outputs_.size());
   Buffer<Simd> all(outputs_.size());
-  std::vector<std::ptrdiff_t> places;  // of the outputs of one piece among all
-  int piece = -1;
+  std::vector<std::ptrdiff_t> places;  // of the outputs of one kind among all
+  int kind = -1;
 
   evaluate(u, [&](const Column& column, const SurfaceLaw& law, const Simd* fields) {
-    if (std::exchange(piece, column.piece) != column.piece) {
+    if (std::exchange(kind, column.kind) != column.kind) {
       std::fill(all.begin(), all.end(), Simd(0.0));
       places.clear();
-      for (const std::string& name : shapes_[piece].outputs)
+      for (const std::string& name : shapes_[kind].outputs)
         places.push_back(std::ranges::find(outputs_, name) - outputs_.begin());
     }
 
@@ -149,20 +150,42 @@ bool SurfaceTerm::has_history() const {
   return std::ranges::any_of(shapes_, [](const LawShape& shape) { return shape.history > 0; });
 }
 
-void SurfaceTerm::for_each_variable(const std::function<void(double&, int, std::size_t)>& visit) {
-  kernel_.for_each_column([&](const Column& column) {
-    const space::Rect& spans = kernel_.space().local_boxes()[column.box].spans;
-    const std::size_t along_u = kernel_.points_per_span(column.piece)[0];
-    const int variables = shapes_[column.piece].history;
-    const int used_lanes = std::min(lanes, spans.end[0] - column.span_u);
+std::vector<std::size_t> SurfaceTerm::scattered_starts() const {
+  std::vector<std::size_t> starts{0};
+  for (std::size_t p = 0; p < shapes_.size() && kernel_.space().is_cut(); ++p) {
+    const space::CutMesh& mesh = *kernel_.space().pieces()[p].cut();
+    starts.push_back(starts.back() + mesh.scattered().size() * mesh.most_points() * shapes_[p].history);
+  }
+  return starts;
+}
 
-    for (int q = 0; q < column.count; ++q) {
-      const std::size_t row = static_cast<std::size_t>(column.span_v - spans.begin[1]) * column.count + q;
-      Simd* live = history_.at(column, q);
-      for (int lane = 0; lane < used_lanes; ++lane) {
-        const std::size_t span = row * spans.size(0) + column.span_u + lane - spans.begin[0];
+template <class Values, class Visit>
+void SurfaceTerm::for_each_variable(Values& values, const Visit& visit) {
+  const std::vector<std::size_t> starts = scattered_starts();
+  kernel_.for_each_column([&](const Column& column) {
+    const int variables = shapes_[column.kind].history;
+    if (column.scattered != nullptr && variables > 0) {
+      const int piece = column.seats[0].piece;
+      const std::size_t size = 1UL * kernel_.space().piece(piece).cut()->most_points() * variables;
+      auto* stored = values.scattered.at(starts[piece] + column.cell * size).data();
+      for (int point = 0; point < column.cell_points; ++point)
+        for (int k = 0; k < variables; ++k)
+          visit(lane_of(history_.at(column, point / lanes)[k], point % lanes), *stored++);
+      return;
+    }
+
+    for (int lane = 0; lane < column.used_lanes; ++lane) {
+      const kernel::Seat& seat = column.seats[lane];
+      const space::Rect& spans = kernel_.space().local_boxes()[seat.box].spans;
+      const std::size_t along_u = kernel_.points_per_span(seat.piece)[0];
+
+      for (int q = 0; q < column.count; ++q) {
+        const std::size_t row = static_cast<std::size_t>(column.span_v - spans.begin[1]) * column.count + q;
+        const std::size_t span = row * spans.size(0) + seat.span_u - spans.begin[0];
         const std::size_t point = span * along_u + column.point_u;
-        for (int k = 0; k < variables; ++k) visit(lane_of(live[k], lane), column.box, point * variables + k);
+        Simd* live = history_.at(column, q);
+        for (int k = 0; k < variables; ++k)
+          visit(lane_of(live[k], lane), values.boxes[seat.box][point * variables + k]);
       }
     }
   });
@@ -176,14 +199,22 @@ void SurfaceTerm::describe(Checkpoint& checkpoint) {
     values.pieces.push_back({kernel_.points_per_span(p), shapes_[p].history});
   for (const space::Box& box : kernel_.space().local_boxes())
     values.boxes.emplace_back(box.spans.area() * values.pieces[box.piece].size());
-  for_each_variable([&](double& live, int box, std::size_t position) { values.boxes[box][position] = live; });
+
+  const std::vector<std::size_t> starts = scattered_starts();
+  values.scattered_size = starts.back();
+  kernel_.space().for_each_scattered([&](int box, const space::CutMesh& mesh, int place) {
+    const int piece = kernel_.space().local_boxes()[box].piece;
+    if (const std::size_t size = 1UL * mesh.most_points() * shapes_[piece].history; size > 0)
+      values.scattered[starts[piece] + place * size].resize(size);
+  });
+  for_each_variable(values, [](double live, double& stored) { stored = live; });
 }
 
 void SurfaceTerm::restore(const Checkpoint& checkpoint) {
   if (!has_history()) return;
   const kernel::PointValues& values =
       checkpoint.histories.at(checkpoint.key(settings_.history, settings_.position));
-  for_each_variable([&](double& live, int box, std::size_t position) { live = values.boxes[box][position]; });
+  for_each_variable(values, [](double& live, double stored) { live = stored; });
 }
 
 }  // namespace splinedyn::terms

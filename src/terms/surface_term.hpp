@@ -23,7 +23,9 @@ class SurfaceTerm final : public Term {
   };
 
   /// One law for each piece. They read and write the same derivatives, and may differ in all else.
-  SurfaceTerm(const space::Space& space, std::vector<std::unique_ptr<SurfaceLaw>> laws, Settings settings);
+  /// Pieces of one kind have equal laws.
+  SurfaceTerm(const space::Space& space, std::vector<std::unique_ptr<SurfaceLaw>> laws, const kernel::Kinds& kinds,
+              Settings settings);
   ~SurfaceTerm() override;
 
   /// Gives a shell its joints, and for each piece the law of the elements beside them.
@@ -54,8 +56,12 @@ class SurfaceTerm final : public Term {
   template <class Visit>
   void evaluate(const double* u, const Visit& visit);
 
-  /// Calls visit(live, box, position) for each history variable, with its position in the array of its box.
-  void for_each_variable(const std::function<void(double&, int, std::size_t)>& visit);
+  /// Calls visit(live, stored) for each history variable.
+  template <class Values, class Visit>
+  void for_each_variable(Values& values, const Visit& visit);
+
+  /// Of each piece in the array of the scattered cells, and its size.
+  std::vector<std::size_t> scattered_starts() const;
 
   History history_at(const kernel::Column& column, int q, Instant instant) {
     return {history_.at(column, q), instant.update, instant.time};

@@ -13,8 +13,8 @@ def real(value):
     return f"{float(value):.16E}"
 
 
-def iges(patches, unit="MM", loop=None, hidden=(), grouped=False, senses=None, matrices=(), copies=(), part=None):
-    """With `loop`, a polygon in the parameters trims each surface. `hidden` are patches, or "group" for the group
+def iges(patches, unit="MM", hidden=(), grouped=False, senses=None, matrices=(), copies=(), part=None):
+    """The `loops` of a patch trim it. `hidden` are patches, or "group" for the group
     that `grouped` puts all but the first into. With `senses`, they are the faces of a shell. `matrices` of 3 x 4
     act on each surface in turn. `copies` of all are each a translation, a scale and whether it is hidden. `part` is
     the range of parameters that a surface states."""
@@ -37,16 +37,23 @@ def iges(patches, unit="MM", loop=None, hidden=(), grouped=False, senses=None, m
         border = add(508, [4, *itertools.chain(*((0, edges, k + 1, 1, 0) for k in range(4)))], True, form=1)
         return add(510, [surface, 1, 1, border], True, form=1)
 
+    def border_of(surface, loop):
+        curves = []
+        for degree, knots, points, weights in loop:
+            places = itertools.chain(*((u, v, 0) for u, v in points))
+            numbers = [*knots, *weights, *places, knots[0], knots[-1], 0, 0, 1]
+            curves.append(add(126, [len(points) - 1, degree, 1, 0, 0, 0, *map(real, numbers)], True))
+        return add(142, [0, surface, add(102, [len(curves), *curves], True), 0, 1], True)
+
     faces = []
     for number, p in enumerate(patches):
         ranges = [real(x) for x in part or (knots[k] for knots in p.knots for k in (0, -1))]
         numbers = [real(x) for x in itertools.chain(*p.knots, p.weights, p.points.ravel())]
         values = [p.size[0] - 1, p.size[1] - 1, *p.degree, 0, 0, 0, 0, 0, *numbers, *ranges]
-        face = add(128, values, bool(loop or senses), blank=bool(loop) or number in hidden, matrix=chain)
-        if loop:
-            lines = [add(110, [real(x) for x in (*a, 0, *b, 0)], True) for a, b in zip(loop, loop[1:] + loop[:1])]
-            border = add(142, [0, face, add(102, [len(lines), *lines], True), 0, 1], True)
-            face = add(144, [face, 1, 0, border], False, blank=number in hidden)
+        face = add(128, values, bool(p.loops or senses), blank=bool(p.loops) or number in hidden, matrix=chain)
+        if p.loops:
+            borders = [border_of(face, loop) for loop in p.loops]
+            face = add(144, [face, 1, len(borders) - 1, *borders], False, blank=number in hidden)
         faces.append(face_of(face, p) if senses else face)
     if grouped:
         add(402, [len(faces) - 1, *faces[1:]], False, blank="group" in hidden, form=7)
@@ -77,9 +84,10 @@ def iges(patches, unit="MM", loop=None, hidden=(), grouped=False, senses=None, m
     return "".join(f"{line:72}{name}{k:07}\n" for name in "SGDPT" for k, line in enumerate(sections[name], 1))
 
 
-def step(patches, unit="MM", hidden=(), senses=None, extra=()):
+def step(patches, unit="MM", hidden=(), senses=None, extra=(), solid=False):
     """`unit` is MM, M, or a name with a size in millimetres. With `senses`, the patches, which must have straight
-    edges, are faces. `extra` are records that nothing refers to. Entities are numbered in tens."""
+    edges, are faces, and with `solid` they bound one.
+    `extra` are records that nothing refers to. Entities are numbered in tens."""
     records = []
 
     def add(text):
@@ -95,15 +103,23 @@ def step(patches, unit="MM", hidden=(), senses=None, extra=()):
     def direction(x):
         return add(f"DIRECTION('',{group(map(real, x / np.linalg.norm(x)))})")
 
+    known = {}
+
+    def shared(key, make):
+        if key not in known or not solid:
+            known[key] = make()
+        return known[key]
+
     def face_of(surface, p, sense):
         corners = p.points[[0, p.size[0] - 1, -1, -p.size[0]]]
-        vertices = [add(f"VERTEX_POINT('',{point(x)})") for x in corners]
+        vertices = [shared(tuple(x), lambda: add(f"VERTEX_POINT('',{point(x)})")) for x in corners]
         edges = []
         for a, b in zip(range(4), (1, 2, 3, 0)):
             vector = add(f"VECTOR('',{direction(corners[b] - corners[a])},1.)")
             line = add(f"LINE('',{point(corners[a])},{vector})")
-            edge = add(f"EDGE_CURVE('',{vertices[a]},{vertices[b]},{line},.T.)")
-            edges.append(add(f"ORIENTED_EDGE('',*,*,{edge},.T.)"))
+            ends = (vertices[a], vertices[b])
+            edge, start = shared(frozenset(ends), lambda: (add(f"EDGE_CURVE('',{','.join(ends)},{line},.T.)"), ends[0]))
+            edges.append(add(f"ORIENTED_EDGE('',*,*,{edge},{'.T.' if start == ends[0] else '.F.'})"))
         flag = ".T." if sense else ".F."
         bound = add("FACE_BOUND('',{},{})".format(add(f"EDGE_LOOP('',{group(edges)})"), flag))
         return add(f"ADVANCED_FACE('',({bound}),{surface},{flag})")
@@ -135,7 +151,10 @@ def step(patches, unit="MM", hidden=(), senses=None, extra=()):
     if senses:
         surfaces = [face_of(*face) for face in zip(surfaces, patches, senses)]
         items = add("SHELL_BASED_SURFACE_MODEL('',({}))".format(add(f"OPEN_SHELL('',{group(surfaces)})")))
-        shape = add(f"MANIFOLD_SURFACE_SHAPE_REPRESENTATION('',({items}),{context})")
+        if solid:
+            items = add("MANIFOLD_SOLID_BREP('',{})".format(add(f"CLOSED_SHELL('',{group(surfaces)})")))
+        kind = "ADVANCED_BREP" if solid else "MANIFOLD_SURFACE"
+        shape = add(f"{kind}_SHAPE_REPRESENTATION('',({items}),{context})")
     else:
         items = add(f"GEOMETRIC_SET('',{group(surfaces)})")
         shape = add(f"GEOMETRICALLY_BOUNDED_SURFACE_SHAPE_REPRESENTATION('',({items}),{context})")

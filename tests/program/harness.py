@@ -9,6 +9,9 @@ import subprocess
 import sys
 
 import numpy as np
+import pytest
+
+from processes import finish, stop
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 sys.path.append(str(ROOT / "scripts" / "python"))
@@ -32,6 +35,14 @@ UNIT_SQUARE = dict(UNIT_PLATE, geometry_type="rectangle", geometry_size=(1, 1))
 STEEL = dict(material_young=2e11, material_poisson=0.3, material_density=7850)
 
 
+def petsc_has(package):
+    return package not in os.environ.get("SPLINEDYN_PETSC_LACKS", "").split()
+
+
+def needs(package):
+    return pytest.mark.skipif(not petsc_has(package), reason=f"PETSc has no {package}")
+
+
 def reference(name):
     """The rows of a table in tests/data."""
     with open(DATA / name) as file:
@@ -42,16 +53,6 @@ def rates(errors):
     """The orders of convergence between meshes that are each twice as fine."""
     errors = np.abs(np.asarray(errors, dtype=float))
     return np.log2(errors[:-1] / errors[1:])
-
-
-def stop(process):
-    """Asks first, because a killed mpiexec would leave its ranks behind."""
-    process.terminate()
-    try:
-        process.wait(timeout=10)
-    except subprocess.TimeoutExpired:
-        process.kill()
-        process.wait()
 
 
 class Result:
@@ -118,36 +119,31 @@ class Program:
                 words += [f"-{key}", ",".join(map(str, value)) if isinstance(value, (tuple, list)) else str(value)]
         return words, pathlib.Path(output)
 
-    def __call__(self, command, case=None, status=0, before=None, **options):
-        words, output = self.command_line(command, case, **options)
-        with own_scratch() as environment:
-            process = subprocess.run(
-                words,
-                cwd=self.folder,
-                env=environment,
-                capture_output=True,
-                text=True,
-                errors="replace",
-                stdin=subprocess.DEVNULL,
-                timeout=900,
-                preexec_fn=before,
-            )
-        assert process.returncode == status, process.stdout + process.stderr
-        return Result(process, output)
+    def __call__(self, command, case=None, status=0, **options):
+        with contextlib.ExitStack() as stack:
+            process, output = self.launch(stack, command, case, **options)
+            ended = finish(process)
+        assert ended.returncode == status, ended.stdout + ended.stderr
+        return Result(ended, output)
 
     def start(self, command, case=None, **options):
         """Does not wait for the process. `close` ends it, if it still runs."""
+        return self.launch(self.started, command, case, **options)
+
+    def launch(self, stack, command, case, before=None, **options):
         words, output = self.command_line(command, case, **options)
         process = subprocess.Popen(
             words,
             cwd=self.folder,
-            env=self.started.enter_context(own_scratch()),
+            env=stack.enter_context(own_scratch()),
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             text=True,
+            errors="replace",
+            preexec_fn=before,
         )
-        self.started.callback(stop, process)
+        stack.callback(stop, process)
         return process, output
 
     def close(self):

@@ -11,6 +11,7 @@ class Patch:
     knots: tuple
     points: np.ndarray  # u fastest
     weights: np.ndarray = None
+    loops: tuple = ()  # in the parameters, the outer one first
 
     def __post_init__(self):
         self.points = np.array([list(point) + [0] * (3 - len(point)) for point in self.points], dtype=float)

@@ -10,6 +10,7 @@ import pytest
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader, vtkXMLUnstructuredGridReader
 
+import cad
 from harness import CYLINDER, EXAMPLES, EXECUTABLE, UNIT_BEAM, UNIT_SQUARE
 
 
@@ -43,6 +44,8 @@ def plot(folder, *arguments):
 
 @pytest.mark.parametrize("case", sorted(EXAMPLES.glob("*.yaml")), ids=lambda case: case.stem)
 def test_example(program, case):
+    if ".igs" in case.read_text() and not cad.AVAILABLE:
+        pytest.skip("no Open CASCADE")
     command = re.search(r"splinedyn (\w+) examples/", case.read_text())[1].replace("sweep", "run")
     brief = dict(ts_max_steps=60, static_steps=1, static_kinematics="linear", eps_nev=3)
     last = frames(program(command, case, **brief, ranks=2))[-1]
@@ -96,6 +99,17 @@ def test_modes_of_a_beam_and_edges_of_a_panel(program):
     edges = read_grid(info.folder / "edges.vtu")
     assert (edges["interface"].max(), edges["outer_edge"].max()) == (3, 13)
     assert set(frames(info)[0]["patch"]) == set(range(5))
+
+
+def test_a_frame_has_the_same_files_and_fields_on_any_ranks(program):
+    """One element leaves ranks without a piece."""
+    for elements in (1, 12):
+        runs = [program("run", CYLINDER, elements=elements, ts_max_steps=50, ranks=ranks) for ranks in (1, 3)]
+        assert len({frozenset(path.name for path in (run.folder / "fields").iterdir()) for run in runs}) == 1
+        alone, shared = (frames(run)[-1] for run in runs)
+        assert sorted(shared["moment_11"]) == pytest.approx(sorted(alone["moment_11"]), rel=1e-5, abs=1e-9)
+        assert np.abs(shared["displacement"]).max() == pytest.approx(np.abs(alone["displacement"]).max())
+        assert plot(runs[1].folder, "--kind", "shape").returncode == 0
 
 
 def test_plots(program):

@@ -7,11 +7,11 @@ import re
 import shutil
 import signal
 import subprocess
-import time
 
 import pytest
 
 from harness import DATA, EXECUTABLE, UNIT_BEAM
+from processes import PATIENCE, finish, freeze, wait_for
 
 RECORD = ".splinedyn-files"
 RELEASED = DATA / "results_1"
@@ -53,12 +53,6 @@ def plot(folder):
     return subprocess.run(command, capture_output=True, text=True)
 
 
-def wait_for(path, process):
-    while not path.exists():
-        assert process.poll() is None, process.stderr.read()
-        time.sleep(0.002)
-
-
 @pytest.fixture
 def folder(program):
     return program.folder / "results"
@@ -88,7 +82,7 @@ def test_files_of_the_user_stay(program, folder, overwrite, ranks):
         ("summary.json", 2),
         ("fields", 1),
         ("fields.pvd", 1),
-        ("fields/frame_0001_2.vtu", 3),
+        ("fields/frame_0001_0.vtu", 3),
         ("checkpoint.h5.part", 1),
         ("summary.json.part", 1),
         (RECORD, 1),
@@ -244,9 +238,9 @@ def test_a_copy_of_a_history_alone_is_no_result(program, folder):
 def test_a_killed_run_leaves_nothing_unaccounted(program, folder):
     case = dict(ts_max_time=2, output_frames=9999, checkpoint_every=50)
     process, _ = program.start("run", CASE, output=folder, **case)
-    wait_for(folder / "fields" / "frame_0003.pvtu", process)
+    wait_for((folder / "fields" / "frame_0003.pvtu").exists, process)
     process.kill()
-    process.communicate()
+    finish(process)
     program("info", CASE, output=folder, overwrite=True, output_frames=0)
     assert {path.name for path in folder.iterdir()} == {RECORD, "summary.json", "edges.vtu"}
 
@@ -254,12 +248,11 @@ def test_a_killed_run_leaves_nothing_unaccounted(program, folder):
 @pytest.fixture
 def running(program, folder):
     process, _ = program.start("run", CASE, output=folder, **ENDLESS)
-    wait_for(folder / "history.csv", process)
-    process.send_signal(signal.SIGSTOP)
-    os.waitpid(process.pid, os.WUNTRACED)
+    wait_for((folder / "history.csv").exists, process)
+    freeze(process)
     yield process
     process.kill()
-    process.communicate()
+    finish(process)
 
 
 def test_a_second_run_into_the_folder_is_refused(program, folder, running):
@@ -273,19 +266,24 @@ def test_without_locks_the_first_run_stops(program, folder, running):
     program("run", CASE, output=folder)
     second = contents(folder)
     running.send_signal(signal.SIGCONT)
-    assert running.wait(60) == 1 and str(folder) in running.stderr.read()
+    assert str(folder) in finish(running).stderr and running.returncode == 1
     assert contents(folder) == second
+
+
+def trace(program, calls, *arguments, **options):
+    """The lines that strace has for these system calls."""
+    log = program.folder / "calls"
+    strace = ["strace", "-y", "-o", log, "-e", f"trace={calls}"] + (["-f"] if options.get("ranks", 1) > 1 else [])
+    if not shutil.which("strace") or subprocess.run([*strace, "true"], capture_output=True).returncode != 0:
+        pytest.skip("strace is not installed, or not allowed")
+    words = program.command_line(*arguments, **options)[0]
+    subprocess.run([*strace, *words], check=True, capture_output=True, timeout=PATIENCE)
+    return log.read_text().splitlines()
 
 
 def traced_calls(program, *arguments, **options):
     """The calls that change files, in their order, each with its paths."""
-    log = program.folder / "calls"
-    strace = ["strace", "-y", "-o", log, "-e", "trace=write,pwrite64,pwritev,fsync,/^(rename|mkdir)"]
-    if not shutil.which("strace") or subprocess.run([*strace, "true"], capture_output=True).returncode != 0:
-        pytest.skip("strace is not installed, or not allowed")
-    subprocess.run([*strace, *program.command_line(*arguments, **options)[0]], check=True, capture_output=True)
-
-    for line in log.read_text().splitlines():
+    for line in trace(program, "write,pwrite64,pwritev,fsync,/^(rename|mkdir)", *arguments, **options):
         if "The results are in" in line:
             yield "done", []
         call = re.match("(p?write|fsync|rename|mkdir)", line)
@@ -319,6 +317,14 @@ def test_order_of_writes_and_syncs(program):
             unsynced.add(paths[0])
     assert renamed[0] == folder / RECORD and renamed[-1] == "done" and renamed.count(folder / "checkpoint.h5") == 2
     assert syncs < 60, "the 121 rows are not synced one by one"
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_checkpoint_takes_no_lock_that_could_outlive_the_run(program, folder, ranks):
+    """Open MPI's would be a semaphore in /dev/shm or a file in the folder, with the checkpoint's name in its own."""
+    lines = trace(program, "%file", "run", CASE, output=folder, ranks=ranks)
+    names = {name for line in lines for name in re.findall(r'"([^"]*checkpoint\.h5[^"]*)"', line)}
+    assert names == {str(folder / "checkpoint.h5"), str(folder / "checkpoint.h5.part")}
 
 
 def test_single_processes_share_no_scratch_folder(program):

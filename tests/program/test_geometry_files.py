@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 import cad
+import faces
 import shapes
 from harness import ROOT
 
@@ -28,6 +29,10 @@ WRITERS = {
 needs_cad = pytest.mark.skipif(not cad.AVAILABLE, reason="no Open CASCADE")
 FORMATS = [pytest.param(name, marks=needs_cad if name in ("iges", "step") else ()) for name in WRITERS]
 RING_AND_TAB = shapes.quarter_ring() + [shapes.box(1, 2, -1, 0, flipped=True)]
+
+
+def with_borders(patches):
+    return [faces.trimmed(patch, faces.rectangle(0, 1, 0, 1)) for patch in patches]
 
 
 @pytest.mark.parametrize("name", FORMATS)
@@ -112,22 +117,6 @@ def test_iges_with_latin_1_and_trailing_spaces(program):
     assert result["area"] == pytest.approx(0.75 * np.pi)
 
 
-@needs_cad
-def test_trimmed_faces(program):
-    def info(loop, **options):
-        return program(
-            "info",
-            **SHELL,
-            geometry_file=program.write("face.igs", cad.iges([shapes.box(0, 2, 0, 3)], loop=loop)),
-            **options
-        )
-
-    assert info([(0, 0), (1, 0), (1, 1), (0, 1)])["area"] == pytest.approx(6)
-    assert info([(0, 0), (0.5, 0), (0.5, 1), (0, 1)])["area"] == pytest.approx(3)
-    for loop in ([(0, 0), (1, 0), (0, 1)], [(0, 0), (1, 0), (1, 0.97), (0.97, 1), (0, 1)]):
-        assert "face 0 is trimmed" in info(loop, status=2).error
-
-
 def describe(program, content, **options):
     return program("info", **SHELL, geometry_file=program.write("part.dat", content), elements=1, **options)
 
@@ -151,7 +140,7 @@ def test_step_unit_is_told_by_its_size(program, unit, name):
     "text, area, words",
     [
         (cad.iges(TWO_APART, hidden=[1]), 1, "left out: entity D3"),
-        (cad.iges(TWO_APART, hidden=[0], loop=[(0, 0), (1, 0), (1, 1), (0, 1)]), 2, "left out: entity D15"),
+        (cad.iges(with_borders(TWO_APART), hidden=[0]), 2, "left out: entity D15"),
         (cad.iges(TWO_APART, hidden=["group"], grouped=True), 1, "left out: entity D3"),
         (cad.iges(TWO_APART, hidden=[1], grouped=True), 1, "left out: entity D3"),
         (cad.iges(TWO_APART, hidden=[0, 1]), 3, "all of them are read"),
@@ -191,7 +180,6 @@ def test_reversed_face_keeps_the_names_of_its_sides(program, writer):
 
 
 PLATE = [shapes.box(0, 2, 0, 1)]
-WHOLE = [(0, 0), (1, 0), (1, 1), (0, 1)]
 SHIFT = [[1, 0, 0, 5], [0, 1, 0, 0], [0, 0, 1, 0]]
 TURN = [[0, -1, 0, 1], [1, 0, 0, 0], [0, 0, 1, 0]]
 STRETCH = [[2, 0, 0, 0], [0, 1, 0, 3], [0, 0, 1, 0]]
@@ -204,7 +192,7 @@ STRETCH = [[2, 0, 0, 0], [0, 1, 0, 3], [0, 0, 1, 0]]
         (cad.iges(PLATE, matrices=[[[0.707, -0.707, 0, 5], [0.707, 0.707, 0, 0], [0, 0, 1, 0]]]), 1.999396, (5, 0, 0)),
         (cad.iges(PLATE, matrices=[STRETCH], unit="INCH"), 4, (4, 4, 0)),
         (cad.iges(PLATE, matrices=[SHIFT, TURN]), 2, (0, 7, 0)),
-        (cad.iges(PLATE, matrices=[SHIFT, TURN], loop=WHOLE, unit="M"), 2, (0, 7, 0)),
+        (cad.iges(with_borders(PLATE), matrices=[SHIFT, TURN], unit="M"), 2, (0, 7, 0)),
         (cad.iges(PLATE, copies=[((0, 0, 0), 1, False), ((0, 0, 4), 3, False)]), 20, (6, 3, 4)),
         (cad.iges(PLATE, copies=[((0, 0, 0), 1, True), ((0, 0, 4), 1, False)]), 2, (2, 1, 4)),
         (cad.iges(PLATE, part=(0, 0.5, 0.25, 1)), 0.75, (1, 0.25, 0)),
@@ -330,10 +318,9 @@ def foreign_files():
 @pytest.mark.parametrize("path, row", foreign_files())
 def test_files_of_others(program, path, row):
     if "pipe" in path.name or row["untrimmed_area"] == "-":
-        assert "trimmed" in program("info", **SHELL, geometry_file=path, status=2).error
-        return
+        pytest.skip("its area is not known")
     area = float(row["untrimmed_area"])
-    case = dict(SHELL, geometry_file=path, thickness=0.005 * area**0.5, elements=4)
+    case = dict(SHELL, geometry_file=path, thickness=0.005 * area**0.5, elements=4, geometry_fit="off")
     info = program("info", **case)
     assert info["area"] == pytest.approx(area, rel=1e-6)
     rigid = 6 * len({patch["part"] for patch in info["patch_list"]})

@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from harness import CYLINDER, EXAMPLES, EXECUTABLE, ROOT, UNIT_BEAM, UNIT_SQUARE
+from harness import CYLINDER, EXAMPLES, EXECUTABLE, ROOT, UNIT_BEAM, UNIT_SQUARE, petsc_has
 
 SMALL = dict(elements=4, ts_max_steps=20, output_frames=0)
 CASE = CYLINDER.read_text()
@@ -32,7 +32,7 @@ BAR = dict(UNIT_BEAM, model="bar", elements=4, bc_west="clamped", output_frames=
         (dict(degree=2.5), ["-degree", "whole"]),
         (dict(elements=4294967300), ["-elements", "limit"]),
         (dict(elements=(1, 2, 3)), ["-elements"]),
-        (dict(elements=100000), ["-elements", "32-bit"]),
+        (dict(elements=100000), ["-elements", "32-bit" if petsc_has("32_BIT_INDICES") else "memory"]),
         (dict(elements=15000, degree=8), ["-elements", "memory"]),
         (dict(ts_dt=0), ["-ts_dt"]),
         (dict(mass_type="rowsum"), ["did you mean row_sum"]),
@@ -83,6 +83,30 @@ def test_bad_input_leaves_earlier_results_alone(program):
     before = sorted(first.folder.rglob("*"))
     program("run", CYLINDER, **SMALL, probe_A=(9, 9, 9), output=first.folder, status=2)
     assert sorted(first.folder.rglob("*")) == before and first["status"] == "done"
+
+
+@pytest.mark.parametrize(
+    "limit", [dict(SLURM_MEM_PER_NODE="300"), dict(SLURM_MEM_PER_CPU="100", SLURM_CPUS_ON_NODE="3")], ids=str
+)
+def test_the_memory_of_a_slurm_job_is_shared_by_its_ranks(program, monkeypatch, limit):
+    for name, value in limit.items():
+        monkeypatch.setenv(name, value)
+    assert "there are 0.157 GB" in program("static", CYLINDER, elements=128, ranks=2, status=2).error
+    assert program("run", CYLINDER, elements=128, ts_max_steps=1, output_frames=0, ranks=2)["memory_estimate"] > 2e7
+
+
+@pytest.mark.long  # the sanitizers map terabytes
+@pytest.mark.parametrize("megabytes", [450, 550, 650, 1200])
+def test_a_limit_on_the_address_space_ends_in_a_result_or_a_refusal(program, megabytes):
+    words, _ = program.command_line("run", CYLINDER, elements=200, ts_max_steps=1, output_frames=0)
+    limited = ["bash", "-c", f'ulimit -v {1000 * megabytes}; exec "$@"', "bash", *words]
+    process = subprocess.run(limited, capture_output=True, text=True, timeout=60)
+    assert process.returncode == 0 or (megabytes < 1200 and "memory" in process.stderr)
+
+
+def test_a_run_is_the_same_with_any_petsc(program):
+    assert "Option left" not in program("run", **{**BAR, "ts_max_steps": 1}).stdout
+    assert "-ts_dt" in program("run", **BAR, ts_time_step=1e-3, status=2).error
 
 
 def test_whole_spectrum_that_cannot_fit(program):

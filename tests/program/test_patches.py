@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import shapes
-from harness import CYLINDER, STEEL, UNIT_PLATE, UNIT_SQUARE, rates
+from harness import CYLINDER, STEEL, UNIT_PLATE, UNIT_SQUARE, needs, rates
 
 SQUARE_MODES = np.pi**4 * np.array([2, 5, 5, 8, 10, 10]) ** 2
 SHELL = dict(model="shell", thickness=0.05, material_young=1000, material_poisson=0.3, material_density=1)
@@ -93,6 +93,7 @@ def test_kinked_jacobian(program):
     assert "symmetric_dual" in program("modes", **case, mass_type="petrov_galerkin", status=2).error
 
 
+@needs("MUMPS")
 def test_sphere_has_its_membrane_frequencies(program):
     result = program(
         "modes",
@@ -283,3 +284,52 @@ def test_many_patches_need_no_reduction_and_suit_any_ranks(program):
     exact = program("run", **case, ts_max_steps=120, mass_type="symmetric_dual", mass_scaling="on", quadrature="lean")
     assert whole["probes"]["p"] == pytest.approx(exact["probes"]["p"], abs=1e-6 * size)
     assert whole["energy_error"] < 1e-4
+
+
+def test_a_named_mass_stays_exact_among_the_neighbours_of_many_ranks(program):
+    at = np.linspace(0, 1, 19)
+    squares = [shapes.box(*at[i : i + 2], *at[j : j + 2]) for j in range(18) for i in range(18)]
+    case = dict(STEEL, geometry_file=program.write("squares.g2", shapes.g2(squares)), thickness=0.002, elements=3)
+    case.update(mass_type="symmetric_dual", load_p_type="point", load_p_at=(0.4, 0.5, 0), load_p_force=(1, 2, 3))
+    case.update(probe_p=(0.41, 0.51, 0), ts_max_steps=30, ts_dt=1e-7, output_frames=0, output_rows=1)
+
+    alone, many = (program("run", **case, ranks=ranks) for ranks in (1, 8))
+    assert many["constraints"]["among_neighbours"] and not alone["constraints"]["among_neighbours"]
+    assert many["probes"]["p"] == pytest.approx(alone["probes"]["p"], abs=1e-9 * np.abs(alone["probes"]["p"]).max())
+
+
+def scrambled_grid(count, skew=0):
+    """Equal patches on the unit square, or on a parallelogram, each of which is turned and flipped at random."""
+    rng = np.random.default_rng(0)
+    corners = [[(i, j), (i + 1, j), (i + 1, j + 1), (i, j + 1)] for i in range(count) for j in range(count)]
+    return [
+        shapes.quad(
+            *((i / count, (j + skew * i) / count) for i, j in four), turns=rng.integers(4), flipped=rng.integers(2)
+        )
+        for four in corners
+    ]
+
+
+@pytest.mark.parametrize("elements, finer, ranks", [(6, 6, 1), (3, 3, 3), (3, 6, 2), (5, 10, 1), (4, 5, 1)])
+def test_a_plate_of_many_patches_passes_the_patch_test(program, elements, finer, ranks):
+    """Without Poisson's ratio, a cantilever under an end load is a cubic with the tip at P / 3 D."""
+    case = dict(UNIT_PLATE, material_young=12, material_poisson=0, elements=elements, static_steps=1, ranks=ranks)
+    case.update({f"patch_{p}_elements": finer for p in range(64) if (p + p // 8) % 2 == 0 and p // 8 < 6})
+    case.update(geometry_file=program.write("grid.g2", shapes.g2(scrambled_grid(8))), probe_tip=(1, 0.3))
+    case.update(bc_a_type="clamped", bc_a_where="x==0", load_e_type="edge", load_e_where="x==1", load_e_force=(0, 0, 3))
+    assert program("static", **case, output_frames=0)["probes"]["tip"][0] == pytest.approx(1, rel=1e-9)
+
+
+@pytest.mark.parametrize("skew", [0, 0.4])
+def test_matching_plates_are_one_plate_with_double_knots(program, skew):
+    """Each of the five lines between six patches leaves one function more than in the smooth plate."""
+    geometry = program.write("grid.g2", shapes.g2(scrambled_grid(6, skew)))
+    result = program("info", **UNIT_PLATE, geometry_file=geometry, elements=5)
+    assert result["dofs"] - result["constraints"]["rows"] == (30 + 3 + 5) ** 2
+
+
+def test_bricks_of_one_element_draw_a_warning(program):
+    bricks = [shapes.box(0, 1, 0, 0.5), shapes.box(0, 0.5, 0.5, 1), shapes.box(0.5, 1, 0.5, 1)]
+    case = dict(UNIT_PLATE, geometry_file=program.write("bricks.g2", shapes.g2(bricks)))
+    assert "locking at a joint" in program("info", **case, elements=1).stderr
+    assert "locking" not in program("info", **case, elements=2).stderr

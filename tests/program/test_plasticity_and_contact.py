@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from harness import EXAMPLES
+from harness import EXAMPLES, needs
 
 E, YIELD = 2e5, 200
 STEEL = dict(model="shell", material_young=E, material_poisson=0.3, material_density=1, material_yield=YIELD)
@@ -118,6 +118,7 @@ def test_strip_collapses_at_its_plastic_moment(program):
     assert 2 * result.history["load_factor"][-1] == pytest.approx(1, rel=0.02)
 
 
+@needs("MUMPS")
 def test_circular_plate_collapses(program):
     result = program(
         "static",

@@ -2,17 +2,17 @@
 
 import contextlib
 import json
-import os
 import resource
 import shutil
 import signal
-import time
 import xml.etree.ElementTree as ElementTree
 
 import numpy as np
 import pytest
 
-from harness import CYLINDER, DATA, Program, reference
+import shapes
+from harness import CYLINDER, DATA, UNIT_PLATE, Program, reference
+from processes import finish, freeze, wait_for
 
 RUN = dict(elements=(18, 6), ts_max_time=1e-3)
 RELEASED = DATA / "results_1"
@@ -35,12 +35,6 @@ def assert_same(continued, unbroken):
         )
 
 
-def wait_for(condition, process):
-    while not condition():
-        assert process.poll() is None, process.stderr.read()
-        time.sleep(0.0005)
-
-
 @pytest.mark.parametrize(
     "before, after, mass", [(1, 3, "petrov_galerkin"), (3, 2, "symmetric_dual"), (2, 1, "consistent")]
 )
@@ -57,6 +51,16 @@ def test_restart_on_other_ranks(program, before, after, mass):
         assert np.all(np.diff(times) > 0) and times[0] == 0 and times[-1] == 2e-4
 
 
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_colon_in_the_path_is_no_file_system(program, ranks):
+    case = dict(RUN, ts_max_time=2e-5, ranks=ranks)
+    output = program.folder / "12:30" / "a"
+    first = program("run", CYLINDER, **case, ts_max_steps=50, checkpoint_every=50, output=output)
+    assert program("run", CYLINDER, **case, restart=first.folder)["probes"]["A"] == pytest.approx(
+        program("run", CYLINDER, **case)["probes"]["A"], rel=1e-9
+    )
+
+
 def test_a_finished_run_is_taken_further_without_its_case(program):
     case = dict(RUN, ts_dt=1.3e-7)
     first = program("run", CYLINDER, **dict(case, ts_max_time=1e-5), checkpoint_every=1000)
@@ -68,13 +72,23 @@ def test_a_finished_run_is_taken_further_without_its_case(program):
     assert (first.folder / "history.csv").read_bytes() == history and second.history["time"][0] == 0
 
 
+def test_a_restart_follows_a_geometry_that_has_moved(program):
+    geometry = program.write("before.g2", shapes.g2(shapes.cut_square()))
+    case = dict(UNIT_PLATE, geometry_file=geometry, elements=4, initial_velocity_z="x*y", probe_p=(0.3, 0.3))
+    unbroken = program("run", **case, ts_max_steps=40)
+    first = program("run", **case, ts_max_steps=20, checkpoint_every=20)
+    moved = geometry.rename(program.folder / "after.g2")
+    continued = program("run", restart=first.folder, geometry_file=moved, ts_max_steps=40)
+    assert continued["probes"]["p"] == pytest.approx(unbroken["probes"]["p"], rel=1e-12)
+
+
 @pytest.mark.parametrize("number, ranks", [(signal.SIGTERM, 1), (signal.SIGUSR1, 1), (signal.SIGUSR1, 2)])
 def test_signal_writes_a_checkpoint(program, number, ranks):
     case = dict(RUN, ts_max_time=3e-3, mass_type="consistent")
     process, folder = program.start("run", CYLINDER, **case, ranks=ranks)
     wait_for((folder / "fields" / "frame_0001.pvtu").exists, process)
     process.send_signal(number)
-    assert "-restart" in process.communicate()[1] and process.returncode == 4
+    assert "-restart" in finish(process).stderr and process.returncode == 4
     assert_same(program("run", CYLINDER, **case, restart=folder), program("run", CYLINDER, **case))
 
 
@@ -83,13 +97,12 @@ def test_kill_during_a_write(program):
     wait_for((folder / "fields" / "frame_0002.pvtu").exists, process)
     while True:  # freeze it until it is caught with half a checkpoint
         wait_for((folder / "checkpoint.h5.part").exists, process)
-        process.send_signal(signal.SIGSTOP)
-        os.waitpid(process.pid, os.WUNTRACED)
+        freeze(process)
         if (folder / "checkpoint.h5.part").exists():
             break
         process.send_signal(signal.SIGCONT)
     process.kill()
-    process.communicate()
+    finish(process)
     assert_same(program("run", CYLINDER, **RUN, restart=folder, ranks=2), program("run", CYLINDER, **RUN))
 
 
@@ -161,13 +174,13 @@ def test_unwritable_folder(program):
 def test_failure_on_one_rank_ends_all(program):
     process, folder = program.start("run", CYLINDER, **dict(RUN, ts_max_time=0.1), output_frames=9999, ranks=3)
     wait_for((folder / "fields").exists, process)
-    for frame in range(9999, 0, -1):  # in the way of one rank, from the first frame that it has not reached
-        if (folder / "fields" / f"frame_{frame:04}_1.vtu").exists():
+    for frame in range(9999, 0, -1):  # in the way, from the first frame that the run has not reached
+        if (folder / "fields" / f"frame_{frame:04}_0.vtu").exists():
             break
         with contextlib.suppress(FileExistsError):
-            (folder / "fields" / f"frame_{frame:04}_1.vtu.part").touch(exist_ok=False)
-    errors = [line for line in process.communicate()[1].splitlines() if line.startswith("error: ")]
-    assert process.returncode == 1 and len(errors) == 1 and "_1.vtu" in errors[0]
+            (folder / "fields" / f"frame_{frame:04}_0.vtu.part").touch(exist_ok=False)
+    errors = [line for line in finish(process).stderr.splitlines() if line.startswith("error: ")]
+    assert process.returncode == 1 and len(errors) == 1 and "_0.vtu" in errors[0]
 
 
 def test_earlier_results_are_kept(program, stopped):
@@ -289,7 +302,7 @@ def test_what_can_be_rebuilt_is(program, sound, damage, ranks):
 @pytest.mark.parametrize("damage, ranks", zip(DAMAGE, (3, 1, 1, 2, 1)))
 def test_what_is_lost_is_named(program, sound, damage, ranks):
     first, further = sound
-    folder = damaged(program, first.folder, damage, "history.csv", "fields/frame_0001_1.vtu")
+    folder = damaged(program, first.folder, damage, "history.csv", "fields/frame_0001_0.vtu")
     left = (folder / "history.csv").read_text().split("\n")[1:-1] if damage != "missing" else []
     continued = program("run", restart=folder, **FURTHER, ranks=ranks)
     assert "history.csv is damaged or missing" in continued.stderr and "lost: frame 1" in continued.stderr

@@ -1,10 +1,12 @@
 """Every solve proves its answer, under any PETSc options, and a failure names its cause."""
 
+import re
+
 import numpy as np
 import pytest
 
 import shapes
-from harness import STEEL, UNIT_BEAM
+from harness import EXAMPLES, STEEL, UNIT_BEAM, needs
 
 SQUARE = dict(STEEL, geometry_type="rectangle", thickness=0.01, probe_a=(0.5, 0.5, 0), output_frames=0)
 PLATE = dict(SQUARE, model="plate", bc_all="clamped", load_p_type="pressure", load_p_force=1000)
@@ -47,14 +49,43 @@ def test_loose_options_give_the_same_answer(program, options):
     [
         ("static", dict(ksp_type="preonly", pc_type="jacobi"), "linear solver"),
         ("static", dict(pc_type="none", ksp_max_it=2, ranks=2), "linear solver"),
-        ("static", dict(mat_mumps_icntl_23=1, elements=64), "out of memory"),
-        ("modes", dict(st_mat_mumps_icntl_23=1, elements=64), "out of memory"),
+        pytest.param("static", dict(mat_mumps_icntl_23=1, elements=64), "out of memory", marks=needs("MUMPS")),
+        pytest.param("modes", dict(st_mat_mumps_icntl_23=1, elements=64), "out of memory", marks=needs("MUMPS")),
         ("modes", dict(st_pc_type="jacobi", st_ksp_max_it=3), "solver"),
     ],
     ids=str,
 )
 def test_a_failure_names_the_solver(program, command, options, cause):
     assert cause in program(command, **PLATE, **options, status=3).error
+
+
+@pytest.mark.parametrize(
+    "case, options",
+    [
+        ("linear_cylinder", dict(elements=12, degree=5, pc_mg_levels=2, ranks=2)),
+        ("hemisphere", dict(elements=48, static_kinematics="linear", static_steps=1)),
+        ("stiffened_panel", dict(static_steps=1, pc_mg_levels=3, ranks=3)),
+        ("quadrilateral_plate", dict(elements=24, pc_mg_levels=9, load_f_type="area", load_f_force=1, ranks=2)),
+    ],
+    ids=str,
+)
+def test_multigrid_needs_few_iterations(program, case, options):
+    solver = dict(pc_type="mg", ksp_converged_reason=True, output_frames=0)
+    iterative = program("static", EXAMPLES / f"{case}.yaml", **options, **solver)
+    counts = [int(count) for count in re.findall(r"iterations (\d+)", iterative.stdout)]
+    assert 1 < max(counts) <= 25
+
+    model = {key: value for key, value in options.items() if key not in ("pc_mg_levels", "ranks")}
+    work = program("static", EXAMPLES / f"{case}.yaml", **model, output_frames=0).rows("history.csv")[-1]
+    assert float(iterative.rows("history.csv")[-1]["strain_energy"]) == pytest.approx(float(work["strain_energy"]))
+
+
+def test_bad_options_of_multigrid_are_named(program):
+    for levels in (0, -1, 2.5):
+        assert "-pc_mg_levels" in program("static", **PLATE, pc_type="mg", pc_mg_levels=levels, status=2).error
+    options = dict(pc_type="mg", pc_mg_levels=2, mg_levels_pc_type="sor", mg_levels_ksp_max_itt=3, ranks=2)
+    (warning,) = program("static", **PLATE, **options)["warnings"]
+    assert "-mg_levels_ksp_max_itt has no effect" in warning
 
 
 def test_a_loose_mass_solver_gives_the_same_run(program):

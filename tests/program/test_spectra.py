@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from harness import CYLINDER, UNIT_BEAM, UNIT_PLATE, UNIT_SQUARE, rates
+from harness import CYLINDER, UNIT_BEAM, UNIT_PLATE, UNIT_SQUARE, needs, rates
 
 BAR = dict(model="bar", geometry_type="line", geometry_length=2, material_young=9, material_density=1)
 
@@ -189,7 +189,11 @@ def test_reduced_quadrature_has_no_spurious_modes_on_few_elements(program, degre
         (dict(eps_type="lapack"), [1, 2, 3]),
         (dict(eps_type="gd"), [1, 2, 3]),
         (dict(eps_type="lobpcg", eps_tol=1e-7), [1, 2, 3]),
-        (dict(st_pc_type="lu", st_pc_factor_mat_solver_type="superlu_dist", ranks=2), [1, 2, 3]),
+        pytest.param(
+            dict(st_pc_type="lu", st_pc_factor_mat_solver_type="superlu_dist", ranks=2),
+            [1, 2, 3],
+            marks=needs("SUPERLU_DIST"),
+        ),
     ],
 )
 def test_slepc_options(program, options, modes):

@@ -48,7 +48,10 @@ inline Problem problem_of(const std::string& words, std::vector<Nurbs> nets = {}
 /// The model of such a problem, with its terms.
 struct Fixture : model::DiscreteModel {
   explicit Fixture(const std::string& words, std::vector<Nurbs> nets = {}, const model::Regime& regime = {})
-      : DiscreteModel(MPI_COMM_WORLD, problem_of(words, std::move(nets)), {.warn = ignore}) {
+      : Fixture(problem_of(words, std::move(nets)), regime) {}
+
+  explicit Fixture(const Problem& problem, const model::Regime& regime = {})
+      : DiscreteModel(MPI_COMM_WORLD, problem, {.warn = ignore}) {
     start(regime);
   }
 
@@ -166,6 +169,20 @@ inline petsc::Vector inverse_of(mass::Mass& mass, Vec f) {
   petsc::Vector a = petsc::zero_like(f);
   mass.apply_inverse(f, a);
   return a;
+}
+
+/// The norm of the values of some rows.
+inline double violation(const space::Space& space, const std::vector<constraints::Row>& rows, Vec u) {
+  return petsc::norm(constraints::RowMatrix(space, rows, &space::Factors::trial).values(u));
+}
+
+/// A force that those rows can carry.
+inline petsc::Vector some_reaction(const space::Space& space, const std::vector<constraints::Row>& rows) {
+  const constraints::RowMatrix matrix(space, rows, &space::Factors::test);
+  petsc::Vector force = space.make_vector();
+  matrix.add(matrix.vector_of([](const constraints::Row& row) { return std::sin(row.turn[1] + row.turn[2]); }),
+             force);
+  return force;
 }
 
 }  // namespace splinedyn::testing

@@ -19,19 +19,11 @@ TEST_CASE("every inverse mass obeys the constraints, and inverts its mass on wha
   mass::Mass& mass = fixture.mass();
   const petsc::Vector f = space.noise(1);
   const petsc::Vector a = inverse_of(mass, f);
-  std::vector<double> violations;
-  const petsc::Vector reaction = space.make_vector();
-  for (const auto* rows : {&fixture.constraints().rows(), &fixture.constraints().implied_rows()}) {
-    for (const constraints::Row& row : *rows) {
-      const space::LocalFunctional functional(space, row.functional);
-      violations.push_back(functional(petsc::Read(a).data()));
-      functional.add_to(petsc::Write(reaction).data(), std::sin(static_cast<double>(violations.size())));
-    }
-  }
-  mpi::sum(space.comm(), violations);
   const double size = petsc::norm(a);
-  CHECK(std::sqrt(dot_product(violations.data(), violations.data(), violations.size())) < 1e-11 * size);
-  CHECK(petsc::norm(inverse_of(mass, reaction)) < 1e-10 * size);
+  for (const auto* rows : {&fixture.constraints().rows(), &fixture.constraints().implied_rows()}) {
+    CHECK(violation(space, *rows, a) < 1e-11 * size);
+    CHECK(petsc::norm(inverse_of(mass, some_reaction(space, *rows))) < 1e-10 * size);
+  }
   const petsc::Vector momentum = space.make_vector();
   mass.apply(a, momentum);
   CHECK(distance(inverse_of(mass, momentum), a) < 1e-9 * size);

@@ -93,7 +93,7 @@ TEST_CASE("a shell law of one's own has the joints of the built-in one") {
 
   model::DiscreteModel first(MPI_COMM_WORLD, built_in, {.warn = ignore});
   model::DiscreteModel second(MPI_COMM_WORLD, own, {.warn = ignore});
-  REQUIRE(first.constraints().rows().size() == second.constraints().rows().size());
+  REQUIRE(first.constraints().count() == second.constraints().count());
   const petsc::Vector u = scaled_noise(first.space(), 1, 0.01);
   const petsc::Vector direction = scaled_noise(first.space(), 2, 1);
 

@@ -49,7 +49,8 @@ TEST_CASE("pieces in any order are shared out in compact blocks", "[serial]") {
   std::vector<Grid> grids;
   for (int k = 0; k < side * side; ++k) {
     const auto [j, i] = std::div(k * 37 % (side * side), side);
-    grids.push_back({{8, 8}, {3, 3}, 1, {0.1 * i, 0.1 * j, 1e-3 * i * j}});
+    grids.push_back(
+        {{8, 8}, {3, 3}, 1, {0.1 * i, 0.1 * j, 1e-3 * i * j}, {i > 0, i<side - 1, j> 0, j < side - 1}});
   }
 
   std::vector<Rect> blocks(16);

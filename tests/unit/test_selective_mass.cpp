@@ -65,11 +65,7 @@ TEST_CASE("a scaled mass is symmetric and positive, obeys the constraints, and h
   CHECK(petsc::dot(g, a) == Approx(petsc::dot(f, inverse_of(mass, g))).margin(1e-8 * size));
   CHECK(petsc::dot(f, a) > 0);
 
-  std::vector<double> violations;
-  for (const constraints::Row& row : fixture.constraints().rows())
-    violations.push_back(space::LocalFunctional(space, row.functional)(petsc::Read(a).data()));
-  mpi::sum(space.comm(), violations);
-  CHECK(std::sqrt(dot_product(violations.data(), violations.data(), violations.size())) < 1e-10 * size);
+  CHECK(violation(space, fixture.constraints().rows(), a) < 1e-10 * size);
 
   const petsc::Vector momentum = space.make_vector();
   mass.apply(a, momentum);

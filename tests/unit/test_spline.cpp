@@ -1,6 +1,7 @@
 #include <Eigen/Eigenvalues>
 
 #include "app/options/options.hpp"
+#include "spline/coarsen.hpp"
 #include "spline/end_conditions.hpp"
 #include "spline/gramian.hpp"
 #include "spline/refine.hpp"
@@ -148,6 +149,26 @@ TEST_CASE("refinement keeps the continuity of the geometry", "[serial]") {
   CHECK(fine.span_length(0) == 0.125);
   CHECK(remove_end_knots(fine, 0, 2, coarse).elements() == 7);
   CHECK_THROWS_AS(Basis(2, {0, 0, 0, 0.5, 0.5, 0.5, 1, 1, 1}), Error);
+}
+
+TEST_CASE("the functions of a coarsened basis are those combinations of the fine ones", "[serial]") {
+  const int degree = GENERATE(2, 3, 6);
+  const spline::Basis fine = spline::Basis::open(degree, 0, {0.1, 0.15, 0.3, 0.5, 0.5, 0.6, 0.85, 0.9}, 1);
+  const spline::Coarsening coarse = spline::coarsen(fine, true);
+  CHECK(coarse.basis.interior_knots() == std::vector{0.15, 0.5, 0.5, 0.85});
+  CHECK(std::ssize(coarse.namesakes) == coarse.basis.size());
+
+  for (const double x : {0.0, 0.12, 0.33, 0.5, 0.58, 0.87, 1.0}) {
+    std::vector<double> misses(coarse.basis.size());
+    const spline::BasisValues parts = fine.evaluate(x, 0);
+    const spline::BasisValues whole = coarse.basis.evaluate(x, 0);
+    for (int k = 0; k <= degree; ++k) {
+      misses[whole.span + k] -= whole.derivative[0][k];
+      const auto& [first, weights] = coarse.rows[parts.span + k];
+      for (int l = 0; l <= degree; ++l) misses[first + l] += parts.derivative[0][k] * weights[l];
+    }
+    for (const double miss : misses) CHECK(miss == Approx(0).margin(1e-14));
+  }
 }
 
 }  // namespace

@@ -32,6 +32,7 @@ class CaseReader {
 
   void read_geometry();
   void read_model(const std::vector<Model>& models);
+  void take_measured_thicknesses();
   void read_patches(model::Purpose purpose);
   void read_supports();
   void read_loads();

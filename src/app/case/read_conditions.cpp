@@ -22,6 +22,9 @@ EdgeChoice CaseReader::edges(const std::string& prefix) {
   if (const std::string key = prefix + "_patch"; options_.has(key))
     choice.patches = options_.integers(key, limits::patches);
 
+  if (const std::string key = prefix + "_edge"; options_.has(key))
+    choice.numbers = options_.integers(key, 100 * limits::patches);
+
   if (const std::string key = prefix + "_side"; options_.has(key)) {
     for (const std::string& name : list_items(options_.word(key))) {
       const std::optional<Side> side = side_named(name);
@@ -68,7 +71,8 @@ Support CaseReader::support(const std::string& name) {
   read_condition(key, result);
   result.edges = edges(prefix);
   result.at = point(prefix + "_at");
-  if (side && !result.at && !result.edges.where && result.edges.sides.empty()) result.edges.sides = {*side};
+  if (side && !result.at && !result.edges.where && result.edges.sides.empty() && result.edges.numbers.empty())
+    result.edges.sides = {*side};
   if (!reserved && !result.at && result.edges.empty())
     throw option_error(key, "the support needs {}_where, {}_side or {}_at", prefix, prefix, prefix);
 

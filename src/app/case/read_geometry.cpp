@@ -3,9 +3,26 @@
 
 #include <nlohmann/json.hpp>
 
+#include "core/limits.hpp"
 #include "core/text.hpp"
+#include "geometry/face.hpp"
 
 namespace splinedyn::app {
+
+namespace {
+
+FaceChoice face_choice(Options& options) {
+  const std::string key = "geometry_faces";
+  if (!options.has(key)) return {};
+  const std::string word = text::lower(options.word(key));
+  if (word == "all") return {FaceChoice::Kind::all};
+  if (word == "sheet") return {FaceChoice::Kind::sheet};
+  if (word.find_first_of("0123456789") == std::string::npos)
+    throw option_error(key, "{} is not all, sheet or a list of faces", text::quoted(word));
+  return {FaceChoice::Kind::listed, options.integers(key, limits::patches)};
+}
+
+}  // namespace
 
 Geometry CaseReader::built_in_shape() {
   const std::vector<std::string> types{"line",     "rectangle", "quadrilateral", "annulus",
@@ -32,11 +49,14 @@ Geometry CaseReader::built_in_shape() {
 }
 
 Geometry CaseReader::geometry_from_file() {
-  Geometry read = Geometry::from_file(comm_, options_.path("geometry_file"), warn_);
+  Geometry read = Geometry::faces_of_file(comm_, options_.path("geometry_file"), face_choice(options_), warn_);
 
   // Checkpoints hold the checksum of this very text.
   nlohmann::json nets = nlohmann::json::array();
-  for (const Nurbs& net : read.patches) nets.push_back({net.degree, net.knots, net.points});
+  for (const Nurbs& net : read.patches) {
+    nets.push_back({net.degree, net.knots, net.points});
+    if (net.trimming) nets.push_back(net.trimming->packed());
+  }
   note_content("geometry_file", nets.dump());
 
   read.scale(options_.number("geometry_scale"));
@@ -52,6 +72,9 @@ void CaseReader::read_geometry() {
   shape = from_file ? geometry_from_file() : built_in_shape();
   if (options_.has("geometry_tolerance") && !shape.patches.empty())
     shape.tolerance = checked("geometry_tolerance", options_.number("geometry_tolerance"), positive);
+
+  if (options_.has("geometry_fit") && !shape.patches.empty())
+    shape.fit = static_cast<Geometry::Fit>(options_.choice("geometry_fit", {"auto", "on", "off"}));
 
   // A full turn closes on itself, unless the case has a condition for a side of its seam.
   for (const Side side : geometry::sides) {

@@ -2,9 +2,21 @@
 #include "app/case/case_reader.hpp"
 
 #include "core/text.hpp"
+#include "geometry/face.hpp"
 #include "model/validation.hpp"
 
 namespace splinedyn::app {
+
+namespace {
+
+/// Of a patch from a sheet-metal solid, and otherwise 0.
+double measured_thickness(const Geometry& shape, int patch) {
+  return patch < std::ssize(shape.patches) && shape.patches[patch].trimming
+             ? shape.patches[patch].trimming->thickness
+             : 0;
+}
+
+}  // namespace
 
 void CaseReader::read_model(const std::vector<Model>& models) {
   std::vector<std::string> names{"bar", "beam", "plate", "shell"};
@@ -89,7 +101,8 @@ PatchSettings CaseReader::patch_settings(const std::string& prefix, model::Purpo
   else
     patch.elements = per_direction("elements");
 
-  patch.section.thickness = property("thickness", !theory_.axial());
+  patch.section.thickness =
+      property("thickness", !theory_.axial() && measured_thickness(problem_.geometry, 0) == 0);
   if (theory_.dimension == 1) patch.section.width = options_.number("width");
   patch.section.young = property("material_young", true);
   patch.section.poisson = options_.number(key("material_poisson"));
@@ -128,7 +141,21 @@ void CaseReader::read_patches(model::Purpose purpose) {
     if (!common) common = patch_settings("", purpose);
     problem_.patches.push_back(*common);
   }
+  if (measured_thickness(problem_.geometry, 0) > 0) return take_measured_thicknesses();
   if (special.empty()) problem_.patches.resize(1);
+}
+
+void CaseReader::take_measured_thicknesses() {
+  bool warned = false;
+  for (int p = 0; p < std::ssize(problem_.patches); ++p) {
+    const double measured = measured_thickness(problem_.geometry, p);
+    const std::string own = fmt::format("patch_{}_thickness", p);
+    const std::string key = options_.has(own) ? own : "thickness";
+    double& thickness = problem_.patches[p].section.thickness;
+    if (!options_.has(key)) thickness = measured;
+    if (std::abs(thickness / measured - 1) > 0.02 && !std::exchange(warned, true))
+      warn_(fmt::format("{}: the sheet of patch {} measures {:.6g}", options_.setting(key).label(), p, measured));
+  }
 }
 
 }  // namespace splinedyn::app

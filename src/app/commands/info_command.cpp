@@ -41,7 +41,7 @@ Json end_of(const geometry::Surface& surface, const geometry::Edge& edge, double
 
 /// The direction of a pressure on the whole surface, at the centre of a piece.
 Json normal_of(const geometry::Piece& piece) {
-  const Jet<Point> x = piece.mapping.jet({0.5, 0.5});
+  const Jet<Point> x = piece.mapping.jet(piece.middle());
   Point normal = piece.orientation * unit(cross(x.u, x.v));
   for (int c = 0; c < 3; ++c) normal[c] = std::round(1e3 * normal[c]) / 1e3 + 0.0;
   return {normal.x, normal.y, normal.z};
@@ -67,7 +67,10 @@ Json patch_list(const model::Discretization& model) {
     for (int d = 0; d < 2; ++d)
       entry["elements"][d] =
           entry["elements"][d].get<int>() + (piece.cell[1 - d] == 0 ? functions.basis(d).elements() : 0);
-    entry["area"] = entry["area"].get<double>() + piece.mapping.area() * section.width;
+    entry["area"] = entry["area"].get<double>() + piece.area() * section.width;
+    const Point middle = surface.without_round_off(piece.mapping.position(piece.middle()));
+    entry["at"] = {middle.x, middle.y, middle.z};
+    if (piece.face) entry["deviation"] = std::max(entry.value("deviation", 0.0), piece.face->deviation);
   }
   return list;
 }
@@ -100,12 +103,12 @@ Json edge_list(const model::Discretization& model) {
   return list;
 }
 
-Json partition_list(const Job& job) {
+Json partition_list(const Job& job, const std::optional<mass::ReactionMethod>& reactions) {
   std::vector<int> counts = job.input().partition_ranks;
   if (counts.empty()) counts = {mpi::size_of(job.context().comm)};
   Json list = Json::array();
   for (const int ranks : counts) {
-    const model::Communication step = model::communication_of(job.model(), ranks);
+    const model::Communication step = model::communication_of(job.model(), reactions, ranks);
     list.push_back({{"ranks", ranks},
                     {"imbalance", step.imbalance},
                     {"halo_bytes", step.bytes},
@@ -115,13 +118,15 @@ Json partition_list(const Job& job) {
   return list;
 }
 
-/// As for a run with the automatic step, which takes the memory of one.
-void report_step(Job& job) {
+/// As for a run with the automatic step, which takes the memory of one. Returns how the mass finds its reactions.
+std::optional<mass::ReactionMethod> report_step(Job& job) {
   constexpr double most_elements = 2e4;
   model::DiscreteModel& model = job.model();
   job.summary()["step_set_at"] = nullptr;
-  if (model.elements() > most_elements * mpi::size_of(model.comm()))
-    return job.context().console.line("  the mesh is too large for a quick look at its time step");
+  if (model.elements() > most_elements * mpi::size_of(model.comm())) {
+    job.context().console.line("  the mesh is too large for a quick look at its time step");
+    return std::nullopt;
+  }
 
   try {
     model.start({.method = method_of_run(model, !job.input().dynamics.dt)});
@@ -133,9 +138,11 @@ void report_step(Job& job) {
       job.context().console.line(fmt::format("  critical step {:.4g}", critical_step(model, eigenvalue)));
     }
     job.report_step_limit(step_limit(model, probe, eigenvalue, rest));
+    return model.mass().reaction_method();
   } catch (const Error& error) {
     if (error.status() != Status::solution_failed) throw;
     job.warn()(fmt::format("a run would fail: {}", error.what()));
+    return std::nullopt;
   }
 }
 
@@ -151,11 +158,11 @@ Json info_command(const Context& context) {
     context.console.line(
         fmt::format("  area {:.10g}{}", model.area(),
                     job.input().has_material ? fmt::format(", mass {:.10g}", model.total_mass()) : ""));
-    report_step(job);
+    const std::optional<mass::ReactionMethod> reactions = report_step(job);
     report_list(job, "patch_list", patch_list(model));
     report_list(job, "interfaces", interface_list(model.problem().surface));
     report_list(job, "outer_edges", edge_list(model));
-    report_list(job, "partition", partition_list(job));
+    report_list(job, "partition", partition_list(job, reactions));
     std::string edges;
     mpi::on_root(context.comm, [&] { edges = io::vtu_text(io::sample_edges(model)); });
     job.folder().write(io::edges_name, edges);

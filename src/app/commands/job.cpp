@@ -4,9 +4,11 @@
 
 #include "app/case/idle_options.hpp"
 #include "app/options/needs.hpp"
+#include "app/options/petsc_options.hpp"
 #include "app/options/schema.hpp"
 #include "core/text.hpp"
 #include "kernel/integrals.hpp"
+#include "model/memory.hpp"
 #include "model/validation.hpp"
 
 namespace splinedyn::app {
@@ -27,10 +29,14 @@ model::Conventions conventions_for(const Context& context, const Input& input, m
   const auto is_other_stepper = [](const Setting& setting) {
     return text::lower(setting.key) == "ts_type" && text::lower(setting.value) != solvers::central_difference;
   };
+  const auto is_multigrid = [](const Setting& setting) {
+    return text::lower(setting.key) == "pc_type" && text::lower(setting.value) == PCMG;
+  };
   const bool is_run = purpose == model::Purpose::dynamics || purpose == model::Purpose::info;
   const bool free_step = !input.dynamics.dt && std::ranges::none_of(context.options.all(), is_other_stepper);
   return {.smooth_arcs = is_run && model::has_fast_defaults(input.problem, free_step) &&
-                         input.problem.mass_scaling == MassScaling::automatic};
+                         input.problem.mass_scaling == MassScaling::automatic,
+          .may_fit = std::ranges::none_of(context.options.all(), is_multigrid)};
 }
 
 /// Only a run has a solver of the mass for the -ksp_* options.
@@ -108,7 +114,6 @@ Job::Job(const Context& context, const std::string& command, model::Purpose purp
 
   needs_.files = files_of(command);
   needs_.frames = most_frames(input_, command);
-  needs_.ranks = mpi::size_of(context.comm);
   needs_.inputs = inputs_of(context.options.all());
 
   const geometry::Surface& surface = model_.problem().surface;
@@ -124,7 +129,8 @@ Job::Job(const Context& context, const std::string& command, model::Purpose purp
               {"elements", static_cast<long>(model_.elements())},
               {"longest_element", model_.longest_element()},
               {"patches", surface.patches},
-              {"mass_type", mass}};
+              {"mass_type", mass},
+              {"memory_estimate", model::memory_estimate(model_, purpose)}};
   Console& console = context.console;
   console.line(
       fmt::format("splinedyn {}: {} on {}", command, model_.problem().theory.name, input_.problem.geometry.name));
@@ -134,6 +140,12 @@ Job::Job(const Context& context, const std::string& command, model::Purpose purp
   if (surface.largest_gap > 1e-9 * surface.size) {
     summary_["largest_gap"] = surface.largest_gap;
     console.line(fmt::format("  joined across gaps of up to {:.3g}", surface.largest_gap));
+  }
+  if (surface.fitted()) {
+    double deviation = 0;
+    for (const geometry::Piece& piece : surface.pieces) deviation = std::max(deviation, piece.face->deviation);
+    summary_["largest_deviation"] = deviation;
+    console.line(fmt::format("  the faces are fitted to within {:.2g}", deviation));
   }
   console.line(fmt::format("  {} unknowns on {}", model_.space().size(), counted(ranks, "rank", "ranks")));
   if (purpose != model::Purpose::statics)
@@ -164,6 +176,9 @@ void Job::perform(const std::function<void()>& work, bool continues) {
                     context_.options.explain(error));
     throw;
   }
+
+  for (const Setting& setting : unread_inner_options(context_.comm, context_.options, summary_["command"]))
+    warn_(fmt::format("-{} has no effect: the preconditioner has not read it", setting.key));
   write_summary("done", "");
   context_.console.line(fmt::format("\nThe results are in {}", folder_.path().string()));
 }
@@ -180,16 +195,34 @@ void Job::report_step_limit(const model::StepLimit& limit) {
   summary_.update(
       Json{{"quadrature", quadrature},
            {"step_set_at", {{"patch", limit.patch}, {"at", {at.x, at.y, at.z}}, {"cause", limit.cause}}},
-           {"added_mass", {{"elements", elements}, {"step_gain", limit.gain}}}});
+           {"added_mass", {{"elements", elements}, {"step_gain", limit.gain ? Json(*limit.gain) : Json()}}}});
 
   Console& console = context_.console;
   console.line(fmt::format("  the step is set in patch {} near ({:.4g}, {:.4g}, {:.4g}): {}", limit.patch, at.x,
                            at.y, at.z, limit.cause));
+  const std::string gain = limit.gain ? fmt::format(" makes the step {:.3g} times as long", *limit.gain) : "";
   console.line(model_.method().scaled_mass
-                   ? fmt::format("  {} quadrature; mass added to {} makes the step {:.3g} times as long",
-                                 quadrature, counted(static_cast<double>(elements), "element", "elements"),
-                                 limit.gain)
+                   ? fmt::format("  {} quadrature; mass added to {}{}", quadrature,
+                                 counted(static_cast<double>(elements), "element", "elements"), gain)
                    : fmt::format("  {} quadrature; no mass added", quadrature));
+  report_reactions();
+}
+
+void Job::report_reactions() {
+  summary_["memory_estimate"] = summary_["memory_estimate"].get<double>() +
+                                model::memory_of_local_masses(model_.space(), model_.mass().locals());
+
+  const mass::ReactionMethod method = model_.mass().reaction_method();
+  summary_["constraints"] = {{"rows", model_.constraints().count()},
+                             {"among_neighbours", method.among_neighbours},
+                             {"largest_block", method.largest_block},
+                             {"passes", method.passes}};
+
+  if (method.largest_block > mass::most_exact_rows && mpi::size_of(model_.comm()) >= mass::many_ranks)
+    warn_(fmt::format(
+        "one rank solves for {} reactions in each step while the others wait, so more ranks will gain "
+        "little{}",
+        method.largest_block, model_.scheme().symmetric() ? "" : "; a symmetric -mass_type may do without that"));
 }
 
 void Job::report_penetration(double depth) {

@@ -53,6 +53,7 @@ class Job {
   void report_displacement(Vec u, double time);
 
  private:
+  void report_reactions();
   void write_summary(const std::string& status, const std::string& message);
 
   Context context_;

@@ -11,7 +11,9 @@
 #include "app/options/help.hpp"
 #include "app/options/petsc_options.hpp"
 #include "app/options/viewers.hpp"
+#include "core/krylov.hpp"
 #include "core/mpi_start.hpp"
+#include "core/text.hpp"
 #include "io/folder.hpp"
 
 namespace splinedyn {
@@ -33,15 +35,25 @@ void start_petsc(char* program, std::optional<petsc::CaptureErrors>& capture) {
     throw input_error("PETSc could not start with these options");
   capture.emplace();
   petsc::check(PetscPopSignalHandler());
+  // A recent PETSc lists the unread options at its end, ours among them. The program has named those that matter.
+  if (!petsc::option_with_prefix(nullptr, "-options_left"))
+    petsc::check(PetscOptionsSetValue(nullptr, "-options_left", "false"));
   // A full quota or a closed pipe is to show as an error of the write.
   for (const int signal : {SIGXFSZ, SIGPIPE}) std::ignore = std::signal(signal, SIG_IGN);
+}
+
+/// A geometry alone may just be the new place of the file.
+bool describes_a_model(const std::vector<Setting>& settings) {
+  const auto has = [&](const char* ending) {
+    return std::ranges::any_of(settings, [&](const Setting& s) { return text::lower(s.key).ends_with(ending); });
+  };
+  return (has("geometry_type") || has("geometry_file")) && has("thickness") && has("young") && has("density");
 }
 
 /// A restart without a case goes on with the options of the run.
 void recall_options(Invocation& call) {
   const Options given(call.settings);
-  if (call.command != "run" || !given.has("restart") || given.has("geometry_type") || given.has("geometry_file"))
-    return;
+  if (call.command != "run" || !given.has("restart") || describes_a_model(call.settings)) return;
   const std::string path = io::Path(given.setting("restart").value) / io::summary_name;
   Json summary;
   try {

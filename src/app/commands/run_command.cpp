@@ -44,6 +44,7 @@ io::Fingerprint fingerprint_of(Job& job) {
   model["quadrature"] = model::quadrature_names[static_cast<int>(job.model().method().quadrature)];
   model["mass_scaling"] = job.model().method().scaled_mass ? "on" : "off";
   if (job.conventions().smooth_arcs) model["arcs"] = "smooth";
+  if (job.model().problem().surface.fitted()) model["faces"] = "fitted";
   return model;
 }
 
@@ -136,7 +137,8 @@ Json run_command(const Context& context) {
 
   const io::Fingerprint before = restarts ? io::stored_fingerprint(context.comm, stored) : io::Fingerprint{};
   std::optional<model::Conventions> conventions;
-  if (restarts) conventions = {io::began_in_format_1(context.comm, stored), before.contains("arcs")};
+  if (restarts)
+    conventions = {io::began_in_format_1(context.comm, stored), before.contains("arcs"), before.contains("faces")};
 
   Job job(context, "run", model::Purpose::dynamics, conventions);
   const space::Space& space = job.model().space();

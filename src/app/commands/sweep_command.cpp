@@ -67,7 +67,6 @@ io::Needs needs_of(const Context& context, const std::string& command, const std
   needs.files = {io::summary_name, io::sweep_name};
   needs.runs = runs;
   needs.run_files = files_of(command);
-  needs.ranks = mpi::size_of(context.comm);
   needs.inputs = inputs_of(settings);
   for (const Setting& setting : settings) {
     if (text::lower(setting.key) != "output_frames") continue;

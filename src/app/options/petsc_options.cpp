@@ -1,5 +1,6 @@
 #include "app/options/petsc_options.hpp"
 
+#include <cmath>
 #include <set>
 
 #include "app/options/command_line.hpp"
@@ -129,6 +130,14 @@ std::set<std::string> unused_options() {
   return unused;
 }
 
+/// PETSc crashes on a multigrid without levels.
+void require_sound_levels(const Setting& setting) {
+  constexpr int most_levels = 30;
+  const double levels = text::to_number(setting.value).value_or(0);
+  if (!(levels >= 1 && levels <= most_levels) || levels != std::floor(levels))
+    throw setting.error("must be a whole number from 1 to {}", most_levels);
+}
+
 [[noreturn]] void refuse_unknown(const Setting& setting) {
   const std::optional<std::string> nearest =
       text::nearest(text::lower(setting.key), likely_options(text::lower(setting.key)));
@@ -149,7 +158,9 @@ void hand_to_petsc(const Options& options, const std::string& prefix) {
         key[0] < 'a' || ++count > most_options)
       refuse_unknown(setting);
     if (key == "ts_time_span") throw setting.error("-output_rows and -output_frames choose the times of results");
+    if (key == "ts_time_step") throw setting.error("the step is -ts_dt, with any release of PETSc");
     if (key == "ts_init_time") throw setting.error("a run starts at time 0, or where its checkpoint was written");
+    if (key.ends_with("pc_mg_levels")) require_sound_levels(setting);
     if (value == "nan" || value == "-nan" || value == "inf" || value == "-inf")
       throw setting.error("{}", text::not_a_number(setting.value));
     if (value.empty() && (key.ends_with("_type") || key.ends_with("tol") || key.ends_with("_max_it") ||
@@ -168,6 +179,20 @@ std::vector<Setting> unknown_options(const Options& options, const std::string& 
       unknown.push_back(setting);
   }
   return unknown;
+}
+
+std::vector<Setting> unread_inner_options(MPI_Comm comm, const Options& options, const std::string& command) {
+  if (command != "static" && command != "modes") return {};
+  const std::string prefix = command == "modes" ? "st_" : "";
+  const std::set<std::string> unused = unused_options();
+  std::vector<Setting> unread;
+  for (const Setting& setting : options.all()) {
+    const std::string key = text::lower(setting.key);
+    const auto belongs_to = [&](const char* part) { return key.starts_with(prefix + part); };
+    const bool is_inner = std::ranges::any_of(std::array{"mg_", "sub_", "redundant_"}, belongs_to);
+    if (is_inner && !is_from_home(setting) && !mpi::any(comm, !unused.contains(key))) unread.push_back(setting);
+  }
+  return unread;
 }
 
 void check_solver_options(MPI_Comm comm, const Options& options, const std::string& prefix) {

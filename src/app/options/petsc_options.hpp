@@ -20,6 +20,10 @@ void check_solver_options(MPI_Comm comm, const Options& options, const std::stri
 /// The settings that are not ours, and that PETSc has not read and will not read.
 std::vector<Setting> unknown_options(const Options& options, const std::string& prefix = "");
 
+/// After the solve of a command, the options for the levels and the blocks of its preconditioner that no rank has
+/// read. Collective.
+std::vector<Setting> unread_inner_options(MPI_Comm comm, const Options& options, const std::string& command);
+
 /// Prints PETSc's help for the solvers of a command. PETSc must have been started with -help.
 void show_petsc_help(MPI_Comm comm, const std::string& command);
 

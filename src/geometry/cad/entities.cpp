@@ -6,6 +6,7 @@
 #include <Interface_InterfaceModel.hxx>
 #include <TCollection_HAsciiString.hxx>
 #include <TopExp_Explorer.hxx>
+#include <TopTools_DataMapOfShapeInteger.hxx>
 #include <TopoDS.hxx>
 #include <TransferBRep.hxx>
 #include <Transfer_TransientProcess.hxx>
@@ -98,12 +99,13 @@ EntitySet unreached_faces(XSControl_Reader& reader, const Inventory& inventory, 
   return unreached;
 }
 
-std::set<const TopoDS_TShape*> faces_of_solids(const TopoDS_Shape& shape) {
-  std::set<const TopoDS_TShape*> faces;
-  for (TopExp_Explorer solid(shape, TopAbs_SOLID); solid.More(); solid.Next())
+/// The solid of each face, counted on from `solids`.
+TopTools_DataMapOfShapeInteger solids_of_faces(const TopoDS_Shape& shape, int& solids) {
+  TopTools_DataMapOfShapeInteger numbers;
+  for (TopExp_Explorer solid(shape, TopAbs_SOLID); solid.More(); solid.Next(), ++solids)
     for (TopExp_Explorer face(solid.Current(), TopAbs_FACE); face.More(); face.Next())
-      faces.insert(face.Current().TShape().get());
-  return faces;
+      numbers.Bind(face.Current(), solids);
+  return numbers;
 }
 
 }  // namespace
@@ -131,9 +133,9 @@ EntitySet with_parts(const Interface_Graph& graph, EntitySet entities,
   return entities;
 }
 
-std::vector<Face> account_for_faces(XSControl_Reader& reader, const std::vector<Instance>& instances,
-                                    Inventory inventory, const std::string& name,
-                                    std::vector<std::string>& warnings) {
+std::vector<FileFace> account_for_faces(XSControl_Reader& reader, const std::vector<Instance>& instances,
+                                        Inventory inventory, const std::string& name,
+                                        std::vector<std::string>& warnings) {
   const Interface_InterfaceModel& model = *reader.Model();
   if (inventory.all_hidden()) {
     warnings.push_back(name + ": every surface is marked as hidden, so all of them are read");
@@ -146,10 +148,11 @@ std::vector<Face> account_for_faces(XSControl_Reader& reader, const std::vector<
     warnings.push_back(
         fmt::format("{}: surfaces that belong to no part are left out: {}", name, list_of(model, unreached)));
 
-  std::vector<Face> faces;
+  std::vector<FileFace> faces;
   EntitySet left_out;
+  int solids = 0;
   for (const auto& [shape, setting] : instances) {
-    const std::set<const TopoDS_TShape*> of_solids = faces_of_solids(shape);
+    const TopTools_DataMapOfShapeInteger solid_of = solids_of_faces(shape, solids);
     for (TopExp_Explorer face(shape, TopAbs_FACE); face.More(); face.Next()) {
       const int number = sources.number_of(face.Current());
       if (inventory.hidden.contains(number)) {
@@ -158,7 +161,7 @@ std::vector<Face> account_for_faces(XSControl_Reader& reader, const std::vector<
       }
       faces.push_back({TopoDS::Face(face.Current()), setting,
                        number > 0 ? "entity " + label_of(model, number) : "it",
-                       of_solids.contains(face.Current().TShape().get())});
+                       solid_of.IsBound(face.Current()) ? solid_of(face.Current()) : -1});
     }
   }
 

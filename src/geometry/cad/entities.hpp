@@ -42,8 +42,8 @@ EntitySet with_parts(const Interface_Graph& graph, EntitySet entities,
 
 /// The faces of the instances that the reader has made. Throws if a face of the file is damaged, and warns of all
 /// that are left out.
-std::vector<Face> account_for_faces(XSControl_Reader& reader, const std::vector<Instance>& instances,
-                                    Inventory inventory, const std::string& name,
-                                    std::vector<std::string>& warnings);
+std::vector<FileFace> account_for_faces(XSControl_Reader& reader, const std::vector<Instance>& instances,
+                                        Inventory inventory, const std::string& name,
+                                        std::vector<std::string>& warnings);
 
 }  // namespace splinedyn::geometry

@@ -9,13 +9,18 @@
 #include <GeomConvert.hxx>
 #include <Geom_BSplineSurface.hxx>
 #include <Geom_RectangularTrimmedSurface.hxx>
+#include <TopExp.hxx>
 #include <TopExp_Explorer.hxx>
 #include <TopoDS.hxx>
+#include <TopoDS_Vertex.hxx>
 #include <TopoDS_Wire.hxx>
 #include <algorithm>
 #include <optional>
 
 #include "core/error.hpp"
+#include "core/text.hpp"
+#include "geometry/cad/sheet.hpp"
+#include "geometry/cad/trimmed_face.hpp"
 
 namespace splinedyn::geometry {
 namespace {
@@ -69,21 +74,6 @@ std::optional<Nurbs> turned_rectangle(const TopoDS_Face& face) {
   return net;
 }
 
-Nurbs net_of(const Handle(Geom_Surface) & surface, const Range& range) {
-  const Handle(Geom_BSplineSurface) spline = GeomConvert::SurfaceToBSplineSurface(
-      new Geom_RectangularTrimmedSurface(surface, range[0], range[1], range[2], range[3]));
-  if (spline->IsUPeriodic()) spline->SetUNotPeriodic();
-  if (spline->IsVPeriodic()) spline->SetVNotPeriodic();
-  Nurbs net;
-  net.degree = {spline->UDegree(), spline->VDegree()};
-  for (const double knot : spline->UKnotSequence()) net.knots[0].push_back(knot);
-  for (const double knot : spline->VKnotSequence()) net.knots[1].push_back(knot);
-  for (int j = 1; j <= spline->NbVPoles(); ++j)
-    for (int i = 1; i <= spline->NbUPoles(); ++i)
-      net.points.push_back(homogeneous(point_of(spline->Pole(i, j)), spline->Weight(i, j)));
-  return net;
-}
-
 /// Whether the face looks the other way than its net. A converted surface keeps the sense of its parameters, but a
 /// turned rectangle has them from the order of its corners.
 bool is_reversed(const TopoDS_Face& face, const Geom_Surface& surface, const Nurbs& net, bool turned) {
@@ -112,39 +102,105 @@ void place(const gp_GTrsf& placement, Nurbs& net) {
   }
 }
 
-}  // namespace
+/// Whether the file means none of it, as of some of the faces of a surface with a kink.
+bool is_beyond_range(const FileFace& face) {
+  const Handle(Geom_Surface) surface = BRep_Tool::Surface(face.shape);
+  if (surface.IsNull() || !face.setting.range) return false;
+  const Range meant = overlap(range_of(face.shape, *surface), *face.setting.range);
+  return meant[0] >= meant[1] || meant[2] >= meant[3];
+}
 
-std::vector<Nurbs> nets_of_faces(const std::vector<Face>& faces, double scale, const std::string& name) {
-  std::vector<Nurbs> nets;
-  for (const auto& [face, setting, entity, of_solid] : faces) {
-    const std::string origin = fmt::format("{}: face {}", name, nets.size());
-    const Handle(Geom_Surface) surface = BRep_Tool::Surface(face);
-    if (surface.IsNull()) throw input_error("{} has no surface", origin);
+std::optional<Nurbs> untrimmed_net(const FileFace& face) {
+  const Handle(Geom_Surface) surface = BRep_Tool::Surface(face.shape);
+  const Range range = range_of(face.shape, *surface);
+  const bool filled = fills(face.shape, *surface, range);
+  std::optional<Nurbs> net =
+      filled ? net_of(surface, overlap(range, face.setting.range.value_or(range))) : turned_rectangle(face.shape);
+  if (net) net->reversed = is_reversed(face.shape, *surface, *net, !filled);
+  return net;
+}
 
-    const Range range = range_of(face, *surface);
-    const bool filled = fills(face, *surface, range);
-    const Range meant = overlap(range, setting.range.value_or(range));
-    if (meant[0] >= meant[1] || meant[2] >= meant[3]) continue;  // a surface with a kink has several faces
-
-    std::optional<Nurbs> net = filled ? net_of(surface, meant) : turned_rectangle(face);
-    if (!net)
-      throw input_error(
-          "{} is trimmed: {} has a hole, or a border that is no parameter line. Split it into untrimmed "
-          "four-sided patches",
-          origin, entity);
-
-    net->origin = origin;
-    net->reversed = is_reversed(face, *surface, *net, !filled);
-    for (Homogeneous& point : net->points)
-      for (int c = 0; c < 3; ++c) point[c] *= scale;
-    if (setting.placement) place(*setting.placement, *net);
-    nets.push_back(std::move(*net));
+/// With a thickness, it moves to the middle of its sheet.
+Nurbs net_of_face(const FileFace& face, const FaceChoice& choice, double thickness, double scale) {
+  if (BRep_Tool::Surface(face.shape).IsNull()) throw input_error("has no surface");
+  std::optional<Nurbs> net = thickness > 0 ? std::nullopt : untrimmed_net(face);
+  if (!net || std::ranges::max(net->degree) > limits::degree) {
+    auto [under, trimming] = trimmed_net(face.shape, -thickness / 2);
+    trimming.tolerance *= scale;
+    trimming.thickness = scale * thickness;
+    trimming.of_closed_skin = face.solid >= 0 && choice.kind == FaceChoice::Kind::all;
+    net = std::move(under);
+    net->trimming = std::make_shared<const Trimming>(std::move(trimming));
   }
 
-  const auto solid = std::find_if(faces.begin(), faces.end(), [](const Face& face) { return face.of_solid; });
-  if (solid != faces.end())
-    throw input_error("{}: face {} bounds a solid volume, and the model needs a midsurface; export it as surfaces",
-                      name, solid - faces.begin());
+  for (Homogeneous& point : net->points)
+    for (int c = 0; c < 3; ++c) point[c] *= scale;
+  if (face.setting.placement) place(*face.setting.placement, *net);
+  return *net;
+}
+
+std::string place_of(const FileFace& face, double scale) {
+  const TopExp_Explorer vertex(face.shape, TopAbs_VERTEX);
+  if (!vertex.More()) return face.entity;
+  const Point x = scale * point_of(BRep_Tool::Pnt(TopoDS::Vertex(vertex.Current())));
+  return fmt::format("{}, near ({:.6g}, {:.6g}, {:.6g})", face.entity, x.x, x.y, x.z);
+}
+
+void check_choice(const std::vector<FileFace>& faces, const FaceChoice& choice, const std::string& name) {
+  check_face_numbers(choice, faces.size(), name);
+  const auto solid = std::ranges::find_if(faces, [](const FileFace& face) { return face.solid >= 0; });
+  if (solid != faces.end() && choice.kind == FaceChoice::Kind::surfaces)
+    throw input_error(
+        "{}: face {} bounds a solid volume, and the model needs a midsurface; give -geometry_faces sheet for "
+        "sheet "
+        "metal, all for the skin, or a list of faces",
+        name, solid - faces.begin());
+}
+
+}  // namespace
+
+Nurbs net_of(const Handle(Geom_Surface) & surface, const Range& range) {
+  const Handle(Geom_BSplineSurface) spline = GeomConvert::SurfaceToBSplineSurface(
+      new Geom_RectangularTrimmedSurface(surface, range[0], range[1], range[2], range[3]));
+  if (spline->IsUPeriodic()) spline->SetUNotPeriodic();
+  if (spline->IsVPeriodic()) spline->SetVNotPeriodic();
+  Nurbs net;
+  net.degree = {spline->UDegree(), spline->VDegree()};
+  for (const double knot : spline->UKnotSequence()) net.knots[0].push_back(knot);
+  for (const double knot : spline->VKnotSequence()) net.knots[1].push_back(knot);
+  for (int j = 1; j <= spline->NbVPoles(); ++j)
+    for (int i = 1; i <= spline->NbUPoles(); ++i)
+      net.points.push_back(homogeneous(point_of(spline->Pole(i, j)), spline->Weight(i, j)));
+  return net;
+}
+
+std::vector<Nurbs> nets_of_faces(const std::vector<FileFace>& all, const FaceChoice& choice, double scale,
+                                 const std::string& name, std::vector<std::string>& warnings) {
+  std::vector<FileFace> faces = all;
+  std::erase_if(faces, is_beyond_range);
+  check_choice(faces, choice, name);
+  const bool is_sheet = choice.kind == FaceChoice::Kind::sheet;
+  const std::vector<double> thicknesses =
+      is_sheet ? sheet_thicknesses(faces, name, warnings) : std::vector<double>(faces.size());
+
+  std::vector<Nurbs> nets;
+  std::vector<std::string> flaws;
+  for (int k = 0; k < std::ssize(faces); ++k) {
+    if (is_sheet ? thicknesses[k] == 0 : !has_face(choice, k)) continue;
+    const auto note = [&](const std::string& flaw) {
+      flaws.push_back(fmt::format("face {} {} ({})", k, flaw, place_of(faces[k], scale)));
+    };
+    try {
+      nets.push_back(net_of_face(faces[k], choice, thicknesses[k], scale));
+      nets.back().origin = fmt::format("{}: face {}", name, k);
+    } catch (const Error& error) {
+      note(error.what());
+    } catch (const Standard_Failure& failure) {
+      note("cannot be converted: " + text::quoted(failure.GetMessageString()));
+    }
+  }
+  if (!flaws.empty())
+    throw input_error("{}: {}; -geometry_faces can leave faces out", name, text::join(flaws, "; "));
   return nets;
 }
 

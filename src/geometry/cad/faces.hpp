@@ -1,6 +1,7 @@
 // The faces of an Open CASCADE shape as nets.
 #pragma once
 
+#include <Geom_Surface.hxx>
 #include <TopoDS_Face.hxx>
 #include <array>
 #include <gp_GTrsf.hxx>
@@ -8,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "geometry/net.hpp"
+#include "geometry/readers.hpp"
 
 namespace splinedyn::geometry {
 
@@ -20,15 +21,19 @@ struct Setting {
   std::optional<Range> range{};         ///< the part of the surface that is meant
 };
 
-struct Face {
+struct FileFace {
   TopoDS_Face shape;
   Setting setting;
   std::string entity;  ///< for messages, as in "entity #12"
-  bool of_solid = false;
+  int solid = -1;      ///< the number of the one that it bounds
 };
 
-/// A face passes if it is a whole surface or a rectangle of its parameters, however the file wraps it. Throws for
-/// a trimmed face and for a solid. Lengths are multiplied by `scale`.
-std::vector<Nurbs> nets_of_faces(const std::vector<Face>& faces, double scale, const std::string& name);
+/// A rectangle of the parameters of a surface, exactly.
+Nurbs net_of(const Handle(Geom_Surface) & surface, const Range& range);
+
+/// A face needs no loops if it is a whole surface or a rectangle of its parameters, however the file wraps it.
+/// Throws with all the faces that cannot be converted. Lengths are multiplied by `scale`.
+std::vector<Nurbs> nets_of_faces(const std::vector<FileFace>& all, const FaceChoice& choice, double scale,
+                                 const std::string& name, std::vector<std::string>& warnings);
 
 }  // namespace splinedyn::geometry

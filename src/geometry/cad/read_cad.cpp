@@ -36,9 +36,10 @@ void load(XSControl_Reader& reader, std::string_view content, const std::string&
     throw input_error("{}: this {} file is damaged", name, format);
 }
 
-void splinedyn_read_cad(bool step, std::string_view text, const std::string& name, GeometryFile& file) {
+void splinedyn_read_cad(bool step, std::string_view text, const std::string& name, const FaceChoice& choice,
+                        GeometryFile& file) {
   try {
-    file = step ? read_step(text, name) : read_iges(text, name);
+    file = step ? read_step(text, name, choice) : read_iges(text, name, choice);
   } catch (const Standard_Failure& failure) {
     throw input_error("{}: Open CASCADE cannot convert this file: {}", name,
                       text::quoted(failure.GetMessageString()));

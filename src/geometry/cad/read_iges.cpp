@@ -102,7 +102,7 @@ Inventory iges_inventory(const Interface_Graph& graph) {
 
 }  // namespace
 
-GeometryFile read_iges(std::string_view content, const std::string& name) {
+GeometryFile read_iges(std::string_view content, const std::string& name, const FaceChoice& choice) {
   IGESControl_Reader reader;
   load(reader, checked_records(content, name), name, "IGES");
 
@@ -117,8 +117,8 @@ GeometryFile read_iges(std::string_view content, const std::string& name) {
 
   const Inventory inventory = iges_inventory(reader.WS()->Graph());
   const std::vector<Instance> instances = iges_instances(reader, inventory.all_hidden(), name, file.warnings);
-  const std::vector<Face> faces = account_for_faces(reader, instances, inventory, name, file.warnings);
-  file.nets = nets_of_faces(faces, 1 / global.UnitValue(), name);
+  const std::vector<FileFace> faces = account_for_faces(reader, instances, inventory, name, file.warnings);
+  file.nets = nets_of_faces(faces, choice, 1 / global.UnitValue(), name, file.warnings);
   return file;
 }
 

@@ -20,7 +20,7 @@
 #include "core/text.hpp"
 #include "geometry/cad/entities.hpp"
 #include "geometry/cad/formats.hpp"
-#include "geometry/cad/step_trimming.hpp"
+#include "geometry/cad/step_spheres.hpp"
 
 namespace splinedyn::geometry {
 namespace {
@@ -163,7 +163,7 @@ void require_one_whole_file(std::string_view content, const std::string& name) {
 
 }  // namespace
 
-GeometryFile read_step(std::string_view content, const std::string& name) {
+GeometryFile read_step(std::string_view content, const std::string& name, const FaceChoice& choice) {
   require_one_whole_file(content, name);
   STEPControl_Reader reader;
   load(reader, content, name, "STEP");
@@ -178,9 +178,11 @@ GeometryFile read_step(std::string_view content, const std::string& name) {
     file.warnings.push_back(
         fmt::format("{}: its parts have different units; all lengths are converted to {}", name, unit.name));
 
-  const std::vector<Face> faces =
-      account_for_faces(reader, {{reader.OneShape()}}, step_inventory(reader.WS()->Graph()), name, file.warnings);
-  file.nets = nets_of_faces(faces, 1 / unit.millimetres, name);
+  const Inventory inventory = step_inventory(reader.WS()->Graph());
+  const std::vector<FileFace> faces =
+      account_for_faces(reader, {{reader.OneShape()}}, inventory, name, file.warnings);
+  require_right_sides(reader, inventory.faces, shape_factors(reader.WS()->Graph()), name);
+  file.nets = nets_of_faces(faces, choice, 1 / unit.millimetres, name, file.warnings);
   return file;
 }
 

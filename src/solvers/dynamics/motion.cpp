@@ -43,7 +43,7 @@ void Motion::momentum_without_added_energy(const FieldFunction& field, Vec momen
   const space::Space& space = model_.space();
   const petsc::Vector free = mass::project(space, {}, on_surface(model_.problem(), field, 0), space.make_vector());
   const petsc::Vector impulse = space.make_vector();
-  mass_.matrix().apply(free, impulse);
+  mass_.apply_matrix(free, impulse);
   mass_.apply(free, momentum);
 
   constexpr double smooth = 1.02;

@@ -221,7 +221,7 @@ Energy TimeLoop::measure(Record& contact_forces) {
 
 void TimeLoop::guard(const Energy& energy) {
   guarded_at_ = control_.steps();
-  if (!model_.mass().locals().empty()) checks_.note_velocity(velocity());
+  if (model_.mass().has_local_mass()) checks_.note_velocity(velocity());
   checks_.check(energy, petsc::Read(state_).data());
 }
 

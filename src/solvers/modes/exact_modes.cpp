@@ -46,7 +46,7 @@ struct Eigenspace {
 /// The conditions on the four sides, if the model is one whose spectrum is known.
 std::optional<std::array<RodEnd, 4>> known_ends(const model::Discretization& model) {
   const model::CheckedProblem& problem = model.problem();
-  if (!problem.theory.linear || problem.surface.pieces.size() != 1 ||
+  if (!problem.theory.linear || problem.surface.pieces.size() != 1 || problem.surface.fitted() ||
       !problem.surface.pieces[0].mapping.is_rectangle() || !model.space().piece(0).trial_weight().constant())
     return std::nullopt;
   std::array<RodEnd, 4> ends{};

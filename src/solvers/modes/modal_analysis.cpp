@@ -16,7 +16,7 @@ using petsc::check;
 constexpr double largest_residual = 1e-5;
 
 double free_unknowns(const model::Discretization& model) {
-  return static_cast<double>(model.space().size() - std::ssize(model.constraints().rows()));
+  return static_cast<double>(model.space().size() - model.constraints().count());
 }
 
 int rigid_modes(const model::Discretization& model) {
@@ -62,6 +62,14 @@ void check_first_elastic_mode(const model::Discretization& model, const Pencil& 
   if (std::ssize(pairs) <= rigid) return;
 
   const Eigenpair& first = pairs[rigid];
+  if (const double lowest = pairs[0].value.real();
+      model.space().is_cut() && -lowest > 0.01 * std::abs(first.value))
+    throw solution_error(
+        "round-off spoils the modes, and gives a rigid one the eigenvalue {:.3g}: a face has a sliver or a "
+        "singular "
+        "point that is far too fine; change -element_size or -degree",
+        lowest);
+
   const double noise = pencil.round_off(first.real);
   const double error = pencil.matrix_error(first.real);
   // In a mechanism, the matrix and the forces of the elements agree on an eigenvalue of next to nothing.

@@ -35,7 +35,7 @@ Pencil::Pencil(model::DiscreteModel& model)
       full_in_(model.space().make_vector()),
       full_out_(model.space().make_vector()),
       stiffness_(reduction_.reduce(stiffness_at_rest(model))),
-      near_mass_(reduction_.reduce(scheme_.matrix().assemble())) {
+      near_mass_(reduction_.reduce(scheme_.assemble_matrix())) {
   mass_ = petsc::make_shell(comm(), reduction_.local_size(), [this](Vec q, Vec r) {
     reduction_.expand(q, full_in_);
     scheme_.apply(full_in_, full_out_);

@@ -29,7 +29,7 @@ NewtonSolver make_newton_solver(MPI_Comm comm, bool symmetric, const std::string
   // On a thin shell a good Newton step raises the residual at first, so it is neither shortened nor judged by
   // that.
   check(SNESGetLineSearch(solver, &search));
-  check(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
+  check(SNESLineSearchSetType(search, SNESLINESEARCHNONE));
   check(SNESSetTolerances(solver, 0, 1e-13, 1e-8, 20, petsc::unchanged));
   check(SNESSetDivergenceTolerance(solver, 1e14));
 
@@ -53,6 +53,11 @@ Equilibrium::Equilibrium(model::DiscreteModel& model, SNES newton)
   model.contacts().require_clearance(lift_);
   for (int s = 0; s < std::ssize(problem.supports); ++s)
     if (problem.supports[s].displacement) check(VecAXPY(lift_, 1, lift_of(model, s).field));
+
+  KSP solver = nullptr;
+  check(SNESGetKSP(newton_, &solver));
+  if (PC pc = petsc::preconditioner_of(solver); petsc::has_type(pc, PCMG))
+    multigrid_.emplace(pc, model.space(), reduction_, symmetric_);
   assemble_tangent(make_coordinates(), 0);
 
   const auto function = [](SNES, Vec q, Vec r, void* context) {
@@ -67,9 +72,6 @@ Equilibrium::Equilibrium(model::DiscreteModel& model, SNES newton)
   check(SNESSetJacobian(newton_, tangent_, tangent_, jacobian, this));
 
   if (!problem.contacts.empty()) stop_steps_at_contact();
-
-  KSP solver = nullptr;
-  check(SNESGetKSP(newton_, &solver));
   tangent_solver_.emplace(solver, tangent_, symmetric_);
 }
 
@@ -162,6 +164,7 @@ void Equilibrium::assemble_tangent(Vec q, double factor) {
   else
     tangent_ = std::move(reduced);
   check(MatSetOption(tangent_, MAT_SYMMETRIC, symmetric_ ? PETSC_TRUE : PETSC_FALSE));
+  if (multigrid_) multigrid_->update(tangent_);
 }
 
 std::optional<Equilibrium::Failure> Equilibrium::solve(Vec q, double factor, Update response) {

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "model/discrete_model.hpp"
+#include "solvers/statics/multigrid.hpp"
 #include "solvers/statics/tangent_solver.hpp"
 
 namespace splinedyn::solvers {
@@ -62,6 +63,7 @@ class Equilibrium {
   bool symmetric_;
   SNES newton_;
   petsc::Matrix tangent_;
+  std::optional<Multigrid> multigrid_;
   std::optional<TangentSolver> tangent_solver_;
   petsc::Vector lift_;
   double trial_factor_ = 0;  ///< for the callbacks of Newton's method

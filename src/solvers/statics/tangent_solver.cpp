@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/error.hpp"
+#include "core/mpi.hpp"
 #include "core/slepc.hpp"
 
 namespace splinedyn::solvers {
@@ -23,8 +24,6 @@ bool has_altered_factors(KSP solver) {
 }
 
 #if defined(PETSC_HAVE_MUMPS)
-constexpr bool can_count_pivots = true;
-
 /// MUMPS counts no pivots in a root that it hands to ScaLAPACK. Its estimate of the work space is tight for a
 /// matrix that is not positive.
 void prepare_for_inertia(KSP solver, int work_space) {
@@ -52,13 +51,57 @@ PetscInt negative_pivots(Mat factors) {
   check(MatMumpsGetInfog(factors, 12, &count));
   return status_of(factors) < 0 ? 1 : count;
 }
+
+PetscInt count_negative_eigenvalues(Mat symmetric, int work_space) {
+  petsc::Krylov own;
+  check(KSPCreate(comm_of(symmetric), own.out()));
+  check(KSPSetOptionsPrefix(own, "stability_"));
+  check(KSPSetType(own, KSPPREONLY));
+  petsc::use_direct_solver(petsc::preconditioner_of(own), true);
+  check(KSPSetOperators(own, symmetric, symmetric));
+  prepare_for_inertia(own, work_space);
+  check(KSPSetUp(own));
+  petsc::require_memory(own);
+  return negative_pivots(petsc::mumps_factors(own));
+}
 #else
-constexpr bool can_count_pivots = false;
 void prepare_for_inertia(KSP, int) {}
 PetscInt status_of(Mat) { return 0; }
 bool counts_pivots(Mat) { return false; }
 PetscInt negative_pivots(Mat) { return 0; }
+
+/// Each rank factors a copy. That needs no pivoting for as long as the matrix is positive.
+PetscInt count_negative_eigenvalues(Mat symmetric, int) {
+  const MPI_Comm comm = comm_of(symmetric);
+  petsc::Matrix copy;
+  check(MatCreateRedundantMatrix(symmetric, mpi::size_of(comm), PETSC_COMM_SELF, MAT_INITIAL_MATRIX, copy.out()));
+  check(MatSetOption(copy, MAT_SYMMETRIC, PETSC_TRUE));
+
+  petsc::Handle<PC, PCDestroy> cholesky;
+  check(PCCreate(PETSC_COMM_SELF, cholesky.out()));
+  check(PCSetType(cholesky, PCCHOLESKY));
+  check(PCFactorSetMatOrderingType(cholesky, MATORDERINGND));
+  check(PCFactorSetZeroPivot(cholesky, std::numeric_limits<double>::min()));
+  check(PCSetOperators(cholesky, copy, copy));
+  check(PCSetUp(cholesky));
+
+  PCFailedReason failure = PC_NOERROR;
+  Mat factors = nullptr;
+  PetscInt count = 1;
+  check(PCGetFailedReason(cholesky, &failure));
+  check(PCFactorGetMatrix(cholesky, &factors));
+  if (failure == PC_NOERROR) check(MatGetInertia(factors, &count, nullptr, nullptr));
+  return static_cast<PetscInt>(mpi::max(comm, static_cast<double>(count)));
+}
 #endif
+
+/// Whether the factors that stand in for those of MUMPS have met a zero pivot.
+bool has_singular_copy(KSP solver) {
+  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+  check(KSPGetConvergedReason(solver, &reason));
+  return !petsc::has_parallel_factors && petsc::has_type(petsc::preconditioner_of(solver), PCREDUNDANT) &&
+         reason == KSP_DIVERGED_PC_FAILED;
+}
 
 }  // namespace
 
@@ -79,7 +122,7 @@ bool TangentSolver::revive() {
     work_space_ *= 4;
   else
     petsc::require_memory(solver_);
-  if (status >= 0) return false;
+  if (status >= 0 && !has_singular_copy(solver_)) return false;
 
   check(KSPReset(solver_));
   check(KSPSetOperators(solver_, tangent_, tangent_));
@@ -103,7 +146,9 @@ TangentSolver::Answer TangentSolver::solve(Vec b) {
     check(VecSet(correction, 0.0));
     check(KSPSolve(solver_, residual, correction));
     check(KSPGetConvergedReason(solver_, &reason));
+    const bool singular = has_singular_copy(solver_);
     if (revive()) continue;
+    if (singular) return {};
     if (reason == KSP_DIVERGED_PC_FAILED || !std::isfinite(petsc::norm(correction))) break;
 
     check(VecAXPY(x, 1, correction));
@@ -151,19 +196,7 @@ PetscInt TangentSolver::negative_directions() {
   check(MatTranspose(tangent_, MAT_INITIAL_MATRIX, part.out()));
   check(MatAXPY(part, 1, tangent_, UNKNOWN_NONZERO_PATTERN));
   check(MatSetOption(part, MAT_SYMMETRIC, PETSC_TRUE));
-
-  petsc::Krylov own;
-  PC pc = nullptr;
-  check(KSPCreate(comm_of(tangent_), own.out()));
-  check(KSPSetOptionsPrefix(own, "stability_"));
-  check(KSPSetType(own, KSPPREONLY));
-  check(KSPGetPC(own, &pc));
-  petsc::use_direct_solver(pc, true);
-  check(KSPSetOperators(own, part, part));
-  prepare_for_inertia(own, 4 * work_space_);
-  check(KSPSetUp(own));
-  petsc::require_memory(own);
-  return negative_pivots(petsc::mumps_factors(own));
+  return count_negative_eigenvalues(part, 4 * work_space_);
 }
 
 /// Looks among the eigenvalues that are nearest to zero.
@@ -196,7 +229,7 @@ bool TangentSolver::has_negative_eigenvalue(PetscInt candidates) {
 }
 
 Stability TangentSolver::stability() {
-  if (!can_count_pivots || !petsc::is_direct(solver_)) return Stability::unchecked;
+  if (!petsc::is_direct(solver_)) return Stability::unchecked;
   const PetscInt negative = negative_directions();
   if (negative == 0) return Stability::stable;
 

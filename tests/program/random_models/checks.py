@@ -31,6 +31,7 @@ NEARLY_DEPENDENT = 3e-4
 LOOSE_SOLVERS = {
     "static": [
         *(dict(pc_type=name) for name in ("lu", "gamg", "jacobi", "ilu")),
+        dict(pc_type="mg", pc_mg_levels=3),
         dict(ksp_type="gmres", pc_type="jacobi", ksp_rtol=1e-2),
         dict(ksp_type="cg", pc_type="gamg", ksp_max_it=5),
         dict(snes_rtol=0.1),

@@ -95,6 +95,14 @@ def four_squares(rng):
 
 
 @shape("plate", "shell")
+def mosaic(rng):
+    """So many small patches that they share SIMD registers, and that a rank has several."""
+    xs, ys = (np.linspace(0, 1, count + 1) ** rng.uniform(0.8, 1.2) for count in (4, 3))
+    patches = [rectangle(*along, *across) for along in zip(xs, xs[1:]) for across in zip(ys, ys[1:])]
+    return Shape(patches, flat=True, prismatic=True)
+
+
+@shape("plate", "shell")
 def brickwork(rng):
     x, y = rng.uniform(0.3, 0.7, 2)
     patches = [rectangle(0, x, 0, 1), rectangle(x, 1, 0, y), rectangle(x, 1, y, 1)]

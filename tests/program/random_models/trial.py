@@ -7,7 +7,8 @@ import subprocess
 
 import numpy as np
 
-from harness import Program, Result, stop
+from harness import Program, Result
+from processes import stop
 
 from .answer import Answer
 from .case import Case

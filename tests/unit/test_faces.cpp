@@ -1,0 +1,102 @@
+#include <numbers>
+
+#include "geometry/curve_fit.hpp"
+#include "space/cut_mesh.hpp"
+#include "support.hpp"
+
+namespace splinedyn::testing {
+namespace {
+
+using geometry::Parameter;
+
+geometry::Loop polygon_of(const std::vector<Parameter>& corners) {
+  geometry::Loop loop;
+  for (std::size_t k = 0; k < corners.size(); ++k)
+    loop.push_back(geometry::straight_curve(corners[k], corners[(k + 1) % corners.size()]));
+  return loop;
+}
+
+/// Clockwise, as a hole is.
+geometry::Loop circle_of(const Parameter& centre, double radius) {
+  const auto at = [&](double t) {
+    const double angle = 2 * std::numbers::pi * t;
+    return Parameter{centre[0] + radius * std::cos(angle), centre[1] - radius * std::sin(angle)};
+  };
+  return {geometry::fit_curve(at, 1e-12)};
+}
+
+/// Two faces of a warped patch, which meet along an oblique line. One has a hole, and the other a slot.
+std::vector<Nurbs> warped_faces() {
+  const std::vector<std::vector<geometry::Loop>> loops{
+      {polygon_of({{0, 0}, {0.6, 0}, {0.45, 1}, {0, 1}}), circle_of({0.25, 0.4}, 0.12)},
+      {polygon_of({{0.6, 0}, {1, 0}, {1, 0.5}, {0.65, 0.5}, {0.65, 0.51}, {1, 0.51}, {1, 1}, {0.45, 1}})}};
+  std::vector<Nurbs> nets(2, warped_net());
+  for (int k = 0; k < 2; ++k)
+    nets[k].trimming = std::make_shared<geometry::Trimming>(geometry::Trimming{loops[k]});
+  return nets;
+}
+
+TEST_CASE("cut cells integrate polynomials with few positive weights", "[faces]") {
+  constexpr int degree = 6;
+  Random random(3);
+  for (int trial = 0; trial < 12; ++trial) {
+    // The first circle touches grid lines, and passes through corners of elements.
+    const double radius = trial == 0 ? 0.25 : 0.16 + 0.15 * random();
+    const Parameter centre =
+        trial == 0 ? Parameter{0.5, 0.5} : Parameter{0.5 + 0.1 * random(), 0.5 + 0.1 * random()};
+    const std::vector<double> lines = spline::Basis::uniform(1, trial == 0 ? 20 : trial).breaks();
+    const geometry::Region disc({circle_of(centre, radius)});
+
+    double area = 0;
+    double moment = 0;
+    for (geometry::Cell& cell : cut_into_cells(disc, {lines, lines})) {
+      if (cell.slabs.empty()) cell.slabs = {geometry::whole_slab({lines, lines}, cell.element)};
+      const space::CellPoints points = space::positive_rule(cell.slabs, degree);
+      REQUIRE(std::ssize(points) <= space::polynomials_of(degree));
+      for (const auto& [at, weight] : points) {
+        REQUIRE(weight > 0);
+        area += weight;
+        moment += weight * std::pow(std::hypot(at[0] - centre[0], at[1] - centre[1]) / radius, degree);
+      }
+    }
+    CHECK(area == Approx(std::numbers::pi * radius * radius).epsilon(1e-7));
+    CHECK(moment == Approx(area / 4).epsilon(1e-6));
+  }
+}
+
+TEST_CASE("the force of faces is a gradient, and conserves both momenta", "[faces]") {
+  Fixture fixture("-geometry_type rectangle -model shell -elements 6 -thickness 0.02 -mass_scaling " +
+                      std::string(GENERATE("on", "off")),
+                  warped_faces());
+  const space::Space& space = fixture.space();
+  REQUIRE(space.grids()[1].spare_rows > 0);
+  const petsc::Vector u = scaled_noise(space, 1, 0.003);
+  const petsc::Vector direction = scaled_noise(space, 2, 1);
+  const petsc::Vector f = space.make_vector();
+  fixture.add_force(petsc::Read(u).data(), {}, petsc::Write(f).data(), model::internal_forces);
+  CHECK(energy_slope(fixture, model::internal_forces, u, direction, 1e-7) ==
+        Approx(-petsc::dot(f, direction)).epsilon(1e-6));
+  CHECK(tangent_error(fixture, model::internal_forces, u, direction, 1e-7) < 1e-6);
+
+  std::map<space::Dof, std::array<Point, 2>> nodes;  // the position and the force
+  space.for_each_owned([&](const space::Dof& dof, PetscInt k) {
+    const space::PieceSpace& piece = space.piece(dof.piece);
+    if (piece.cut()->is_idle({dof.i, dof.j})) return;
+    auto& [x, force] = nodes[{dof.piece, dof.i, dof.j, 0}];
+    x[dof.component] = piece.control_point({dof.i, dof.j})[dof.component] + petsc::Read(u)[k];
+    force[dof.component] = petsc::Read(f)[k];
+  });
+  std::array<double, 6> sums{};
+  for (const auto& [dof, node] : nodes) {
+    for (int c = 0; c < 3; ++c) {
+      sums[c] += node[1][c];
+      sums[3 + c] += cross(node[0], node[1])[c];
+    }
+  }
+  mpi::sum(space.comm(), sums);
+  const double scale = petsc::norm(f);
+  for (const double sum : sums) CHECK(std::abs(sum) < 1e-11 * scale);
+}
+
+}  // namespace
+}  // namespace splinedyn::testing
