@@ -244,6 +244,22 @@ Map diagonal_map(const Window& window, const Diagonal& diagonal) {
   return stencil;
 }
 
+Map element_map(const Window& window, const std::array<int, 2>& degree,
+                const std::vector<std::array<int, 2>>& spans, const ElementMatrix& matrix_of) {
+  auto stencil = std::make_unique<StencilMap>(window, degree);
+  for (const std::array<int, 2>& span : spans) {
+    const Eigen::MatrixXd matrix = matrix_of(span);
+    const Rect own{span, {span[0] + degree[0] + 1, span[1] + degree[1] + 1}};
+    const Rect rows = intersection(window.rect, own);
+    for (int j = rows.begin[1]; j < rows.end[1]; ++j)
+      for (int i = rows.begin[0]; i < rows.end[0]; ++i)
+        for (int l = own.begin[1]; l < own.end[1]; ++l)
+          for (int k = own.begin[0]; k < own.end[0]; ++k)
+            stencil->weight(i, j, k - i, l - j) += matrix(own.place_of(k, l), own.place_of(i, j));
+  }
+  return stencil;
+}
+
 Map scaled_map(const Window& window, const Diagonal& diagonal, Map inner) {
   return std::make_unique<ScaledMap>(window, diagonal_map(window, diagonal), std::move(inner));
 }

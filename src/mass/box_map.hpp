@@ -1,6 +1,7 @@
 // Linear maps on the coefficients of one window that couple each coefficient to near ones only.
 #pragma once
 
+#include <Eigen/Core>
 #include <memory>
 #include <vector>
 
@@ -59,6 +60,11 @@ using Diagonal = std::function<double(int i, int j)>;
 Map kronecker_map(const space::Window& window, const std::vector<Kronecker>& products);
 
 Map diagonal_map(const space::Window& window, const Diagonal& diagonal);
+
+/// The sum of the symmetric matrices of some elements, whose functions run along u first.
+using ElementMatrix = std::function<Eigen::MatrixXd(const std::array<int, 2>& span)>;
+Map element_map(const space::Window& window, const std::array<int, 2>& degree,
+                const std::vector<std::array<int, 2>>& spans, const ElementMatrix& matrix_of);
 
 /// D inner D.
 Map scaled_map(const space::Window& window, const Diagonal& diagonal, Map inner);

@@ -21,6 +21,13 @@ Eigen::Matrix2d gradient_products(const Jet<Point>& x) {
   return adjugate / dot(area, area);
 }
 
+std::array<double, 2> element_widths(const space::PieceSpace& piece, const std::array<int, 2>& element,
+                                     const space::Parameter& at) {
+  const Eigen::Matrix2d g = gradient_products(piece.geometry().jet(at));
+  return {piece.basis(0).span_length(element[0]) / std::sqrt(g(0, 0)),
+          piece.basis(1).span_length(element[1]) / std::sqrt(g(1, 1))};
+}
+
 ElementPaces::ElementPaces(const space::PieceSpace& piece, const PerOrder& moduli)
     : piece_(piece), moduli_(moduli) {
   for (int d = 0; d < 2; ++d) {

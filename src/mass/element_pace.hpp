@@ -34,6 +34,10 @@ struct Pace {
 /// The contravariant metric: the products of the gradients of u and v.
 Eigen::Matrix2d gradient_products(const Jet<Point>& x);
 
+/// Of an element at a point, for each parameter: the distance between its two lines.
+std::array<double, 2> element_widths(const space::PieceSpace& piece, const std::array<int, 2>& element,
+                                     const space::Parameter& at);
+
 class ElementPaces {
  public:
   ElementPaces(const space::PieceSpace& piece, const PerOrder& moduli);

@@ -15,7 +15,10 @@ petsc::Vector project(const space::Space& space, const constraints::Constraints&
 class Mass;
 petsc::Vector project(const space::Space& space, Mass& mass, const kernel::SurfaceField& field, Vec offset);
 
-/// The integrals of the functions times the density, in every component. Collective.
+/// The integrals of the functions times the density and a field.
+petsc::Vector momentum_of(const space::Space& space, const kernel::SurfaceField& field);
+
+/// The same for a field of 1 in every component.
 petsc::Vector masses_of_functions(const space::Space& space);
 
 }  // namespace splinedyn::mass

@@ -1,5 +1,7 @@
 #include "model/communication.hpp"
 
+#include "mass/patch_mass.hpp"
+
 namespace splinedyn::model {
 namespace {
 

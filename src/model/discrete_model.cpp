@@ -2,6 +2,7 @@
 
 #include "core/mpi.hpp"
 #include "mass/l2_projection.hpp"
+#include "mass/patch_mass.hpp"
 #include "model/critical_step.hpp"
 #include "model/faces/bond_list.hpp"
 #include "model/mass_scaling.hpp"
@@ -80,7 +81,7 @@ DiscreteModel::InternalTerms DiscreteModel::internal_terms(const Method& method,
 
 /// The first penalty is scaled by a mass, even where no mass takes part.
 void DiscreteModel::calibrate_contact(bool proportional, const Method& method) {
-  std::optional<mass::Mass> row_sums;
+  std::optional<mass::PatchMass> row_sums;
   if (proportional && !space().is_cut())
     row_sums.emplace(space(), constraints(), mass::MassScheme{MassType::row_sum, 0, false, space::Test::galerkin});
   mass::Mass& scale = row_sums ? *row_sums : mass(method);
@@ -124,20 +125,22 @@ void DiscreteModel::restore(const terms::Checkpoint& checkpoint) {
   for (const Entry& entry : terms_) entry.term->restore(checkpoint);
 }
 
-mass::Mass& DiscreteModel::mass(const Method& method) {
-  const Method::MassKey key = method.mass_key();
+std::unique_ptr<mass::Mass> DiscreteModel::make_mass(const Method& method) {
   mass::MassScheme own = scheme();
-  own.sparse_reactions = method.sparse_reactions;
-  if (space().is_cut() && !masses_.contains(key)) {
-    const Bonds bonds = bonds_of(*this, method.scaled_mass);
-    masses_.try_emplace(key, space(), constraints(), own, bonds.masses, bonds.weighted_elements);
-  }
-  if (method.scaled_mass && !masses_.contains(key)) {
-    mass::SelectiveMass selected = selective_mass(*this, method.quadrature);
-    check_memory(*this, selected.locals);
-    masses_.try_emplace(key, space(), constraints(), own, std::move(selected));
-  }
-  return masses_.try_emplace(key, space(), constraints(), own, mass_prefix_).first->second;
+  own.inexact = method.inexact;
+  if (space().is_cut())
+    return std::make_unique<mass::FaceMass>(space(), constraints(), own, bonds_of(*this, method.scaled_mass).mass);
+  if (!method.scaled_mass) return std::make_unique<mass::PatchMass>(space(), constraints(), own, mass_prefix_);
+
+  mass::SelectiveMass selected = selective_mass(*this, method.quadrature);
+  check_memory(*this, selected.locals);
+  return std::make_unique<mass::PatchMass>(space(), constraints(), own, std::move(selected));
+}
+
+mass::Mass& DiscreteModel::mass(const Method& method) {
+  std::unique_ptr<mass::Mass>& known = masses_[method.mass_key()];
+  if (!known) known = make_mass(method);
+  return *known;
 }
 
 const constraints::Reduction& DiscreteModel::reduction() {
@@ -156,10 +159,20 @@ const Reactions& DiscreteModel::reactions() {
 
 petsc::Vector DiscreteModel::project(const FieldFunction& field, Vec offset) const {
   if (space().is_cut()) {
-    mass::Mass plain(space(), constraints(), scheme(), bonds_of(*this, false).masses, 0);
+    mass::FaceMass plain(space(), constraints(), scheme(), bonds_of(*this, false).mass);
     return mass::project(space(), plain, on_surface(problem(), field, 0), offset);
   }
   return mass::project(space(), constraints().galerkin(), on_surface(problem(), field, 0), offset);
+}
+
+petsc::Vector DiscreteModel::project_freely(const FieldFunction& field) const {
+  const kernel::SurfaceField on_pieces = on_surface(problem(), field, 0);
+  petsc::Vector nearest = space().make_vector();
+  if (!space().is_cut()) return mass::project(space(), {}, on_pieces, nearest);
+
+  mass::FaceMass(space(), constraints(), scheme(), bonds_of(*this, false).mass)
+      .apply_free_inverse(mass::momentum_of(space(), on_pieces), nearest);
+  return nearest;
 }
 
 kernel::SurfaceField on_surface(const CheckedProblem& problem, const FieldFunction& field, double time) {

@@ -92,6 +92,9 @@ class DiscreteModel : public Discretization {
   /// The coefficients that obey the constraints and, with `offset`, come nearest to a function at time 0.
   petsc::Vector project(const FieldFunction& field, Vec offset) const;
 
+  /// The same, as if there were no supports.
+  petsc::Vector project_freely(const FieldFunction& field) const;
+
  private:
   struct Entry {
     Forces group;
@@ -100,11 +103,13 @@ class DiscreteModel : public Discretization {
 
   template <class T>
   T* add(Forces group, std::unique_ptr<T> term);
+  std::unique_ptr<mass::Mass> make_mass(const Method& method);
   void calibrate_contact(bool proportional, const Method& method);
 
   std::optional<std::string> mass_prefix_;
   Probes probes_;
-  std::map<Method::MassKey, mass::Mass> masses_;  ///< by their mass_key, as the prescribed motions
+  std::map<Method::MassKey, std::unique_ptr<mass::Mass>>
+      masses_;  ///< by their mass_key, as the prescribed motions
   std::optional<constraints::Reduction> reduction_;
   std::map<Method::MassKey, PrescribedMotion> prescribed_motions_;
   std::optional<Reactions> reactions_;

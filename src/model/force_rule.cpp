@@ -1,5 +1,7 @@
 #include "model/force_rule.hpp"
 
+#include <set>
+
 #include "spline/gramian.hpp"
 
 namespace splinedyn::model {
@@ -30,6 +32,27 @@ kernel::RuleChoice reduced_rule(const Discretization& model) {
   return [points](const spline::Basis& basis) { return spline::gauss(points->at(&basis)); };
 }
 
+/// Whether each regular element of a face lies in a square of them that is as wide as the degree, or touches one.
+/// A narrower strip has more functions than lean points can hold.
+bool is_wide(const space::PieceSpace& piece) {
+  const space::Grid grid = piece.grid();
+  const space::Rect all{{0, 0}, grid.spans};
+  const auto holds_in = [&](const space::Rect& rect, const auto& condition) {
+    for (int j = rect.begin[1]; j < rect.end[1]; ++j)
+      for (int i = rect.begin[0]; i < rect.end[0]; ++i)
+        if (!condition(i, j)) return false;
+    return true;
+  };
+  const auto is_regular = [&](int i, int j) { return all.contains(i, j) && piece.cut()->is_regular(i, j); };
+  const auto starts_no_square = [&](int i, int j) {
+    return !holds_in({{i, j}, {i + grid.degree[0], j + grid.degree[1]}}, is_regular);
+  };
+  return holds_in(all, [&](int i, int j) {
+    return !is_regular(i, j) ||
+           !holds_in({{i - grid.degree[0], j - grid.degree[1]}, {i + 2, j + 2}}, starts_no_square);
+  });
+}
+
 }  // namespace
 
 spline::Rule lean_rule(const spline::Basis& basis, int points) {
@@ -43,9 +66,13 @@ kernel::RuleChoice force_rule(const Discretization& model, Quadrature quadrature
   if (quadrature == Quadrature::reduced) return reduced_rule(model);
   if (quadrature != Quadrature::lean) return kernel::full_rule;
 
+  auto narrow = std::make_shared<std::set<const spline::Basis*>>();
+  for (const space::PieceSpace& piece : model.space().pieces())
+    if (piece.cut() && !is_wide(piece)) narrow->insert({&piece.basis(0), &piece.basis(1)});
+
   // So many points integrate the energy of the highest derivative exactly, and keep the order of the splines.
-  return [order = model.problem().theory.order](const spline::Basis& basis) {
-    return lean_rule(basis, basis.degree() + 1 - order);
+  return [order = model.problem().theory.order, narrow](const spline::Basis& basis) {
+    return lean_rule(basis, narrow->contains(&basis) ? basis.degree() : basis.degree() + 1 - order);
   };
 }
 

@@ -17,11 +17,10 @@ Method plain_method(const Discretization& model) {
 Method method_of_run(const Discretization& model, bool free_step) {
   const CheckedProblem& problem = model.problem();
   Method method = plain_method(model);
-  method.sparse_reactions = problem.mass_type == MassType::automatic;
+  method.inexact = problem.mass_type == MassType::automatic;
   if (!has_fast_defaults(problem, free_step)) return method;
 
-  if (problem.quadrature == Quadrature::automatic && !problem.surface.fitted())
-    method.quadrature = Quadrature::lean;
+  if (problem.quadrature == Quadrature::automatic) method.quadrature = Quadrature::lean;
   method.scaled_mass = problem.mass_scaling != MassScaling::off;
   return method;
 }

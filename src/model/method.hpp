@@ -8,11 +8,11 @@ namespace splinedyn::model {
 struct Method {
   Quadrature quadrature = Quadrature::full;
   bool scaled_mass = false;
-  bool sparse_reactions = false;  ///< as in a MassScheme
+  bool inexact = false;  ///< as in a MassScheme
 
   /// The same for all methods that have the same mass.
   using MassKey = std::pair<int, bool>;
-  MassKey mass_key() const { return {scaled_mass ? static_cast<int>(quadrature) : -1, sparse_reactions}; }
+  MassKey mass_key() const { return {scaled_mass ? static_cast<int>(quadrature) : -1, inexact}; }
 };
 
 /// Whether a run chooses what is fastest. `free_step` says whether it has central difference and the automatic

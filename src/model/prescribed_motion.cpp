@@ -94,25 +94,24 @@ SupportLift lift_of(const Discretization& model, int support) {
 
 PrescribedMotion::PrescribedMotion(const Discretization& model, mass::Mass& mass) {
   const std::vector<Support>& supports = model.problem().supports;
-  const petsc::Vector momentum = model.space().make_vector();
   const petsc::Vector free_part = model.space().make_vector();
 
   for (int s = 0; s < std::ssize(supports); ++s) {
     if (!supports[s].displacement) continue;
     SupportLift lift = lift_of(model, s);
     for (const int other : lift.partners) ties_.push_back({&supports[s], &supports[other]});
-    Drive drive{&supports[s].amplitude, std::move(lift.field), model.trial_factors(), {}};
-    mass.apply(drive.field, momentum);
-    mass.apply_inverse(momentum, free_part);
+    Drive drive{
+        &supports[s].amplitude, std::move(lift.field), model.space().make_vector(), model.trial_factors(), {}};
+    mass.apply(drive.field, drive.momentum);
+    mass.apply_inverse(drive.momentum, free_part);
     petsc::check(VecAXPY(drive.field, -1, free_part));
+    mass.apply(drive.field, drive.momentum);
     if (drive.weighted) petsc::check(VecPointwiseMult(drive.weighted, drive.weighted, drive.field));
     drives_.push_back(std::move(drive));
   }
 
-  for (Drive& drive : drives_) {
-    mass.apply(drive.field, momentum);
-    for (const Drive& other : drives_) drive.inertia.push_back(petsc::dot(momentum, other.working_field()));
-  }
+  for (Drive& drive : drives_)
+    for (const Drive& other : drives_) drive.inertia.push_back(petsc::dot(drive.momentum, other.working_field()));
 }
 
 void PrescribedMotion::add(const std::function<double(const Drive&)>& factor, double* sum) const {

@@ -19,7 +19,7 @@ class PrescribedMotion {
  public:
   struct Drive {
     const Amplitude* amplitude;
-    petsc::Vector field;
+    petsc::Vector field, momentum;
     petsc::Vector weighted;       ///< the field times Discretization::trial_factors, if there are any
     std::vector<double> inertia;  ///< the mass between this field and each of the others
 

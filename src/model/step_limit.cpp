@@ -2,6 +2,7 @@
 
 #include "geometry/curve.hpp"
 #include "mass/element_pace.hpp"
+#include "mass/patch_mass.hpp"
 
 namespace splinedyn::model {
 namespace {
@@ -104,7 +105,7 @@ StepLimit step_limit(DiscreteModel& model, StiffnessProbe& probe, double eigenva
   limit.gain.reset();
   if (rows > mass::most_exact_rows && rows > model.space().size() / 10) return limit;
 
-  mass::Mass plain(model.space(), model.constraints(), model.mass().scheme());
+  mass::PatchMass plain(model.space(), model.constraints(), model.mass().scheme());
   limit.gain = std::sqrt(StiffnessProbe(model, plain, u).largest_eigenvalue(Accuracy::rough) / eigenvalue);
   return limit;
 }

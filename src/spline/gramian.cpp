@@ -16,14 +16,14 @@ long double factorial(int n) {
 
 /// S is the sum over v = 0..p of D_1...D_v U_v (D_1...D_v)^T, with U_v diagonal and D_v a weighted difference.
 /// The terms cancel, so they are summed in extended precision.
-Band uncorrected_inverse(const Basis& basis) {
+Band first_terms_of_inverse(const Basis& basis, int width) {
   const int p = basis.degree();
   const int n = basis.size();
   const std::vector<double>& t = basis.knots();
   const auto reach = [&](int j, int knots) { return static_cast<long double>(t[j + knots]) - t[j]; };
   std::vector<std::vector<long double>> upper(n, std::vector<long double>(p + 1));
   std::vector<std::vector<long double>> columns(n, {1.0L});  // column j of D_1...D_v, from row j on
-  for (int v = 0; v <= p; ++v) {
+  for (int v = 0; v <= width; ++v) {
     const long double scale = factorial(p + 1) * factorial(p - v) / (factorial(p + v + 1) * factorial(p + v));
     for (int j = 0; j < n - v; ++j) {
       std::vector<long double>& column = columns[j];
@@ -38,7 +38,7 @@ Band uncorrected_inverse(const Basis& basis) {
         for (int b = a; b <= v; ++b) upper[j + a][b - a] += column[a] * u * column[b];
     }
   }
-  Band inverse(n, p);
+  Band inverse(n, width);
   for (int i = 0; i < n; ++i)
     for (int j = i; j < inverse.end(i); ++j)
       inverse.at(i, j) = inverse.at(j, i) = static_cast<double>(upper[i][j - i]);
@@ -96,13 +96,27 @@ long double pair_polynomial(std::span<const double> points, int pairs) {
 }
 
 Band approximate_inverse(const Basis& basis, int corrections) {
-  Band first = uncorrected_inverse(basis);
+  Band first = first_terms_of_inverse(basis, basis.degree());
   if (corrections == 0) return first;
   const Band first_times_gramian = first * gramian(basis);
   Band inverse = first;
   for (int pass = 0; pass < corrections; ++pass)
     inverse = add(add(first, 1, inverse), -1, first_times_gramian * inverse);
   return inverse;
+}
+
+Band narrow_inverse(const Basis& basis, int width) { return first_terms_of_inverse(basis, width); }
+
+double excess_of_dual_mass(int degree) {
+  const Basis basis = Basis::uniform(degree, 6 * degree);
+  const auto symbol = [&](const Band& matrix) {
+    const int row = basis.size() / 2;
+    double sum = 0;
+    for (int k = matrix.begin(row); k < matrix.end(row); ++k)
+      sum += (k - row) % 2 == 0 ? matrix(row, k) : -matrix(row, k);
+    return sum;
+  };
+  return (1 / symbol(approximate_inverse(basis)) - symbol(gramian(basis))) * basis.spans();
 }
 
 Band truncated_inverse(const Band& gramian, double tolerance) {

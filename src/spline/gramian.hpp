@@ -22,6 +22,12 @@ int sufficient_points(const Basis& basis, int at_least);
 /// reproduces polynomials of degree p. Each corrector pass S_r -> S + S_r - S G S_r widens it by 2p.
 Band approximate_inverse(const Basis& basis, int corrections = 0);
 
+/// The same with a smaller half-bandwidth w. Among even knots it still reproduces the degree 2w + 1.
+Band narrow_inverse(const Basis& basis, int width);
+
+/// By how much the shortest wave is heavier under S^-1 than under G, on unit spans and for unit coefficients.
+double excess_of_dual_mass(int degree);
+
 /// The sum, over all sets of `pairs` disjoint pairs of points, of the product of the pairs' squared differences.
 long double pair_polynomial(std::span<const double> points, int pairs);
 

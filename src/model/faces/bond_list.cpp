@@ -28,28 +28,32 @@ std::array<kernel::Channel, 2> tangents_of(const space::PieceSpace& functions, i
 }  // namespace
 
 Bonds bonds_of(const Discretization& model, bool long_step) {
-  BondList list(model, long_step);
-  for (int piece = 0; piece < std::ssize(model.space().pieces()); ++piece)
+  const int pieces = static_cast<int>(model.space().pieces().size());
+  BondList list(model);
+  if (long_step) choose_step_width(list);
+  for (int piece = 0; piece < pieces; ++piece)
     if (model.space().holds(piece)) add_ghosts(list, piece);
   add_joints(list);
   add_narrow_cells(list);
-  list.bonds().weighted_elements = mpi::sum(model.comm(), list.bonds().weighted_elements);
+
+  mass::MoreMass& more = list.bonds().mass;
+  more.weighted_elements = mpi::sum(model.comm(), more.weighted_elements);
+  for (int piece = 0; piece < pieces && long_step; ++piece) {
+    const double rate = list.allowed_rate(piece);
+    more.widths.push_back({std::sqrt(mass::regular_stretching_rate * list.stretching(piece) / rate),
+                           std::pow(mass::regular_bending_rate * list.bending(piece) / rate, 0.25)});
+  }
   return std::move(list.bonds());
 }
-
-BondList::BondList(const Discretization& model, bool long_step)
-    : model_(model),
-      longest_element_(model.longest_element()),
-      typical_width_(long_step ? typical_width_of(model.space()) : 0) {}
 
 double BondList::size_of(int piece) const {
   return std::min(longest_element_, model_.space().piece(piece).cut()->face().element_size);
 }
 
 double BondList::allowed_rate(int piece) const {
-  // These are what a regular mesh with its rim has.
-  const double square = typical_width_ * typical_width_;
-  return std::max(25 * stretching(piece) / square, 550 * bending(piece) / (square * square));
+  const double square = step_width_ * step_width_;
+  return std::max(mass::regular_stretching_rate * stretching(piece) / square,
+                  mass::regular_bending_rate * bending(piece) / (square * square));
 }
 
 double BondList::stretching(int piece) const {
@@ -110,7 +114,7 @@ void BondList::weigh_frame(const std::array<kernel::Channel, 2>& tangents, const
 }
 
 void BondList::add_mass(const kernel::Channel& sum, double mass, bool for_step) {
-  mass::AddedMass& added = bonds_.masses.emplace_back(mass::AddedMass{{}, mass, for_step});
+  mass::AddedMass& added = bonds_.mass.added.emplace_back(mass::AddedMass{{}, mass, for_step});
   for (const auto& [dof, weights] : sum) added.weights.emplace_back(dof, weights.trial);
 }
 

@@ -3,7 +3,7 @@
 // docs/trimmed.md has the method.
 #pragma once
 
-#include "mass/face_mass.hpp"
+#include "mass/faces/face_mass.hpp"
 #include "model/discretization.hpp"
 #include "terms/bonds.hpp"
 
@@ -11,9 +11,8 @@ namespace splinedyn::model {
 
 /// Those of this rank.
 struct Bonds {
-  std::vector<mass::AddedMass> masses;
+  mass::MoreMass mass;
   std::vector<terms::Spring> springs, hinges;
-  double weighted_elements = 0;  ///< of all ranks, that have a mass for the step
 };
 
 /// With `long_step`, narrow elements get a mass too. Collective.
@@ -26,7 +25,7 @@ struct BondRates {
 
 class BondList {
  public:
-  BondList(const Discretization& model, bool long_step);
+  explicit BondList(const Discretization& model) : model_(model), longest_element_(model.longest_element()) {}
 
   const Discretization& model() const { return model_; }
   Bonds& bonds() { return bonds_; }
@@ -40,11 +39,12 @@ class BondList {
   /// The element size that is asked for, unless all elements are shorter.
   double size_of(int piece) const;
 
-  /// Whether mass is added for the step. If so, the width of the elements that are to set it, and their highest
-  /// squared frequency.
-  bool long_step() const { return typical_width_ > 0; }
-  double typical_width() const { return typical_width_; }
+  /// Whether mass is added for the step. If so, the width of a regular mesh that would have that step, and the
+  /// highest squared frequency that it allows.
+  bool long_step() const { return step_width_ > 0; }
+  double step_width() const { return step_width_; }
   double allowed_rate(int piece) const;
+  void aim_at(double step_width) { step_width_ = step_width; }
 
   /// Of the ranks that come upon a sum, the one with its first coefficient keeps it.
   bool is_own(const kernel::Channel& sum) const;
@@ -64,15 +64,26 @@ class BondList {
 
   const Discretization& model_;
   Bonds bonds_;
-  double longest_element_, typical_width_;
+  double longest_element_;
+  double step_width_ = 0;
 };
 
 /// sum += weight times a derivative of the functions of a cell, which `flux` chooses.
 void add_values(kernel::Channel& sum, const space::Space& space, int piece, int cell, const space::Parameter& at,
                 const Jet<double>& flux);
 
-/// Of the narrowest elements once a share of the area has been left out.
-double typical_width_of(const space::Space& space);
+/// The smaller width of a cell or of the strip that it lies in, and its area.
+struct CellSize {
+  double width, area;
+};
+std::vector<CellSize> cell_sizes(const space::PieceSpace& piece);
+
+/// What the present step width adds: to a cell per area, and to all hinges.
+double rotary_inertia_of_cell(const BondList& list, int piece, double width);
+double rotary_inertia_of_hinges(const BondList& list, const std::vector<double>& lengths_of_joints);
+
+/// Aims at the longest step that costs little accuracy.
+void choose_step_width(BondList& list);
 
 void add_ghosts(BondList& list, int piece);
 void add_joints(BondList& list);

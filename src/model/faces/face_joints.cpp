@@ -36,6 +36,22 @@ struct JointScales {
   }
 };
 
+/// Per length. The angle is the sum of two slopes, each of which gets the inertia.
+struct HingeScales {
+  double stiffness, inertia = 0;
+
+  HingeScales(const BondList& list, const std::array<int, 2>& pieces) {
+    const JointScales scales(list, pieces);
+    stiffness = scales.rigidity / scales.length / least_give_of_a_hinge;
+    if (!list.long_step()) return;
+
+    const double rate = std::min(list.allowed_rate(pieces[0]), list.allowed_rate(pieces[1])) / 2;
+    const double affordable = inertia_of_a_hinge * scales.density * std::pow(list.step_width(), 3) * rate;
+    stiffness = std::clamp(affordable, scales.rigidity / scales.length / most_give_of_a_hinge, stiffness);
+    inertia = stiffness / rate;
+  }
+};
+
 /// The two sides of a point of a joint.
 struct Facing {
   std::array<int, 2> pieces, cells;
@@ -124,16 +140,7 @@ void add_chain(BondList& list, const space::Chain& chain) {
   }
   if (!is_shell) return;
 
-  double stiffness = scales.rigidity / h / least_give_of_a_hinge;
-  double inertia = 0;
-  if (list.long_step()) {
-    // The angle is the sum of two slopes, each of which gets a mass.
-    const double rate =
-        std::min(list.allowed_rate(facings[0].pieces[0]), list.allowed_rate(facings[0].pieces[1])) / 2;
-    const double affordable = inertia_of_a_hinge * scales.density * std::pow(list.typical_width(), 3) * rate;
-    stiffness = std::clamp(affordable, scales.rigidity / h / most_give_of_a_hinge, stiffness);
-    inertia = stiffness / rate;
-  }
+  const auto [stiffness, inertia] = HingeScales(list, facings[0].pieces);
   for (std::size_t q = 0; q < points.size(); ++q)
     if (facings[q].is_regular())
       add_hinge(list, facings[q], points[q].length * stiffness, points[q].length * inertia);
@@ -160,6 +167,14 @@ void add_pole(BondList& list, const geometry::Edge& edge) {
 }
 
 }  // namespace
+
+double rotary_inertia_of_hinges(const BondList& list, const std::vector<double>& lengths_of_joints) {
+  const std::vector<geometry::Interface>& joints = list.model().problem().surface.interfaces;
+  double sum = 0;
+  for (std::size_t k = 0; k < joints.size() && list.model().problem().theory.is_shell(); ++k)
+    sum += 2 * lengths_of_joints[k] * HingeScales(list, {joints[k].first.piece, joints[k].second.piece}).inertia;
+  return sum;
+}
 
 void add_joints(BondList& list) {
   const space::Space& space = list.model().space();

@@ -1,4 +1,4 @@
-// Ghost bonds tie the polynomial of each cell at the rim to those of its neighbours, by the jump of the highest
+// Ghost bonds tie the polynomial of each cut cell to those of its neighbours, by the jump of the highest
 // derivative between them. A smooth field hardly has such jumps, and a function with little material gets its mass
 // and its stiffness from them. Along a side of a cell they are lumped, which leaves one bond for each row of
 // coefficients.
@@ -14,18 +14,7 @@ namespace {
 constexpr double membrane_share = 1e-3;
 
 /// The factor that makes the shortest wave as heavy as it is under the lumped dual mass.
-double ghost_factor(int degree) {
-  const spline::Basis basis = spline::Basis::uniform(degree, 6 * degree);
-  const auto symbol = [&](const spline::Band& matrix) {
-    const int row = basis.size() / 2;
-    double sum = 0;
-    for (int k = matrix.begin(row); k < matrix.end(row); ++k)
-      sum += (k - row) % 2 == 0 ? matrix(row, k) : -matrix(row, k);
-    return sum;
-  };
-  const double lacking = 1 / symbol(spline::approximate_inverse(basis)) - symbol(spline::gramian(basis));
-  return lacking * basis.spans() / std::pow(4, degree + 1);
-}
+double ghost_factor(int degree) { return spline::excess_of_dual_mass(degree) / std::pow(4, degree + 1); }
 
 /// The jump of the highest derivative after a span, times a power of the length that makes it a difference.
 std::vector<double> jump_after(const spline::Basis& basis, int span) {
@@ -77,7 +66,7 @@ class Ghosts {
     const double mass =
         factors_[d] * functions_.density() * norm(cross(x.u, x.v)) * width * along.span_length(element[1 - d]);
 
-    const double shortest = list_.long_step() ? list_.typical_width() : 0.1 * list_.size_of(piece_);
+    const double shortest = list_.long_step() ? list_.step_width() : 0.1 * list_.size_of(piece_);
     const BondRates rates =
         list_.rates_of(piece_, std::max(shortest, width * norm(geometry::first_derivative(x, d))));
 
@@ -131,14 +120,12 @@ class Ghosts {
 
 void add_ghosts(BondList& list, int piece) {
   const space::CutMesh& mesh = *list.model().space().piece(piece).cut();
-  const auto is_at_rim = [&](int cell) {
-    return !mesh.cell(cell).slabs.empty() || mesh.cell(cell).neighbours.size() < 4;
-  };
+  const auto is_cut = [&](int cell) { return !mesh.cell(cell).slabs.empty(); };
 
   Ghosts ghosts(list, piece);
   for (int cell = 0; cell < mesh.cell_count(); ++cell)
     for (const auto& [next, side] : mesh.cell(cell).neighbours)
-      if (geometry::end_of(side) == 1 && (is_at_rim(cell) || is_at_rim(next)))
+      if (geometry::end_of(side) == 1 && (is_cut(cell) || is_cut(next)))
         ghosts.add_side(cell, next, geometry::across(side));
   ghosts.finish();
 }

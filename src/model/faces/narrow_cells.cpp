@@ -2,20 +2,19 @@
 // narrower than an element. It acts on the first and the second derivative across them.
 #include "model/faces/bond_list.hpp"
 
+#include <numbers>
+
 #include "core/jet_algebra.hpp"
 #include "mass/element_pace.hpp"
 
 namespace splinedyn::model {
 namespace {
 
-/// The step is that of the narrowest elements once this share of the area has been left out.
-constexpr double weighted_share = 0.25;
+/// A cell that has this share of the step width needs no mass.
+constexpr double wide_enough = 0.9;
 
-/// Fewer elements across a piece have too few ghosts to hold their highest modes.
-constexpr int few_elements = 3;
-
-/// Where no cell around is fuller than this, the material is a strip.
-constexpr double strip_share = 0.5;
+/// Where no cell around is fuller than this, the material is a thin strip.
+constexpr double thin_share = 0.1;
 
 /// What a strip's element keeps of its bending stiffness outside the material, so that its matrices stay regular.
 constexpr double outside_share = 1e-6;
@@ -28,13 +27,27 @@ double fullest_around(const space::CutMesh& mesh, int cell, int steps = 2) {
   return share;
 }
 
-/// Of an element at a point, for each parameter: the distance between its two lines.
-std::array<double, 2> widths_at(const space::PieceSpace& piece, int cell, const space::Parameter& at) {
-  const std::array<int, 2> element = piece.cut()->cell(cell).element;
-  const Eigen::Matrix2d g = mass::gradient_products(piece.geometry().jet(at));
-  return {piece.basis(0).span_length(element[0]) / std::sqrt(g(0, 0)),
-          piece.basis(1).span_length(element[1]) / std::sqrt(g(1, 1))};
+/// For each parameter: the distance between the two lines of an element, as far as the material fills it.
+std::array<double, 2> widths_at(const space::PieceSpace& piece, int cell, const space::Parameter& at,
+                                double fullest) {
+  std::array<double, 2> widths = mass::element_widths(piece, piece.cut()->cell(cell).element, at);
+
+  // A single element has the linear mode, which is twice as stiff for its mass as any of a longer row.
+  for (int d = 0; d < 2; ++d) widths[d] *= piece.basis(d).spans() == 1 ? fullest / std::numbers::sqrt2 : fullest;
+  return widths;
 }
+
+/// What a width lacks, as masses on the first and the second derivative, in shares of the mass per area.
+struct Lack {
+  double on_first = 0, on_second = 0;
+
+  Lack(const BondList& list, int piece, double width) {
+    if (width > wide_enough * list.step_width()) return;
+    const double allowed = list.allowed_rate(piece);
+    on_first = std::max(0.0, list.stretching(piece) / allowed - width * width / mass::regular_stretching_rate);
+    on_second = std::max(0.0, list.bending(piece) / allowed - std::pow(width, 4) / mass::regular_bending_rate);
+  }
+};
 
 double area_of(const space::PieceSpace& piece, int cell) {
   const geometry::Cell& own = piece.cut()->cell(cell);
@@ -114,22 +127,14 @@ bool add_step_mass(BondList& list, int p, int cell, double fullest) {
   bool weighted = false;
   for (int d = 0; d < 2; ++d) {
     for (const space::CellPoint& point : piece.cut()->rule_of(cell)) {
-      const double width = widths_at(piece, cell, point.at)[d] * std::min(1.0, fullest / strip_share);
-      if (width > 0.7 * list.typical_width() && piece.basis(d).spans() >= few_elements) continue;
-
-      // The terms that are taken off are what the linear and the quadratic mode have by themselves.
-      const double on_first = stretching / allowed - width * width / 12;
-      const double on_second = (stretching * width * width / 12 + bending) / allowed - std::pow(width, 4) / 720;
-      if (on_second <= 0) continue;
+      const auto [on_first, on_second] = Lack(list, p, widths_at(piece, cell, point.at, fullest)[d]);
+      if (on_first + on_second == 0) continue;
       weighted = true;
 
       const Derivatives here(space, p, cell, point);
       const Eigen::Vector2d across = here.across(d);
       if (on_first > 0) list.add_mass(here.first(across), on_first * here.mass(), true);
-      if (bending < stretching * width * width / 12) {
-        list.add_mass(here.second(across, across), on_second * here.mass(), true);
-        continue;
-      }
+      if (on_second == 0) continue;
 
       // Where bending needs the mass, a spring keeps it from slowing the same mode in the plane.
       const BondRates spring{stretching > 0 ? bending * here.mass() : 0, 0};
@@ -143,29 +148,28 @@ bool add_step_mass(BondList& list, int p, int cell, double fullest) {
 
 }  // namespace
 
-double typical_width_of(const space::Space& space) {
-  std::vector<std::pair<double, double>> cells;  // a width and an area
-  double whole = 0;
-  for (const space::PieceSpace& piece : space.pieces()) {
-    for (int cell = 0; cell < piece.cut()->cell_count(); ++cell) {
-      const std::array<double, 2> widths =
-          widths_at(piece, cell, piece.middle_of(piece.cut()->cell(cell).element));
-      const double filled = std::min(1.0, fullest_around(*piece.cut(), cell) / strip_share);
-      whole += cells.emplace_back(filled * std::ranges::min(widths), area_of(piece, cell)).second;
-    }
+std::vector<CellSize> cell_sizes(const space::PieceSpace& piece) {
+  std::vector<CellSize> sizes;
+  for (int cell = 0; cell < piece.cut()->cell_count(); ++cell) {
+    const space::Parameter middle = piece.middle_of(piece.cut()->cell(cell).element);
+    sizes.push_back({std::ranges::min(widths_at(piece, cell, middle, fullest_around(*piece.cut(), cell))),
+                     area_of(piece, cell)});
   }
-  std::ranges::sort(cells);
-  auto cell = cells.begin();
-  for (double area = cell->second; area < weighted_share * whole; area += cell->second) ++cell;
-  return cell->first;
+  return sizes;
+}
+
+double rotary_inertia_of_cell(const BondList& list, int piece, double width) {
+  const Lack lack(list, piece, width);
+  return list.model().space().piece(piece).density() *
+         (lack.on_first + lack.on_second / std::pow(list.step_width(), 2));
 }
 
 void add_narrow_cells(BondList& list) {
   const space::Space& space = list.model().space();
   space.for_each_cell([&](int piece, int cell) {
     const double fullest = fullest_around(*space.piece(piece).cut(), cell);
-    if (fullest < 0.2 * strip_share) hold_outside(list, piece, cell, fullest);
-    if (list.long_step() && add_step_mass(list, piece, cell, fullest)) ++list.bonds().weighted_elements;
+    if (fullest < thin_share) hold_outside(list, piece, cell, fullest);
+    if (list.long_step() && add_step_mass(list, piece, cell, fullest)) ++list.bonds().mass.weighted_elements;
   });
 }
 

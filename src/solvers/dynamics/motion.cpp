@@ -2,6 +2,7 @@
 
 #include "kernel/integrals.hpp"
 #include "mass/l2_projection.hpp"
+#include "mass/mass_maps.hpp"
 
 namespace splinedyn::solvers {
 
@@ -40,10 +41,8 @@ void Motion::set_initial_displacement(Vec state) {
 /// Selective mass must not turn a jump of the velocity into energy. So the supports are left to act on the
 /// momentum, and a field that is rough by itself becomes an impulse.
 void Motion::momentum_without_added_energy(const FieldFunction& field, Vec momentum) {
-  const space::Space& space = model_.space();
-  const petsc::Vector free = mass::project(space, {}, on_surface(model_.problem(), field, 0), space.make_vector());
-  const petsc::Vector impulse = space.make_vector();
-  mass_.apply_matrix(free, impulse);
+  const petsc::Vector free = model_.project_freely(field);
+  const petsc::Vector impulse = mass::momentum_of(model_.space(), on_surface(model_.problem(), field, 0));
   mass_.apply(free, momentum);
 
   constexpr double smooth = 1.02;
@@ -168,18 +167,13 @@ double Motion::load_intensity(double time, const double* u) {
 
 void Motion::record_reactions(double time, const double* u, Record& record) {
   const petsc::Vector f = model_.space().make_vector();
-  const petsc::Vector acceleration = petsc::zero_like(f);
   const petsc::Vector supplied = petsc::zero_like(f);
   force({time, Update::frozen}, u, petsc::Write(f).data());
-  mass_.apply_inverse(f, acceleration);
-  prescribed_.add(
-      [&](const Drive& drive) {
-        const auto [first, second] = rates(drive, time);
-        return second + damping() * first;
-      },
-      petsc::Write(acceleration).data());
-  mass_.apply(acceleration, supplied);
-  check(VecAXPY(supplied, -1, f));
+  mass_.support_force(f, supplied);
+  for (const Drive& drive : prescribed_.drives()) {
+    const auto [first, second] = rates(drive, time);
+    check(VecAXPY(supplied, second + damping() * first, drive.momentum));
+  }
   model_.reactions().record(supplied, record);
 }
 
