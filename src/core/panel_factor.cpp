@@ -56,7 +56,7 @@ int width_of_panel(const SparseMatrix& lower, int first, int eliminated) {
 }
 
 template <int Width, class T>
-void forward_panel(const int* index, const double* value, int rows, T* x) {
+[[gnu::flatten]] void forward_panel(const int* index, const double* value, int rows, T* x) {
   std::array<T, Width> own;
   repeat<Width>(Width, [&](int k) {
     own[k] = x[index[k]];
@@ -74,7 +74,7 @@ void forward_panel(const int* index, const double* value, int rows, T* x) {
 }
 
 template <int Width, class T>
-void backward_panel(const int* index, const double* value, int rows, T* x) {
+[[gnu::flatten]] void backward_panel(const int* index, const double* value, int rows, T* x) {
   std::array<T, Width> own;
   repeat<Width>(Width, [&](int k) { own[k] = x[index[k]]; });
   for (int row = Width + rows - 1; row >= Width; --row) {
@@ -149,7 +149,7 @@ void PanelFactor::pack(const SparseMatrix& lower, const Eigen::VectorXd& pivots,
 }
 
 template <class T>
-[[gnu::flatten]] void PanelFactor::forward(T* x) const {
+void PanelFactor::forward(T* x) const {
   for (const Panel& panel : panels_) {
     with_constant<widest_panel>(panel.width, [&](auto width) {
       if constexpr (width > 0)
@@ -159,7 +159,7 @@ template <class T>
 }
 
 template <class T>
-[[gnu::flatten]] void PanelFactor::backward(T* x) const {
+void PanelFactor::backward(T* x) const {
   for (auto panel = panels_.rbegin(); panel != panels_.rend(); ++panel) {
     with_constant<widest_panel>(panel->width, [&](auto width) {
       if constexpr (width > 0)

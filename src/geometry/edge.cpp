@@ -90,6 +90,15 @@ std::vector<double> ParameterCurve::crossings(const std::array<std::vector<doubl
   return distinct_inside(std::move(found));
 }
 
+std::optional<Side> side_under(const ParameterCurve& curve) {
+  if (curve.side()) return curve.side();
+  for (const Side side : sides)
+    if (std::ranges::all_of(curve.points(),
+                            [&](const Parameter& at) { return std::abs(at[across(side)] - end_of(side)) < 1e-6; }))
+      return side;
+  return std::nullopt;
+}
+
 Parameter conormal_components(const Jet<Point>& x, const CurvePoint& point) {
   const Point tangent = derivative(x, point.along);
   const Point crossing = derivative(x, point.outwards);

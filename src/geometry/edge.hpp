@@ -70,6 +70,9 @@ class ParameterCurve {
   std::shared_ptr<const Spline> spline_;
 };
 
+/// The side of the square that a curve runs along.
+std::optional<Side> side_under(const ParameterCurve& curve);
+
 struct Edge {
   int piece = 0;
   ParameterCurve curve;

@@ -140,16 +140,6 @@ std::pair<const Mapping&, const ParameterCurve&> as_drawn(const Piece& piece, co
   return {piece.face->drawn, piece.face->drawn_curves[edge.number]};
 }
 
-/// The side of the square that a curve runs along.
-std::optional<Side> side_under(const ParameterCurve& curve) {
-  if (curve.side()) return curve.side();
-  for (const Side side : sides)
-    if (std::ranges::all_of(curve.points(),
-                            [&](const Parameter& at) { return std::abs(at[across(side)] - end_of(side)) < 1e-6; }))
-      return side;
-  return std::nullopt;
-}
-
 }  // namespace
 
 Parameter Piece::middle() const {

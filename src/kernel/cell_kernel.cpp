@@ -1,8 +1,50 @@
 #include "kernel/cell_kernel.hpp"
 
 #include "core/jet_algebra.hpp"
+#include "core/unroll.hpp"
 
 namespace splinedyn::kernel {
+namespace {
+
+/// The loops are unrolled up to so many functions in each direction.
+constexpr int most_unrolled = 5;
+
+/// From the coefficients of one component to its jet, in one register. `u` is the table of that register.
+template <int N>
+[[gnu::flatten]] void interpolate(const std::array<int, 2>& functions, const Simd* __restrict u,
+                                  const double* __restrict coefficients, int stride, Simd* __restrict fields) {
+  const int along_u = N > 0 ? N : functions[0];
+  const int along_v = N > 0 ? N : functions[1];
+  const Simd* v = u + 3L * along_u;
+  std::array<Simd, jet_size> jet;
+  jet.fill(0.0);
+  repeat<N>(along_v, [&](int l) {
+    std::array<Simd, 3> line{0.0, 0.0, 0.0};
+    repeat<N>(along_u, [&](int k) {
+      repeat<3>(3, [&](int order) { line[order] += u[order * along_u + k] * coefficients[l * along_u + k]; });
+    });
+    repeat<jet_size>(jet_size, [&](int e) { jet[e] += v[order_in_v[e] * along_v + l] * line[order_in_u[e]]; });
+  });
+  repeat<jet_size>(jet_size, [&](int e) { fields[e * stride] = jet[e]; });
+}
+
+/// The transpose of that, which adds to the sums of each lane.
+template <int N>
+[[gnu::flatten]] void spread(const std::array<int, 2>& functions, const Simd* __restrict u,
+                             const std::array<Simd, jet_size>& flux, Simd* __restrict sums) {
+  const int along_u = N > 0 ? N : functions[0];
+  const int along_v = N > 0 ? N : functions[1];
+  const Simd* v = u + 3L * along_u;
+  repeat<N>(along_v, [&](int l) {
+    std::array<Simd, 3> line{0.0, 0.0, 0.0};
+    repeat<jet_size>(jet_size, [&](int e) { line[order_in_u[e]] += v[order_in_v[e] * along_v + l] * flux[e]; });
+    repeat<N>(along_u, [&](int k) {
+      repeat<3>(3, [&](int order) { sums[l * along_u + k] += u[order * along_u + k] * line[order]; });
+    });
+  });
+}
+
+}  // namespace
 
 CellKernel::CellKernel(const space::Space& space, const CellRule& rule, const Kinds& kinds, const Tiling& tiling,
                        Orders writes)
@@ -20,11 +62,12 @@ CellKernel::CellKernel(const space::Space& space, const CellRule& rule, const Ki
     cell.column.scattered = &registers_[cell.first_register];
     fields_.resize(std::max<std::size_t>(fields_.size(), 1UL * cell.column.count * jet_size * space.components()),
                    0.0);
-    sums_.resize(std::max<std::size_t>(sums_.size(), 1UL * cell.functions[0] * cell.functions[1]));
+    sums_.resize(std::max<std::size_t>(sums_.size(), round_up_to_lanes(cell.functions[0] * cell.functions[1])),
+                 0.0);
   }
   halo_.emplace(space, unknowns_);
   input_.resize(unknowns_.size());
-  output_.resize(unknowns_.size());
+  output_.resize(unknowns_.size() + lanes);
 }
 
 void CellKernel::add_cell(int box, int place, const space::CellPoints& points) {
@@ -79,50 +122,36 @@ double CellKernel::flops() const {
 }
 
 void CellKernel::to_points(const Entry& cell) const {
-  const auto [along_u, along_v] = cell.functions;
   const int components = space_.components();
-  for (int q = 0; q < cell.column.count; ++q) {
-    const Simd* u = &tables_[cell.first_table + q * cell.table_size()];
-    const Simd* v = u + 3L * along_u;
-    const double* coefficient = &input_[cell.first_unknown];
-    for (int c = 0; c < components; ++c) {
-      std::array<Simd, jet_size> jet;
-      jet.fill(0.0);
-      for (int l = 0; l < along_v; ++l) {
-        std::array<Simd, 3> line{0.0, 0.0, 0.0};
-        for (int k = 0; k < along_u; ++k, ++coefficient)
-          for (int order = 0; order < 3; ++order) line[order] += u[order * along_u + k] * *coefficient;
-        for (int e = 0; e < jet_size; ++e) jet[e] += v[order_in_v[e] * along_v + l] * line[order_in_u[e]];
-      }
-      for (int e = 0; e < jet_size; ++e) fields_[(q * jet_size + e) * components + c] = jet[e];
-    }
-  }
+  with_constant<most_unrolled>(cell.common_size(), [&](auto size) {
+    for (int q = 0; q < cell.column.count; ++q)
+      for (int c = 0; c < components; ++c)
+        interpolate<size>(cell.functions, &tables_[cell.first_table + q * cell.table_size()],
+                          &input_[cell.first_of(c)], components, &fields_[q * jet_size * components + c]);
+  });
 }
 
+/// The last store of a component spills over into the next, whose turn is still to come.
 void CellKernel::from_points(const Entry& cell, double scale) const {
-  const auto [along_u, along_v] = cell.functions;
   const int components = space_.components();
-  const int functions = along_u * along_v;
-  for (int c = 0; c < components; ++c) {
-    std::fill_n(sums_.begin(), functions, Simd(0.0));
-    for (int q = 0; q < cell.column.count; ++q) {
-      const Simd* u = &tables_[cell.first_table + q * cell.table_size()];
-      const Simd* v = u + 3L * along_u;
-      std::array<Simd, jet_size> flux;
-      flux.fill(0.0);
-      for (int e = writes_.begin(); e < writes_.end(); ++e)
-        flux[e] = cell.column.scattered[q].weight * fields_[(q * jet_size + e) * components + c];
-
-      for (int l = 0; l < along_v; ++l) {
-        std::array<Simd, 3> line{0.0, 0.0, 0.0};
-        for (int e = 0; e < jet_size; ++e) line[order_in_u[e]] += v[order_in_v[e] * along_v + l] * flux[e];
-        for (int k = 0; k < along_u; ++k)
-          sums_[l * along_u + k] += u[k] * line[0] + u[along_u + k] * line[1] + u[2 * along_u + k] * line[2];
+  const int functions = cell.functions[0] * cell.functions[1];
+  with_constant<most_unrolled>(cell.common_size(), [&](auto size) {
+    for (int c = 0; c < components; ++c) {
+      for (int q = 0; q < cell.column.count; ++q) {
+        std::array<Simd, jet_size> flux;
+        repeat<jet_size>(jet_size, [&](int e) {
+          const bool is_written = e >= writes_.begin() && e < writes_.end();
+          flux[e] = is_written ? cell.column.scattered[q].weight * fields_[(q * jet_size + e) * components + c]
+                               : Simd(0.0);
+        });
+        spread<size>(cell.functions, &tables_[cell.first_table + q * cell.table_size()], flux, sums_.data());
+      }
+      for (int k = 0; k < functions; k += lanes) {
+        (scale * xsimd::haddp(&sums_[k])).store_unaligned(&output_[cell.first_of(c) + k]);
+        repeat<lanes>(lanes, [&](int lane) { sums_[k + lane] = 0.0; });
       }
     }
-    double* target = &output_[cell.first_unknown + static_cast<std::size_t>(c) * functions];
-    for (int k = 0; k < functions; ++k) target[k] = scale * sum_of_lanes(sums_[k]);
-  }
+  });
 }
 
 void CellKernel::run(const Pass& pass, const double* u, double* f, const Visitor& visit) const {

@@ -35,6 +35,10 @@ class CellKernel {
     std::size_t first_register, first_table, first_unknown;
 
     std::size_t table_size() const { return 3 * static_cast<std::size_t>(functions[0] + functions[1]); }
+    std::size_t first_of(int component) const {
+      return first_unknown + 1UL * component * functions[0] * functions[1];
+    }
+    int common_size() const { return functions[0] == functions[1] ? functions[0] : 0; }
   };
 
   void add_cell(int box, int place, const space::CellPoints& points);

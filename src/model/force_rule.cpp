@@ -76,6 +76,21 @@ kernel::RuleChoice force_rule(const Discretization& model, Quadrature quadrature
   };
 }
 
+kernel::CellRule cell_rule(Quadrature quadrature) {
+  if (quadrature != Quadrature::lean) return kernel::quadrature_of_cell;
+
+  // A regular element beside a cell holds most of its functions.
+  return [](const space::CutMesh& mesh, int number) {
+    const geometry::Cell& cell = mesh.cell(number);
+    const auto is_regular = [&](const auto& neighbour) {
+      const auto [i, j] = mesh.cell(neighbour.first).element;
+      return mesh.is_regular(i, j);
+    };
+    if (cell.slabs.empty() || std::ranges::none_of(cell.neighbours, is_regular)) return mesh.rule_of(number);
+    return space::positive_rule(cell.slabs, std::max(4, 2 * mesh.face().bases[0].degree() - 2));
+  };
+}
+
 double quadrature_points(const Discretization& model, Quadrature quadrature) {
   const kernel::RuleChoice rule = force_rule(model, quadrature);
   const auto along = [&](const spline::Basis& basis) {

@@ -13,6 +13,10 @@ spline::Rule lean_rule(const spline::Basis& basis, int points);
 
 /// The model must outlive it.
 kernel::RuleChoice force_rule(const Discretization& model, Quadrature quadrature);
+
+/// That of the cells of faces that no box takes.
+kernel::CellRule cell_rule(Quadrature quadrature);
+
 double quadrature_points(const Discretization& model, Quadrature quadrature);
 
 }  // namespace splinedyn::model

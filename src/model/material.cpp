@@ -87,7 +87,7 @@ std::unique_ptr<terms::SurfaceTerm> material_term(const Discretization& model, Q
   auto material = std::make_unique<terms::SurfaceTerm>(
       model.space(), laws_of(problem, how), kinds_of_laws(problem),
       terms::SurfaceTerm::Settings{force_rule(model, quadrature), model.test(), "InternalForce", flops, "material",
-                                   after_obstacles});
+                                   after_obstacles, cell_rule(quadrature)});
   if (problem.theory.is_shell() && !problem.surface.interfaces.empty() && !problem.surface.fitted())
     add_joints(model, quadrature, long_step, how, *material);
   return material;

@@ -72,6 +72,21 @@ void add_chain(constraints::ConstraintBuilder& builder, const space::Chain& chai
   }
 }
 
+/// The side of its face that an edge covers, if all elements along it are regular.
+std::optional<Side> regular_side_under(const space::Space& space, const Edge& edge) {
+  const std::optional<Side> side = geometry::side_under(edge.curve);
+  if (!side) return side;
+  const int along = geometry::along(*side);
+  if (std::abs(edge.curve.at(edge.to)[along] - edge.curve.at(edge.from)[along]) < 1 - 1e-6) return std::nullopt;
+
+  const space::PieceSpace& piece = space.piece(edge.piece);
+  std::array<int, 2> element{};
+  element[1 - along] = geometry::end_of(*side) * (piece.basis(1 - along).spans() - 1);
+  for (; element[along] < piece.basis(along).spans(); ++element[along])
+    if (!piece.cut()->is_regular(element[0], element[1])) return std::nullopt;
+  return side;
+}
+
 /// Edges share a chain only where they hold the same directions, which those of symmetry may not.
 void add_chains(constraints::ConstraintBuilder& builder, const CheckedProblem& problem, const space::Space& space,
                 int s, const std::vector<int>& edges) {
@@ -81,6 +96,10 @@ void add_chains(constraints::ConstraintBuilder& builder, const CheckedProblem& p
     const Edge& edge = problem.surface.outer_edges[e];
     const Holds holds = holds_on(problem, support, edges, edge);
     if (holds.directions.empty()) continue;
+    if (const std::optional<Side> side = regular_side_under(space, edge)) {
+      builder.on_piece(edge.piece, [&] { add_edge(builder, {edge.piece, *side}, holds, s); });
+      continue;
+    }
     const Point first = holds.directions[0].direction;
     alike[{first.x, first.y, first.z}].push_back({edge});
   }

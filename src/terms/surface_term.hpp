@@ -20,6 +20,7 @@ class SurfaceTerm final : public Term {
     double flops;           ///< of the law at a point, for the log
     std::string history{};  ///< the name of the history in a checkpoint
     int position = 0;       ///< and its number in format 1
+    kernel::CellRule cell_rule = kernel::quadrature_of_cell;
   };
 
   /// One law for each piece. They read and write the same derivatives, and may differ in all else.
