@@ -68,7 +68,7 @@ DiscreteModel::InternalTerms DiscreteModel::internal_terms(const Method& method,
   internal.all.push_back(std::move(material));
 
   if (space().is_cut()) {
-    const Bonds bonds = bonds_of(*this, method.scaled_mass);
+    const Bonds bonds = bonds_of(*this, method);
     internal.all.push_back(terms::bond_term(space(), bonds.springs, how.linear));
     if (problem().theory.is_shell()) internal.all.push_back(terms::hinge_term(space(), bonds.hinges, how.linear));
   }
@@ -129,7 +129,7 @@ std::unique_ptr<mass::Mass> DiscreteModel::make_mass(const Method& method) {
   mass::MassScheme own = scheme();
   own.inexact = method.inexact;
   if (space().is_cut())
-    return std::make_unique<mass::FaceMass>(space(), constraints(), own, bonds_of(*this, method.scaled_mass).mass);
+    return std::make_unique<mass::FaceMass>(space(), constraints(), own, bonds_of(*this, method).mass);
   if (!method.scaled_mass) return std::make_unique<mass::PatchMass>(space(), constraints(), own, mass_prefix_);
 
   mass::SelectiveMass selected = selective_mass(*this, method.quadrature);
@@ -159,7 +159,7 @@ const Reactions& DiscreteModel::reactions() {
 
 petsc::Vector DiscreteModel::project(const FieldFunction& field, Vec offset) const {
   if (space().is_cut()) {
-    mass::FaceMass plain(space(), constraints(), scheme(), bonds_of(*this, false).mass);
+    mass::FaceMass plain(space(), constraints(), scheme(), bonds_of(*this, {}).mass);
     return mass::project(space(), plain, on_surface(problem(), field, 0), offset);
   }
   return mass::project(space(), constraints().galerkin(), on_surface(problem(), field, 0), offset);
@@ -170,7 +170,7 @@ petsc::Vector DiscreteModel::project_freely(const FieldFunction& field) const {
   petsc::Vector nearest = space().make_vector();
   if (!space().is_cut()) return mass::project(space(), {}, on_pieces, nearest);
 
-  mass::FaceMass(space(), constraints(), scheme(), bonds_of(*this, false).mass)
+  mass::FaceMass(space(), constraints(), scheme(), bonds_of(*this, {}).mass)
       .apply_free_inverse(mass::momentum_of(space(), on_pieces), nearest);
   return nearest;
 }

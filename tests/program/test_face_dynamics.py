@@ -30,9 +30,10 @@ def test_a_tumbling_shell_keeps_its_energy(program):
     assert history["kinetic_energy"][-1] == pytest.approx(history["kinetic_energy"][0], rel=0.01)
 
 
-def test_a_run_follows_the_lowest_mode(program):
+@pytest.mark.parametrize("mesh", [dict(elements=12, mass_scaling="off"), dict(elements=16)])
+def test_a_run_follows_the_lowest_mode(program, mesh):
     geometry = program.write("a.igs", cad.iges([plane(circle(0, 0, 1))]))
-    case = dict(STEEL, model="plate", thickness=0.01, geometry_file=geometry, bc_all="clamped", elements=12)
+    case = dict(STEEL, model="plate", thickness=0.01, geometry_file=geometry, bc_all="clamped", **mesh)
     omega = 10.2158262 * 0.01 * np.sqrt(2e11 / 7850 / 12 / 0.91)
 
     # The series of J0(k r) + 0.0557 I0(k r), for k = 3.19622.

@@ -98,5 +98,35 @@ TEST_CASE("the force of faces is a gradient, and conserves both momenta", "[face
   for (const double sum : sums) CHECK(std::abs(sum) < 1e-11 * scale);
 }
 
+TEST_CASE("the lumped mass of faces is symmetric, positive, and exact for a uniform acceleration", "[faces]") {
+  const std::string model = GENERATE("-model shell -degree 3", "-model shell -degree 4");
+  const bool is_held = GENERATE(false, true);
+  const std::string support = is_held ? " -geometry_fit on -bc_a_type clamped -bc_a_edge 0,3" : "";
+  Fixture fixture("-geometry_type rectangle -elements 44 -thickness 0.002 " + model + support, warped_faces());
+  const space::Space& space = fixture.space();
+  mass::Mass& lumped = fixture.mass({Quadrature::lean, true, true});
+  mass::Mass& exact = fixture.mass({Quadrature::lean, true, false});
+
+  const petsc::Vector f = space.make_vector();
+  const petsc::Vector g = space.make_vector();
+  exact.apply(space.noise(1), f);
+  exact.apply(space.noise(2), g);
+  const petsc::Vector a = inverse_of(lumped, f);
+  const petsc::Vector b = inverse_of(lumped, g);
+  REQUIRE(distance(a, inverse_of(exact, f)) > 1e-4 * petsc::norm(a));
+  CHECK(petsc::dot(f, a) > 0);
+  CHECK(std::abs(petsc::dot(g, a) - petsc::dot(f, b)) < 1e-10 * petsc::dot(f, a));
+  CHECK(violation(space, fixture.constraints().rows(), a) < 1e-10 * petsc::norm(a));
+
+  const petsc::Vector momentum = space.make_vector();
+  lumped.apply(a, momentum);
+  CHECK(distance(inverse_of(lumped, momentum), a) < 1e-8 * petsc::norm(a));
+  if (is_held) return;
+
+  const petsc::Vector shift = fixture.project_freely([](const Point&, double) { return Point{1, -2, 3}; });
+  exact.apply(shift, momentum);
+  CHECK(distance(inverse_of(lumped, momentum), shift) < 1e-8 * petsc::norm(shift));
+}
+
 }  // namespace
 }  // namespace splinedyn::testing

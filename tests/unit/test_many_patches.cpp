@@ -1,4 +1,5 @@
 #include "constraints/sparse_inverse.hpp"
+#include "mass/mass_maps.hpp"
 #include "model/critical_step.hpp"
 #include "support.hpp"
 

@@ -27,18 +27,18 @@ std::array<kernel::Channel, 2> tangents_of(const space::PieceSpace& functions, i
 
 }  // namespace
 
-Bonds bonds_of(const Discretization& model, bool long_step) {
+Bonds bonds_of(const Discretization& model, const Method& method) {
   const int pieces = static_cast<int>(model.space().pieces().size());
   BondList list(model);
-  if (long_step) choose_step_width(list);
+  if (method.scaled_mass) choose_step_width(list);
   for (int piece = 0; piece < pieces; ++piece)
     if (model.space().holds(piece)) add_ghosts(list, piece);
   add_joints(list);
-  add_narrow_cells(list);
+  add_narrow_cells(list, method.quadrature);
 
   mass::MoreMass& more = list.bonds().mass;
   more.weighted_elements = mpi::sum(model.comm(), more.weighted_elements);
-  for (int piece = 0; piece < pieces && long_step; ++piece) {
+  for (int piece = 0; piece < pieces && method.scaled_mass; ++piece) {
     const double rate = list.allowed_rate(piece);
     more.widths.push_back({std::sqrt(mass::regular_stretching_rate * list.stretching(piece) / rate),
                            std::pow(mass::regular_bending_rate * list.bending(piece) / rate, 0.25)});

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "mass/faces/face_mass.hpp"
-#include "model/discretization.hpp"
+#include "model/method.hpp"
 #include "terms/bonds.hpp"
 
 namespace splinedyn::model {
@@ -15,8 +15,8 @@ struct Bonds {
   std::vector<terms::Spring> springs, hinges;
 };
 
-/// With `long_step`, narrow elements get a mass too. Collective.
-Bonds bonds_of(const Discretization& model, bool long_step);
+/// With a scaled mass, narrow elements get some too. Collective.
+Bonds bonds_of(const Discretization& model, const Method& method);
 
 /// The squares of the frequencies of the bonds of a piece: about half of the highest that its mesh has.
 struct BondRates {
@@ -87,6 +87,6 @@ void choose_step_width(BondList& list);
 
 void add_ghosts(BondList& list, int piece);
 void add_joints(BondList& list);
-void add_narrow_cells(BondList& list);
+void add_narrow_cells(BondList& list, Quadrature quadrature);
 
 }  // namespace splinedyn::model

@@ -6,6 +6,7 @@
 
 #include "core/jet_algebra.hpp"
 #include "mass/element_pace.hpp"
+#include "model/force_rule.hpp"
 
 namespace splinedyn::model {
 namespace {
@@ -116,8 +117,8 @@ void hold_outside(BondList& list, int p, int cell, double fullest) {
   }
 }
 
-/// Returns whether the cell has needed any.
-bool add_step_mass(BondList& list, int p, int cell, double fullest) {
+/// At the points of the internal force, so that it bounds that. Returns whether the cell has needed any.
+bool add_step_mass(BondList& list, int p, int cell, double fullest, const space::CellPoints& points) {
   const space::Space& space = list.model().space();
   const space::PieceSpace& piece = space.piece(p);
   const double stretching = list.stretching(p);
@@ -126,8 +127,9 @@ bool add_step_mass(BondList& list, int p, int cell, double fullest) {
 
   bool weighted = false;
   for (int d = 0; d < 2; ++d) {
-    for (const space::CellPoint& point : piece.cut()->rule_of(cell)) {
-      const auto [on_first, on_second] = Lack(list, p, widths_at(piece, cell, point.at, fullest)[d]);
+    for (const space::CellPoint& point : points) {
+      const double width = widths_at(piece, cell, point.at, fullest)[d];
+      const auto [on_first, on_second] = Lack(list, p, width);
       if (on_first + on_second == 0) continue;
       weighted = true;
 
@@ -136,8 +138,9 @@ bool add_step_mass(BondList& list, int p, int cell, double fullest) {
       if (on_first > 0) list.add_mass(here.first(across), on_first * here.mass(), true);
       if (on_second == 0) continue;
 
-      // Where bending needs the mass, a spring keeps it from slowing the same mode in the plane.
-      const BondRates spring{stretching > 0 ? bending * here.mass() : 0, 0};
+      // Below a width of one thickness, a spring has to keep that mass from slowing the same mode in the plane.
+      const bool needs_spring = stretching > 0 && stretching * width * width < 12 * bending;
+      const BondRates spring{needs_spring ? bending * here.mass() : 0, 0};
       list.add(here.second(across, across), p, cell, on_second * here.mass(), spring, true);
       list.add_mass(here.second(across, here.along(d)), 2 * bending / allowed * here.mass(), true);
       list.add_mass(here.second(here.along(d), here.along(d)), bending / allowed * here.mass(), true);
@@ -164,12 +167,25 @@ double rotary_inertia_of_cell(const BondList& list, int piece, double width) {
          (lack.on_first + lack.on_second / std::pow(list.step_width(), 2));
 }
 
-void add_narrow_cells(BondList& list) {
+void add_narrow_cells(BondList& list, Quadrature quadrature) {
   const space::Space& space = list.model().space();
+  const kernel::RuleChoice rule = force_rule(list.model(), quadrature);
+  std::map<int, std::array<spline::Rule, 2>> rules;
+  for (const space::Box& box : space.local_boxes())
+    rules[box.piece] = {rule(space.piece(box.piece).basis(0)), rule(space.piece(box.piece).basis(1))};
+
+  const auto points_of = [&](int piece, int cell) {
+    const space::CutMesh& mesh = *space.piece(piece).cut();
+    const auto [i, j] = mesh.cell(cell).element;
+    if (!mesh.is_regular(i, j)) return cell_rule(quadrature)(mesh, cell);
+    return space::points_on(mesh.face().slabs_of(mesh.cell(cell)), rules.at(piece)[0], rules.at(piece)[1]);
+  };
+
   space.for_each_cell([&](int piece, int cell) {
     const double fullest = fullest_around(*space.piece(piece).cut(), cell);
     if (fullest < thin_share) hold_outside(list, piece, cell, fullest);
-    if (list.long_step() && add_step_mass(list, piece, cell, fullest)) ++list.bonds().mass.weighted_elements;
+    if (list.long_step() && add_step_mass(list, piece, cell, fullest, points_of(piece, cell)))
+      ++list.bonds().mass.weighted_elements;
   });
 }
 

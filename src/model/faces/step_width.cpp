@@ -16,6 +16,11 @@ constexpr double affordable_inertia = 0.01;
 constexpr double narrowing = 0.95;
 constexpr double least_share = 0.5;
 
+/// Where bends have refined most of the mesh, the step width keeps this share of the element size that is asked
+/// for, but exceeds the typical width by no more than this factor.
+constexpr double share_of_element_size = 0.14;
+constexpr double most_excess = 4;
+
 double typical_width_of(const std::vector<std::vector<CellSize>>& pieces) {
   std::vector<CellSize> cells;
   for (const std::vector<CellSize>& own : pieces) cells.insert(cells.end(), own.begin(), own.end());
@@ -55,6 +60,8 @@ void choose_step_width(BondList& list) {
   list.aim_at(typical);
   while (narrowing * list.step_width() > least_share * typical && !is_affordable())
     list.aim_at(narrowing * list.step_width());
+  list.aim_at(
+      std::max(list.step_width(), std::min(share_of_element_size * list.size_of(0), most_excess * typical)));
 }
 
 }  // namespace splinedyn::model
