@@ -7,10 +7,6 @@ namespace splinedyn::mass {
 petsc::Vector project(const space::Space& space, const constraints::Constraints& constraints,
                       const kernel::SurfaceField& field, Vec offset) {
   PatchMass mass(space, constraints, {});
-  return project(space, mass, field, offset);
-}
-
-petsc::Vector project(const space::Space& space, Mass& mass, const kernel::SurfaceField& field, Vec offset) {
   const petsc::Vector momentum = momentum_of(space, field);
   petsc::Vector u = space.make_vector();
   mass.apply(offset, u);

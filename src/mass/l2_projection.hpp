@@ -11,10 +11,6 @@ namespace splinedyn::mass {
 petsc::Vector project(const space::Space& space, const constraints::Constraints& constraints,
                       const kernel::SurfaceField& field, Vec offset);
 
-/// The same with a given consistent mass.
-class Mass;
-petsc::Vector project(const space::Space& space, Mass& mass, const kernel::SurfaceField& field, Vec offset);
-
 /// The integrals of the functions times the density and a field.
 petsc::Vector momentum_of(const space::Space& space, const kernel::SurfaceField& field);
 

@@ -25,7 +25,7 @@ struct MassScheme {
   bool replace = false;  ///< the partly lumped mass, instead of a plain projection
   space::Test test = space::Test::galerkin;
   bool inexact = false;  ///< whether the reactions of a large system may be off by about 1e-5, and faces be lumped
-  bool of_faces = false;  ///< a consistent mass that is factored
+  bool of_faces = false;  ///< a FaceMass, which needs no iterations
 
   /// Whether the scheme has a sparse mass matrix, rather than a sparse inverse.
   bool has_matrix() const { return type != MassType::petrov_galerkin && type != MassType::symmetric_dual; }

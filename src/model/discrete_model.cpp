@@ -10,6 +10,19 @@
 #include "terms/local_springs.hpp"
 
 namespace splinedyn::model {
+namespace {
+
+petsc::Vector project_on_faces(const Discretization& model, const FieldFunction& field, Vec offset,
+                               bool constrained) {
+  mass::FaceMass plain(model.space(), model.constraints(), {.type = MassType::symmetric_dual, .of_faces = true},
+                       bonds_of(model, {}).mass);
+  const petsc::Vector momentum = model.space().make_vector();
+  plain.apply_matrix(offset, momentum);
+  petsc::check(VecAYPX(momentum, -1, mass::momentum_of(model.space(), on_surface(model.problem(), field, 0))));
+  return plain.field_of(momentum, constrained);
+}
+
+}  // namespace
 
 DiscreteModel::DiscreteModel(MPI_Comm comm, const Problem& problem, const ModelSettings& settings)
     : Discretization(comm, problem, settings),
@@ -158,21 +171,14 @@ const Reactions& DiscreteModel::reactions() {
 }
 
 petsc::Vector DiscreteModel::project(const FieldFunction& field, Vec offset) const {
-  if (space().is_cut()) {
-    mass::FaceMass plain(space(), constraints(), scheme(), bonds_of(*this, {}).mass);
-    return mass::project(space(), plain, on_surface(problem(), field, 0), offset);
-  }
+  if (space().is_cut()) return project_on_faces(*this, field, offset, true);
   return mass::project(space(), constraints().galerkin(), on_surface(problem(), field, 0), offset);
 }
 
 petsc::Vector DiscreteModel::project_freely(const FieldFunction& field) const {
-  const kernel::SurfaceField on_pieces = on_surface(problem(), field, 0);
-  petsc::Vector nearest = space().make_vector();
-  if (!space().is_cut()) return mass::project(space(), {}, on_pieces, nearest);
-
-  mass::FaceMass(space(), constraints(), scheme(), bonds_of(*this, {}).mass)
-      .apply_free_inverse(mass::momentum_of(space(), on_pieces), nearest);
-  return nearest;
+  const petsc::Vector zero = space().make_vector();
+  if (space().is_cut()) return project_on_faces(*this, field, zero, false);
+  return mass::project(space(), {}, on_surface(problem(), field, 0), zero);
 }
 
 kernel::SurfaceField on_surface(const CheckedProblem& problem, const FieldFunction& field, double time) {

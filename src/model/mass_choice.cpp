@@ -6,7 +6,9 @@ namespace splinedyn::model {
 
 mass::MassScheme choose_scheme(const CheckedProblem& problem, const space::Space& space, bool inertia,
                                const Warn& warn) {
-  if (space.is_cut()) return {.type = MassType::consistent, .of_faces = true};
+  if (space.is_cut())
+    return {.type = problem.mass_type == MassType::automatic ? MassType::consistent : problem.mass_type,
+            .of_faces = true};
 
   const std::vector<space::PieceSpace>& pieces = space.pieces();
   const bool uniform =

@@ -25,8 +25,9 @@ std::optional<Error> bar_to_faces(const Problem& problem, const Theory& theory) 
   const std::initializer_list<std::tuple<bool, const char*, const char*>> needs{
       {problem.geometry.fit != Geometry::Fit::off, "geometry_fit", "auto or on"},
       {theory.built_in(), "model", "a plate or a shell"},
-      {problem.mass_type == MassType::automatic || problem.mass_type == MassType::consistent, "mass_type",
-       "auto or consistent"},
+      {problem.mass_type == MassType::automatic || problem.mass_type == MassType::consistent ||
+           problem.mass_type == MassType::symmetric_dual,
+       "mass_type", "auto, symmetric_dual or consistent"},
       {problem.mass_corrections == 0, "mass_corrections", "no corrector passes"},
       {problem.dirichlet == Dirichlet::project, "dirichlet", "project"},
       {!problem.remove_outliers, "outliers", "keep"},

@@ -29,6 +29,35 @@ def test_disc_converges(program, drawn, support, exact, degree, meshes):
     assert rates(errors).min() > 2 * (degree - 1) - 0.3
 
 
+def annulus_determinant(k, inner):
+    """Of the round modes of an annulus that is clamped at the radii 1 and `inner`, by integrals for J, Y, I and K."""
+    x, w = np.polynomial.legendre.leggauss(200)
+    (a, wa), (t, wt) = ((end * (x + 1) / 2, end * w / 2) for end in (np.pi, 8))
+
+    def bessel(n, z):
+        tail = wt @ ((np.exp(n * t) + (-1) ** n * np.exp(-n * t)) * np.exp(-z * np.sinh(t)))
+        j, y = wa @ np.cos(z * np.sin(a) - n * a), wa @ np.sin(z * np.sin(a) - n * a) - tail
+        i, k = wa @ (np.exp(z * np.cos(a)) * np.cos(n * a)), wt @ (np.exp(-z * np.cosh(t)) * np.cosh(n * t))
+        return [j, y, (-1) ** n * i, k]
+
+    return np.linalg.det([bessel(n, k * radius) for n in (0, 1) for radius in (inner, 1)])
+
+
+@pytest.mark.parametrize("mass", ["consistent", "symmetric_dual"])
+@pytest.mark.parametrize("degree", [3, 4])
+def test_annulus_converges(program, drawn, degree, mass):
+    low, high = 6.0, 7.0
+    for _ in range(50):
+        middle = (low + high) / 2
+        is_below = annulus_determinant(middle, 0.3) * annulus_determinant(low, 0.3) > 0
+        low, high = (middle, high) if is_below else (low, middle)
+
+    case = dict(UNIT_PLATE, geometry_file=drawn(plane(circle(0, 0, 1), circle(0, 0, 0.3))), bc_all="clamped")
+    case.update(degree=degree, mass_type=mass, eps_nev=1)
+    errors = [program("modes", **case, elements=count)["eigenvalues"][0] / low**4 - 1 for count in (16, 32)]
+    assert rates(errors).min() > 2 * (degree - 1) - 0.3
+
+
 def test_annular_plate_of_nafems(program, drawn):
     case = dict(model="shell", thickness=0.06, material_young=2e11, material_poisson=0.3, material_density=8000)
     case.update(bc_rim_type="simply_supported", bc_rim_where="x^2 + y^2 > 30", elements=20, eps_nev=9)

@@ -123,7 +123,10 @@ TEST_CASE("the lumped mass of faces is symmetric, positive, and exact for a unif
   CHECK(distance(inverse_of(lumped, momentum), a) < 1e-8 * petsc::norm(a));
   if (is_held) return;
 
-  const petsc::Vector shift = fixture.project_freely([](const Point&, double) { return Point{1, -2, 3}; });
+  const petsc::Vector shift = space.make_vector();
+  space.for_each_owned([&](const space::Dof& dof, PetscInt k) {
+    if (!space.piece(dof.piece).cut()->is_idle({dof.i, dof.j})) petsc::Write{shift}[k] = 1 + dof.component;
+  });
   exact.apply(shift, momentum);
   CHECK(distance(inverse_of(lumped, momentum), shift) < 1e-8 * petsc::norm(shift));
 }

@@ -117,7 +117,10 @@ Job::Job(const Context& context, const std::string& command, model::Purpose purp
   needs_.inputs = inputs_of(context.options.all());
 
   const geometry::Surface& surface = model_.problem().surface;
-  const std::string mass = mass::mass_type_names[static_cast<int>(model_.scheme().type)];
+  const bool steps = purpose == model::Purpose::dynamics || purpose == model::Purpose::info;
+  const bool lumps_faces = steps && surface.fitted() && model::method_of_run(model_, true).inexact;
+  const std::string mass =
+      mass::mass_type_names[static_cast<int>(lumps_faces ? MassType::symmetric_dual : model_.scheme().type)];
   const int ranks = mpi::size_of(context.comm);
   summary_ = {{"format_version", io::results_format},
               {"version", version},

@@ -93,9 +93,8 @@ MatrixXd mass_of_rim(const CellDerivatives& derivative, const Eigen::VectorXd& m
 }  // namespace
 
 CellMasses::CellMasses(const space::Space& space, int piece, const std::optional<StepWidths>& widths)
-    : piece_(space.piece(piece)), widths_(widths) {
+    : piece_(space.piece(piece)), widths_(widths), rim_(space, piece) {
   if (!widths) return;
-  rim_ = Rim(space, piece);
 
   // That makes the shortest wave as heavy as it is under the lumped dual mass.
   for (int d = 0; d < 2; ++d)

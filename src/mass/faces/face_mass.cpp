@@ -18,17 +18,17 @@ FaceMass::FaceMass(const space::Space& space, const constraints::Constraints& co
   for_step_.finish();
   has_local_mass_ = mpi::any(space.comm(), !for_step_.nodes().empty());
 
-  std::map<int, CellMasses> cells;
   for (const space::Box& box : space.local_boxes())
-    cells.try_emplace(box.piece, space, box.piece, scaled_ ? std::optional(more.widths[box.piece]) : std::nullopt);
+    cells_.try_emplace(box.piece, space, box.piece,
+                       scaled_ ? std::optional(more.widths[box.piece]) : std::nullopt);
 
-  if (scaled_ && scheme.inexact) core_.emplace(space, cells, busy_coefficients(more));
-  sum_strip(cells, more);
+  if (scheme.inexact || !scheme.has_matrix()) core_.emplace(space, cells_, busy_coefficients(more));
+  sum_strip(more);
   if (!core_ || is_positive()) return;
 
   core_.reset();
   strip_.reset();
-  sum_strip(cells, more);
+  sum_strip(more);
 }
 
 std::set<space::Dof> FaceMass::busy_coefficients(const MoreMass& more) const {
@@ -41,14 +41,19 @@ std::set<space::Dof> FaceMass::busy_coefficients(const MoreMass& more) const {
   return busy;
 }
 
-void FaceMass::sum_strip(const std::map<int, CellMasses>& cells, const MoreMass& more) {
-  near_strip_.emplace(space_);
+/// Those all of whose coefficients are in the core, or the others.
+void FaceMass::add_cells(LocalMatrix& sum, bool in_core) const {
   space_.for_each_cell([&](int piece, int cell) {
     std::vector<space::Dof> dofs;
     for (const auto& [i, j] : space_.piece(piece).cut()->slots_of(cell)) dofs.push_back({piece, i, j, 0});
-    if (!core_ || !std::ranges::all_of(dofs, [&](const space::Dof& dof) { return core_->has(dof); }))
-      near_strip_->add(dofs, cells.at(piece).of_cell(cell));
+    if (in_core == (core_ && std::ranges::all_of(dofs, [&](const space::Dof& dof) { return core_->has(dof); })))
+      sum.add(dofs, cells_.at(piece).of_cell(cell));
   });
+}
+
+void FaceMass::sum_strip(const MoreMass& more) {
+  near_strip_.emplace(space_);
+  add_cells(*near_strip_, false);
   for (const AddedMass& added : more.added) near_strip_->add(added);
   near_strip_->finish();
 }
@@ -94,8 +99,28 @@ void FaceMass::apply_matrix(Vec v, Vec q) {
 }
 
 petsc::Matrix FaceMass::assemble_matrix() {
-  if (core_) throw std::logic_error("a lumped mass of faces has no matrix");
-  return near_strip_->assemble();
+  petsc::Matrix whole = near_strip_->assemble();
+  if (!core_) return whole;
+
+  LocalMatrix inner(space_);
+  add_cells(inner, true);
+  inner.finish();
+  petsc::check(MatAXPY(whole, 1, inner.assemble(), DIFFERENT_NONZERO_PATTERN));
+  return whole;
+}
+
+petsc::Vector FaceMass::field_of(Vec momentum, bool constrained) {
+  constexpr int lumped_passes = 40;
+  petsc::Vector field = space_.make_vector();
+  const petsc::Vector left = space_.make_vector();
+  const petsc::Vector change = space_.make_vector();
+  for (int pass = 0; pass < (core_ ? lumped_passes : 1); ++pass) {
+    apply_matrix(field, left);
+    petsc::check(VecAYPX(left, -1, momentum));
+    solve(constrained, left, change);
+    petsc::check(VecAXPY(field, 1, change));
+  }
+  return field;
 }
 
 /// Conjugate gradients. They fail if either map is not positive.
@@ -129,7 +154,7 @@ bool FaceMass::is_positive() {
 void FaceMass::apply(Vec v, Vec q) {
   if (!core_) return apply_matrix(v, q);
   strip(false);  // so that it cannot fail within the solver
-  const auto inverse = [&](Vec f, Vec a) { apply_free_inverse(f, a); };
+  const auto inverse = [&](Vec f, Vec a) { solve(false, f, a); };
   if (!iterate(
           inverse, [&](Vec x, Vec y) { apply_matrix(x, y); }, 1e-13, 200, v, q))
     throw solution_error(

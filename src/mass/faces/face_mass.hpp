@@ -32,12 +32,17 @@ class FaceMass final : public Mass {
   void apply_matrix(Vec v, Vec q) override;
   petsc::Matrix assemble_matrix() override;
 
-  /// a = P f, without the supports.
-  void apply_free_inverse(Vec f, Vec a) { solve(strip(false), petsc::Read(f).data(), petsc::Write(a).data()); }
+  /// The field that has a momentum under the near matrix, with the supports or without. Of a wave that the mesh
+  /// cannot resolve, a little may be missing.
+  petsc::Vector field_of(Vec momentum, bool constrained);
 
  private:
   std::set<space::Dof> busy_coefficients(const MoreMass& more) const;
-  void sum_strip(const std::map<int, CellMasses>& cells, const MoreMass& more);
+  void add_cells(LocalMatrix& sum, bool in_core) const;
+  void sum_strip(const MoreMass& more);
+  void solve(bool constrained, Vec f, Vec a) {
+    solve(strip(constrained), petsc::Read(f).data(), petsc::Write(a).data());
+  }
   StripSolver& strip(bool constrained);
   void solve(StripSolver& strip, const double* f, double* a, bool whole = true);
   bool iterate(const petsc::LinearMap& matrix, const petsc::LinearMap& near_inverse, double tolerance,
@@ -49,6 +54,7 @@ class FaceMass final : public Mass {
   bool scaled_;
   double weighted_elements_;
   bool has_local_mass_ = false;
+  std::map<int, CellMasses> cells_;  ///< of the pieces of this rank
   LocalMatrix for_step_;
   std::optional<LumpedCore> core_;
   std::optional<LocalMatrix> near_strip_;  ///< of the cells that it touches

@@ -11,7 +11,6 @@ namespace splinedyn::mass {
 /// All of it is measured in elements.
 class Rim {
  public:
-  Rim() = default;
   Rim(const space::Space& space, int piece);
 
   bool has(const std::array<int, 2>& element) const { return normals_.contains(element); }
