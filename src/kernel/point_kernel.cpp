@@ -1,5 +1,7 @@
 #include "kernel/point_kernel.hpp"
 
+#include <utility>
+
 namespace splinedyn::kernel {
 
 void PointList::add(const std::vector<Channel>& channels) {
@@ -57,14 +59,16 @@ void PointKernel::assemble(const TangentVisitor& visit, petsc::Triplets& triplet
   const int n = channels_ * components;
   Buffer<Simd> matrix(static_cast<std::size_t>(n) * n);
 
+  // Many channels and batches have the same pairs of coefficients, which are summed before they become triplets.
+  std::vector<std::map<int, std::array<double, 9>>> pairs(coefficients_.size());
+
   // `block` is the corner of the matrix for the channels of the two taps.
   const auto add_pair = [&](const Tap& tested, const Tap& moved, const Simd* block) {
     const Simd weights = tested.test * moved.trial;
     if (!xsimd::any(weights != Simd(0.0))) return;
+    std::array<double, 9>& sums = pairs[tested.coefficient][moved.coefficient];
     for (int c = 0; c < components; ++c)
-      for (int d = 0; d < components; ++d)
-        triplets.add(indices_[components * tested.coefficient + c], indices_[components * moved.coefficient + d],
-                     sum_of_lanes(weights * block[n * c + d]));
+      for (int d = 0; d < components; ++d) sums[components * c + d] += sum_of_lanes(weights * block[n * c + d]);
   };
 
   for (int batch = 0; batch < batches_; ++batch) {
@@ -75,6 +79,12 @@ void PointKernel::assemble(const TangentVisitor& visit, petsc::Triplets& triplet
           for (auto [moved, moved_end] = taps(batch, l); moved < moved_end; ++moved)
             add_pair(tap(tested), tap(moved), &matrix[components * (n * k + l)]);
   }
+
+  for (int tested = 0; tested < std::ssize(pairs); ++tested)
+    for (const auto& [moved, sums] : std::exchange(pairs[tested], {}))
+      for (int k = 0; k < components * components; ++k)
+        triplets.add(indices_[components * tested + k / components], indices_[components * moved + k % components],
+                     sums[k]);
 }
 
 }  // namespace splinedyn::kernel

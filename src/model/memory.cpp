@@ -7,6 +7,7 @@
 #include "core/mpi.hpp"
 #include "model/force_rule.hpp"
 #include "model/method.hpp"
+#include "space/chains.hpp"
 
 namespace splinedyn::model {
 namespace {
@@ -41,7 +42,7 @@ double bytes_at_points(const Discretization& model, const space::Box& box, const
 
 /// For each unknown: the vectors and the mass. Then the same for each on a joint: rows, hinges and reactions.
 std::array<double, 2> bytes_of_a_run(const CheckedProblem& problem) {
-  if (problem.surface.fitted()) return {7000, 0};
+  if (problem.surface.fitted()) return {2000, 0};
   switch (problem.mass_type) {
     case MassType::automatic:
       return {650, 1300};
@@ -82,6 +83,31 @@ double bytes_of_mortars(const Discretization& model) {
   return of_entry * entries;
 }
 
+/// Of cut cells and of the joints between faces. Each is shared by the boxes of its piece.
+double bytes_of_faces(const Discretization& model, bool has_matrices) {
+  const space::Space& space = model.space();
+  if (!space.is_cut()) return 0;
+  const double of_cubic_cell = has_matrices ? 130e3 : 70e3;
+  const double of_cubic_joint = has_matrices ? 120e3 : 70e3;  // along one element
+
+  std::map<int, double> shares;
+  for (const space::Box& box : space.local_boxes())
+    shares[box.piece] += static_cast<double>(box.owned.area()) /
+                         static_cast<double>(space.grids()[box.piece].coefficients().area());
+  const auto scale = [&](int piece) { return std::pow((space.piece(piece).basis(0).degree() + 1) / 4.0, 4); };
+
+  double bytes = 0;
+  space.for_each_scattered([&](int box, const space::CutMesh&, int) {
+    bytes += of_cubic_cell * scale(space.local_boxes()[box].piece);
+  });
+  for (const geometry::Interface& joint : model.problem().surface.interfaces)
+    for (const geometry::Edge& edge : {joint.first, joint.second})
+      if (const auto share = shares.find(edge.piece); share != shares.end())
+        bytes += of_cubic_joint / 2 * scale(edge.piece) * share->second *
+                 std::max(1.0, length_in_elements(space, edge));
+  return bytes;
+}
+
 /// What to say if so many more bytes are not there.
 std::optional<std::string> shortage(MPI_Comm comm, double more) {
   const double bytes = mpi::max(comm, memory_in_use()) + more;
@@ -106,7 +132,7 @@ double memory_estimate(const Discretization& model, Purpose purpose, const std::
           .value_or(PCLU);
   const bool factored = preconditioner == PCLU || preconditioner == PCCHOLESKY;
 
-  double bytes = fixed_bytes + bytes_of_mortars(model);
+  double bytes = fixed_bytes + bytes_of_mortars(model) + bytes_of_faces(model, has_matrices);
   for (const space::Box& box : space.local_boxes()) {
     const space::Grid& grid = space.grids()[box.piece];
     const auto [of_unknown, of_joint] =
