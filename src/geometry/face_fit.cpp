@@ -37,6 +37,12 @@ double size_without_locking(int degree, double radius, double thickness) {
 /// For that, an element shrinks to no less than this share.
 constexpr double least_share_for_locking = 0.25;
 
+/// A fit that misses the surface by this share of the thickness has ripples, which stiffen it. Its elements are
+/// halved there, up to so often, unless they would become so many times as many.
+constexpr double least_ripple = 0.05;
+constexpr int most_halvings = 5;
+constexpr int most_multiple = 4;
+
 double angle_between(const Point& a, const Point& b) {
   const double angle = std::atan2(norm(cross(a, b)), dot(a, b));
   return std::isfinite(angle) ? angle : 0;
@@ -50,7 +56,7 @@ bool is_parallelogram(const Mapping& mapping) {
 
 }  // namespace
 
-Pace::Pace(const Mapping& drawn, int direction) {
+Pace::Pace(const Mapping& drawn, int direction) : surface_(drawn), direction_(direction) {
   const std::vector<double> breaks = drawn.basis(direction).breaks();
   const int parts = std::max(4, measured_steps / drawn.basis(direction).elements());
   for (std::size_t e = 0; e + 1 < breaks.size(); ++e)
@@ -61,14 +67,10 @@ Pace::Pace(const Mapping& drawn, int direction) {
   turning_.resize(drawn_.size() - 1);
   tilting_ = turning_;
   for (const double line : measured_lines) {
-    const auto jet_at = [&](double t) {
-      t = std::clamp(t, 1e-9, 1 - 1e-9);  // a pole has no normal
-      return drawn.jet(direction == 0 ? Parameter{t, line} : Parameter{line, t});
-    };
     double length = 0;
-    Jet<Point> last = jet_at(0);
+    Jet<Point> last = jet_at(line, 0);
     for (std::size_t k = 1; k < drawn_.size(); ++k) {
-      const Jet<Point> x = jet_at(drawn_[k]);
+      const Jet<Point> x = jet_at(line, drawn_[k]);
       length += norm(x.value - last.value);
       shares_[k] += length;
 
@@ -89,6 +91,11 @@ Pace::Pace(const Mapping& drawn, int direction) {
   if (even_) shares_ = drawn_;
 }
 
+Jet<Point> Pace::jet_at(double line, double drawn) const {
+  const double t = std::clamp(drawn, 1e-9, 1 - 1e-9);  // a pole has no normal
+  return surface_.jet(direction_ == 0 ? Parameter{t, line} : Parameter{line, t});
+}
+
 double Pace::interpolated(const std::vector<double>& from, const std::vector<double>& to, double x) {
   const std::size_t k = std::upper_bound(from.begin() + 1, from.end() - 1, x) - from.begin();
   if (from[k] == from[k - 1]) return to[k];
@@ -96,9 +103,7 @@ double Pace::interpolated(const std::vector<double>& from, const std::vector<dou
 }
 
 spline::Basis Pace::basis(int degree, double element_size, double thickness) const {
-  // The size of an element on each step, as a share of the way.
   const double longest = element_size / length_;
-  const auto step = [&](std::size_t k) { return shares_[k + 1] - shares_[k]; };
   std::vector<double> sizes(turning_.size(), longest);
   for (std::size_t k = 0; k < sizes.size(); ++k) {
     if (turning_[k] == 0) continue;
@@ -108,6 +113,46 @@ spline::Basis Pace::basis(int degree, double element_size, double thickness) con
     const double unlocked = size_without_locking(degree, length_ * step(k) / tilting_[k], thickness) / length_;
     sizes[k] = std::clamp(unlocked, least_share_for_locking * sizes[k], sizes[k]);
   }
+
+  spline::Basis basis = graded_basis(degree, sizes);
+  const int most_spans = most_multiple * basis.spans();
+  for (int halving = 0; halving < most_halvings; ++halving) {
+    const std::vector<double> missed = misses(basis);
+    if (std::ranges::max(missed) <= least_ripple * thickness) break;
+    for (std::size_t k = 0; k < sizes.size(); ++k)
+      if (const int span = basis.span_of(shares_[k]); missed[span] > least_ripple * thickness)
+        sizes[k] = std::min(sizes[k], basis.span_length(span) / 2);
+    spline::Basis finer = graded_basis(degree, sizes);
+    if (finer.spans() > most_spans) break;
+    basis = std::move(finer);
+  }
+  return basis;
+}
+
+std::vector<double> Pace::misses(const spline::Basis& basis) const {
+  const spline::LeastSquares fit(basis);
+  std::vector<double> largest(basis.spans());
+  for (const double line : measured_lines) {
+    std::vector<Point> positions, normals;
+    for (const double share : fit.points()) {
+      const Jet<Point> x = jet_at(line, drawn_at(share));
+      positions.push_back(x.value);
+      normals.push_back(unit(cross(x.u, x.v)));
+    }
+
+    const std::vector<Point> coefficients = fit.coefficients(positions);
+    for (std::size_t q = 0; q < positions.size(); ++q) {
+      const spline::BasisValues values = basis.evaluate(fit.points()[q], 0);
+      Point miss = positions[q];
+      for (int k = 0; k <= basis.degree(); ++k)
+        miss = miss - values.derivative[0][k] * coefficients[values.span + k];
+      largest[values.span] = std::fmax(largest[values.span], std::abs(dot(miss, normals[q])));
+    }
+  }
+  return largest;
+}
+
+spline::Basis Pace::graded_basis(int degree, std::vector<double> sizes) const {
   for (std::size_t k = 1; k < sizes.size(); ++k) sizes[k] = std::min(sizes[k], sizes[k - 1] + growth * step(k));
   for (std::size_t k = sizes.size() - 1; k > 0; --k)
     sizes[k - 1] = std::min(sizes[k - 1], sizes[k] + growth * step(k));
@@ -124,12 +169,11 @@ spline::Basis Pace::basis(int degree, double element_size, double thickness) con
 double Pace::locking(const spline::Basis& basis, double thickness) const {
   double mean = 0;
   for (std::size_t k = 0; k < tilting_.size(); ++k) {
-    const double step = shares_[k + 1] - shares_[k];
-    if (tilting_[k] == 0 || step == 0) continue;
+    if (tilting_[k] == 0 || step(k) == 0) continue;
     const double size = length_ * basis.span_length(basis.span_of(shares_[k]));
-    const double radius = std::max(length_ * step / tilting_[k], size);  // a fold is no arc
-    mean +=
-        step * 0.02 * std::pow(size / size_without_locking(basis.degree(), radius, thickness), 2 * basis.degree());
+    const double radius = std::max(length_ * step(k) / tilting_[k], size);  // a fold is no arc
+    mean += step(k) * 0.02 *
+            std::pow(size / size_without_locking(basis.degree(), radius, thickness), 2 * basis.degree());
   }
   return mean;
 }

@@ -20,7 +20,8 @@ class Pace {
   /// Whether the two are the same.
   bool even() const { return even_; }
 
-  /// Over the share of the way. Its elements are at most so long, and shorter in bends.
+  /// Over the share of the way. Its elements are at most so long, and shorter in bends and where
+  /// they would miss the surface.
   spline::Basis basis(int degree, double element_size, double thickness) const;
 
   /// The false energy of bending over the true one, roughly, as a mean along the lines.
@@ -28,7 +29,17 @@ class Pace {
 
  private:
   static double interpolated(const std::vector<double>& from, const std::vector<double>& to, double x);
+  double step(std::size_t k) const { return shares_[k + 1] - shares_[k]; }
+  Jet<Point> jet_at(double line, double drawn) const;
 
+  /// `sizes` are those of the elements on each step, as shares of the way.
+  spline::Basis graded_basis(int degree, std::vector<double> sizes) const;
+
+  /// For each span, how far the fits of the lines are from the surface.
+  std::vector<double> misses(const spline::Basis& basis) const;
+
+  Mapping surface_;
+  int direction_;
   std::vector<double> drawn_, shares_;
   std::vector<double> tilting_, turning_;  ///< of the normal and of the line, between each two of those
   double length_ = 0;

@@ -91,11 +91,41 @@ void warn_of_necks(const CheckedProblem& problem, const Warn& warn) {
                       piece.patch, x->x, x->y, x->z, problem.mesh_option(piece.patch)));
 }
 
+/// No mesh on such lines can twist freely. A corner, or a face of a few elements, does little harm.
+void warn_of_shear(const CheckedProblem& problem, const Warn& warn) {
+  constexpr double least_sine = 0.17;
+  constexpr double harmless_share = 0.03;
+  constexpr int few_elements = 4;
+  for (const geometry::Piece& piece : problem.surface.pieces) {
+    const geometry::Box box = piece.mapping.bounds();
+    if (norm(box[1] - box[0]) < few_elements * piece.face->element_size) continue;
+
+    double sheared = 0;
+    Point place{};
+    for_each_point(*piece.face, 2, [&](const space::Parameter& at, double weight) {
+      const Jet<Point> x = piece.mapping.jet(at);
+      const double area = norm(cross(x.u, x.v));
+      if (area >= least_sine * norm(x.u) * norm(x.v)) return;
+      sheared += weight * area;
+      place = x.value;
+    });
+    if (sheared > harmless_share * piece.face->area)
+      return warn(
+          fmt::format("the file's parameter lines on patch {} meet at under 10 degrees near ({:.6g}, {:.6g}, "
+                      "{:.6g}), which may "
+                      "make it far too stiff; compare with a finer -{}, or draw the face anew",
+                      piece.patch, place.x, place.y, place.z, problem.mesh_option(piece.patch)));
+  }
+}
+
 }  // namespace
 
 void warn_of_locking(const CheckedProblem& problem, const space::Space& space, const Warn& warn) {
   if (problem.theory.is_shell() && problem.theory.built_in()) warn_of_membranes(problem, space, warn);
-  if (space.is_cut()) warn_of_necks(problem, warn);
+  if (space.is_cut()) {
+    warn_of_necks(problem, warn);
+    warn_of_shear(problem, warn);
+  }
   if (!problem.theory.is_shell() && problem.theory.bends() && !space.is_cut())
     warn_of_junctions(problem, space, warn);
 }

@@ -22,7 +22,8 @@ FaceMass::FaceMass(const space::Space& space, const constraints::Constraints& co
     cells_.try_emplace(box.piece, space, box.piece,
                        scaled_ ? std::optional(more.widths[box.piece]) : std::nullopt);
 
-  if (scheme.inexact || !scheme.has_matrix()) core_.emplace(space, cells_, busy_coefficients(more));
+  if (scheme.inexact || !scheme.has_matrix())
+    core_.emplace(space, cells_, busy_coefficients(more), scaled_ && scheme.inexact);
   sum_strip(more);
   if (!core_ || is_positive()) return;
 

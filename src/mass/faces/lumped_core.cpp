@@ -8,10 +8,10 @@ namespace {
 using space::Rect;
 using space::Window;
 
-/// Of S. The whole inverse then has the order 4 (reach + 1), which is above twice the degree.
-std::array<int, 2> reach_of_inverse(const space::PieceSpace& piece) {
-  const auto along = [&](int d) { return piece.basis(d).degree() <= 3 ? 1 : 2; };
-  return {along(0), along(1)};
+/// Of S. With a narrow one, the whole inverse has the order 4 (reach + 1), which is still above twice the degree.
+std::array<int, 2> reach_of_inverse(const space::PieceSpace& piece, bool narrow) {
+  const auto along = [&](int degree) { return !narrow ? degree : degree <= 3 ? 1 : 2; };
+  return {along(piece.basis(0).degree()), along(piece.basis(1).degree())};
 }
 
 Rect splines_of(const space::PieceSpace& piece) { return {{0, 0}, {piece.size(0), piece.size(1)}}; }
@@ -29,11 +29,12 @@ std::vector<std::array<int, 2>> elements_under(const space::PieceSpace& piece, c
 }
 
 /// Positive in the component 0 of the coefficients from which S would reach a busy one.
-petsc::Vector marks_around(const space::Space& space, const std::set<space::Dof>& busy) {
+petsc::Vector marks_around(const space::Space& space, const std::set<space::Dof>& busy, bool narrow) {
   std::set<PetscInt> near;
   for (const space::Dof& dof : busy) {
     const space::PieceSpace& piece = space.piece(dof.piece);
-    const Rect around = intersection(Rect::of(dof.i, dof.j).grown(reach_of_inverse(piece)), splines_of(piece));
+    const Rect around =
+        intersection(Rect::of(dof.i, dof.j).grown(reach_of_inverse(piece, narrow)), splines_of(piece));
     for (int j = around.begin[1]; j < around.end[1]; ++j)
       for (int i = around.begin[0]; i < around.end[0]; ++i) near.insert(space.index({dof.piece, i, j, 0}));
   }
@@ -45,13 +46,13 @@ petsc::Vector marks_around(const space::Space& space, const std::set<space::Dof>
 
 /// Which coefficients of a window are in the core.
 std::vector<bool> core_in(const Window& window, const space::PieceSpace& piece, const Rim& rim,
-                          const double* marks) {
+                          const double* marks, bool narrow) {
   std::vector<bool> in_core(window.rect.area());
   for (int j = window.rect.begin[1]; j < window.rect.end[1]; ++j)
     for (int i = window.rect.begin[0]; i < window.rect.end[0]; ++i)
       in_core[window.rect.place_of(i, j)] = marks[window.offset(i, j)] == 0;
 
-  const std::array<int, 2> reach = reach_of_inverse(piece);
+  const std::array<int, 2> reach = reach_of_inverse(piece, narrow);
   for (const std::array<int, 2>& element : elements_under(piece, window.rect.grown(reach))) {
     const bool is_regular = piece.cut()->is_regular(element[0], element[1]);
     if (is_regular && !rim.has(element)) continue;
@@ -66,8 +67,8 @@ std::vector<bool> core_in(const Window& window, const space::PieceSpace& piece, 
 }  // namespace
 
 LumpedCore::LumpedCore(const space::Space& space, const std::map<int, CellMasses>& masses,
-                       const std::set<space::Dof>& busy)
-    : space_(space) {
+                       const std::set<space::Dof>& busy, bool narrow)
+    : space_(space), narrow_(narrow) {
   find_parts(masses, busy);
   std::vector<Window> windows;
   for (auto& [piece, part] : parts_) {
@@ -85,19 +86,20 @@ void LumpedCore::find_parts(const std::map<int, CellMasses>& masses, const std::
   for (const space::Box& box : space_.local_boxes()) {
     const space::PieceSpace& piece = space_.piece(box.piece);
     const std::array<int, 2> degree = space_.grids()[box.piece].degree;
-    const Rect needed = box.owned.grown(degree).grown(reach_of_inverse(piece)).grown(reach_of_inverse(piece));
+    const Rect needed =
+        box.owned.grown(degree).grown(reach_of_inverse(piece, narrow_)).grown(reach_of_inverse(piece, narrow_));
     windows.push_back(
         {box.piece, intersection(hull(needed, box.touched), splines_of(piece)), space_.components()});
     margin = {std::max(margin[0], degree[0]), std::max(margin[1], degree[1])};
   }
   for (Buffer<double>* array : {&force_, &field_, &scratch_}) array->resize(space::lay_out(windows, margin));
-  space::Halo(space_, windows).gather(petsc::Read(marks_around(space_, busy)).data(), scratch_.data());
+  space::Halo(space_, windows).gather(petsc::Read(marks_around(space_, busy, narrow_)).data(), scratch_.data());
 
   for (int b = 0; b < std::ssize(windows); ++b) {
     const int p = windows[b].piece;
     const Window owned = space_.local_window(b);
     Part part{windows[b], owned, intersection(owned.rect, windows[b].rect),
-              core_in(windows[b], space_.piece(p), masses.at(p).rim(), scratch_.data())};
+              core_in(windows[b], space_.piece(p), masses.at(p).rim(), scratch_.data(), narrow_)};
     if (std::ranges::count(part.in_core, true) > 0) parts_.emplace(p, std::move(part));
   }
 }
@@ -107,7 +109,7 @@ void LumpedCore::make_maps(Part& part, const CellMasses& masses) {
   Window window = part.window;
   window.start = 0;
 
-  const std::array<int, 2> reach = reach_of_inverse(piece);
+  const std::array<int, 2> reach = reach_of_inverse(piece, narrow_);
   part.inverse = kronecker_map(window, {{spline::narrow_inverse(piece.basis(0), reach[0]),
                                          spline::narrow_inverse(piece.basis(1), reach[1])}});
   if (std::optional<Kronecker> product = masses.inner_product()) {

@@ -1,6 +1,6 @@
 // The inverse mass in the core of the faces, where all elements are whole and nothing else acts on them.
 //
-// X = D S has a narrow approximate inverse S, and a diagonal D that is zero outside the core and makes a uniform
+// X = D S has an approximate inverse S, and a diagonal D that is zero outside the core and makes a uniform
 // acceleration exact inside. The whole inverse mass takes X, then an exact solve in the strip, and then X^T, each
 // on the force that is still left. That is symmetric, and its error is that of X squared.
 #pragma once
@@ -16,8 +16,9 @@ namespace splinedyn::mass {
 class LumpedCore {
  public:
   /// `masses` are those of the pieces of this rank. The core keeps clear of the coefficients that any rank names
-  /// as `busy`, by their component 0.
-  LumpedCore(const space::Space& space, const std::map<int, CellMasses>& masses, const std::set<space::Dof>& busy);
+  /// as `busy`, by their component 0. A `narrow` S is cheaper, and makes the shortest waves far heavier.
+  LumpedCore(const space::Space& space, const std::map<int, CellMasses>& masses, const std::set<space::Dof>& busy,
+             bool narrow);
 
   /// For a coefficient that is busy, or lives on a box of this rank.
   bool has(const space::Dof& dof) const;
@@ -49,6 +50,7 @@ class LumpedCore {
   void store(const Part& part, const Buffer<double>& values, double* owned) const;
 
   const space::Space& space_;
+  bool narrow_;
   std::multimap<int, Part> parts_;  ///< by their pieces
   std::optional<space::Halo> halo_;
   Buffer<double> force_, field_, scratch_;

@@ -4,7 +4,7 @@ namespace splinedyn::solvers {
 
 using petsc::check;
 
-double residual_of(const Pencil& pencil, const Eigenpair& pair) {
+double residual_of(const Pencil& pencil, const Eigenpair& pair, double least) {
   const auto times = [](Mat matrix, Vec x, Vec like) {
     petsc::Vector y = petsc::zero_like(like);
     if (x != nullptr) check(MatMult(matrix, x, y));
@@ -17,7 +17,8 @@ double residual_of(const Pencil& pencil, const Eigenpair& pair) {
   check(VecAXPBYPCZ(k[1], -pair.value.imag(), -pair.value.real(), 1, m[0], m[1]));
   constexpr double round_off_share = 1e-7;
   const double floor = round_off_share * (pair.dense ? pencil.scale() : pencil.typical_scale());
-  const double scale = (std::abs(pair.value) + floor) * std::hypot(petsc::norm(m[0]), petsc::norm(m[1]));
+  const double scale =
+      (std::max(std::abs(pair.value), least) + floor) * std::hypot(petsc::norm(m[0]), petsc::norm(m[1]));
 
   // The rows of a sliver have far more round-off than the others, so each row gets a floor of its own.
   const petsc::Vector scales = petsc::zero_like(pair.real);

@@ -21,7 +21,7 @@ std::vector<Eigenpair> converged_pairs(EPS solver);
 void sort_ascending(std::vector<Eigenpair>& pairs);
 
 /// |K q - lambda M q| / (|lambda| |M q|), with a floor under the divisor that stands for the round-off in K q and
-/// gives rigid modes a scale.
-double residual_of(const Pencil& pencil, const Eigenpair& pair);
+/// gives rigid modes a scale. `least` stands in for a smaller |lambda|.
+double residual_of(const Pencil& pencil, const Eigenpair& pair, double least = 0);
 
 }  // namespace splinedyn::solvers

@@ -32,10 +32,10 @@ class Subspace {
     owned_.push_back(std::move(vector));
   }
 
-  /// The eigenpairs of the pencil within the subspace.
-  std::vector<Eigenpair> ritz_pairs(const Pencil& pencil) const {
+  /// The eigenpairs of the pencil within the subspace, with a form of its stiffness.
+  std::vector<Eigenpair> ritz_pairs(const Pencil& pencil, Mat stiffness) const {
     std::vector<Eigenpair> pairs =
-        dense_pairs(PETSC_COMM_SELF, projected(pencil.stiffness()), projected(pencil.mass()), pencil.symmetric());
+        dense_pairs(PETSC_COMM_SELF, projected(stiffness), projected(pencil.mass()), pencil.symmetric());
     for (Eigenpair& pair : pairs) {
       for (petsc::Vector* part : {&pair.real, &pair.imaginary}) {
         if (!*part) continue;
@@ -130,7 +130,7 @@ std::vector<Eigenpair> nearest_pairs(EPS first, petsc::EigenSolver& further, con
     if (round == 0) further = further_solver(first, pencil, target);
     check(EPSSetDeflationSpace(further, static_cast<PetscInt>(found.vectors().size()), found.vectors().data()));
   }
-  return found.ritz_pairs(pencil);
+  return found.ritz_pairs(pencil, pencil.stiffness());
 }
 
 /// The number of modes below a limit, lowered until it parts no repeated eigenvalue and no complex pair.
@@ -219,6 +219,12 @@ std::vector<Eigenpair> Eigensolver::some_pairs(const Warn& warn) {
   pairs.resize(count);
   sort_ascending(pairs);
   return pairs;
+}
+
+std::vector<Eigenpair> refined_pairs(const Pencil& pencil, const std::vector<Eigenpair>& pairs) {
+  Subspace found;
+  for (const Eigenpair& pair : pairs) found.add(petsc::copy_of(pair.real));
+  return found.ritz_pairs(pencil, pencil.unassembled_stiffness());
 }
 
 void require_room_for_spectrum(MPI_Comm comm, double size) {

@@ -27,6 +27,10 @@ class Eigensolver {
   petsc::EigenSolver further_;  ///< it shares the factors of the first, and would take them along
 };
 
+/// The best pairs within the span of some real ones, under the unassembled stiffness. That squares the error from
+/// the round-off in the matrix. Collective.
+std::vector<Eigenpair> refined_pairs(const Pencil& pencil, const std::vector<Eigenpair>& pairs);
+
 /// Throws unless the dense matrices of a whole spectrum fit in memory. Collective.
 void require_room_for_spectrum(MPI_Comm comm, double size);
 

@@ -62,14 +62,6 @@ void check_first_elastic_mode(const model::Discretization& model, const Pencil& 
   if (std::ssize(pairs) <= rigid) return;
 
   const Eigenpair& first = pairs[rigid];
-  if (const double lowest = pairs[0].value.real();
-      model.space().is_cut() && -lowest > 0.01 * std::abs(first.value))
-    throw solution_error(
-        "round-off spoils the modes, and gives a rigid one the eigenvalue {:.3g}: a face has a sliver or a "
-        "singular "
-        "point that is far too fine; change -element_size or -degree",
-        lowest);
-
   const double noise = pencil.round_off(first.real);
   const double error = pencil.matrix_error(first.real);
   // In a mechanism, the matrix and the forces of the elements agree on an eigenvalue of next to nothing.
@@ -83,6 +75,30 @@ void check_first_elastic_mode(const model::Discretization& model, const Pencil& 
         fmt::format("mode {} is no rigid motion, but round-off of about {:.1g} blurs its eigenvalue of {:.3g}: "
                     "the structure is a mechanism, or has elements that are far too small or thin beside its size",
                     rigid + 1, std::max(noise, error), first.value.real()));
+}
+
+/// A rigid mode is accurate enough if it is so beside the first elastic one.
+double scale_of_rigid_modes(const std::vector<Eigenpair>& pairs, int rigid) {
+  if (rigid == 0 || std::ssize(pairs) <= rigid) return 0;
+  const double elastic = std::abs(pairs[rigid].value);
+  return std::abs(pairs[rigid - 1].value) < 0.1 * elastic ? elastic : 0;
+}
+
+/// The slivers of faces leave much round-off in the matrix.
+std::vector<Eigenpair> without_round_off(const Pencil& pencil, const std::vector<Eigenpair>& pairs, int rigid) {
+  std::vector<Eigenpair> refined = refined_pairs(pencil, pairs);
+  if (std::ssize(pairs) <= rigid) return refined;
+
+  // What is left is below the square of the change, over the distance to the modes that have not been found.
+  const double first = std::abs(refined[rigid].value);
+  for (int k = 0; k <= rigid; ++k)
+    if (const double change = std::abs(refined[k].value - pairs[k].value); change > 0.1 * first)
+      throw solution_error(
+          "round-off changes an eigenvalue by {:.3g}, and spoils the first elastic one of {:.3g}: a face has a "
+          "sliver or a "
+          "singular point that is far too fine, or a part is a mechanism; change -element_size or -degree",
+          change, first);
+  return refined;
 }
 
 }  // namespace
@@ -114,10 +130,14 @@ void ModalAnalysis::solve() {
   std::vector<Eigenpair> pairs = all_ ? solver_.all_pairs() : solver_.some_pairs(model_.warn());
   spectrum_.solver_seconds = MPI_Wtime() - clock_;
 
+  const int rigid = rigid_modes(model_);
+  const double least = scale_of_rigid_modes(pairs, rigid);
+  const bool is_refined = model_.space().is_cut() && !all_;
   Spectrum found = spectrum_;
   for (const Eigenpair& pair : pairs) {
-    const double residual = residual_of(pencil_, pair);
-    found.eigenvalues.push_back(pair.value);
+    // The refinement answers for the round-off, so a residual of ten times that is not held against the solver.
+    const double blur = is_refined ? 10 * pencil_.round_off(pair.real) / largest_residual : 0;
+    const double residual = residual_of(pencil_, pair, std::max(least, blur));
     found.residuals.push_back(residual);
     if (!(residual <= largest_residual))
       throw solution_error(
@@ -125,9 +145,12 @@ void ModalAnalysis::solve() {
           "-st_ksp_* options, or move -eps_target off zero",
           found.residuals.size(), residual);
   }
+  if (is_refined) pairs = without_round_off(pencil_, pairs, rigid);
+  for (const Eigenpair& pair : pairs) found.eigenvalues.push_back(pair.value);
+
   require_positive(model_, pencil_, pairs.front());
-  warn_of_growth(found, pencil_, rigid_modes(model_), model_.warn());
-  check_first_elastic_mode(model_, pencil_, pairs, model_.warn());
+  warn_of_growth(found, pencil_, rigid, model_.warn());
+  if (!is_refined) check_first_elastic_mode(model_, pencil_, pairs, model_.warn());
 
   pairs_ = std::move(pairs);
   spectrum_ = std::move(found);

@@ -69,22 +69,29 @@ double Pencil::round_off(Vec mode) const {
   return std::numeric_limits<double>::epsilon() * sum / std::abs(petsc::dot(terms, mode));
 }
 
+petsc::Matrix Pencil::unassembled_stiffness() const {
+  const auto failed = std::make_shared<bool>();
+  const auto terms = std::make_shared<model::DiscreteModel::InternalTerms>(
+      model_.internal_terms(plain_method(model_), {.linear = true, .failed = failed.get()}));
+  return petsc::make_shell(comm(), reduction_.local_size(), [this, failed, terms](Vec q, Vec r) {
+    // So small a displacement yields nowhere.
+    constexpr double amplitude = 0x1p-100;
+    reduction_.expand(q, full_in_);
+    check(VecScale(full_in_, amplitude));
+    check(VecSet(full_out_, 0.0));
+    for (const auto& term : terms->all)
+      term->add_force(petsc::Read(full_in_).data(), {0, Update::trial}, 1 / amplitude,
+                      petsc::Write(full_out_).data());
+    reduction_.reduce(full_out_, r);
+  });
+}
+
 double Pencil::matrix_error(Vec mode) const {
   // A weak support may load the structure at rest.
   if (model_.problem().weak()) return 0;
 
-  // So small a displacement yields nowhere.
-  constexpr double amplitude = 0x1p-100;
-  reduction_.expand(mode, full_in_);
-  check(VecScale(full_in_, amplitude));
-  check(VecSet(full_out_, 0.0));
-  bool failed = false;
-  for (const auto& term : model_.internal_terms(plain_method(model_), {.linear = true, .failed = &failed}).all)
-    term->add_force(petsc::Read(full_in_).data(), {0, Update::trial}, 1 / amplitude,
-                    petsc::Write(full_out_).data());
-
   const petsc::Vector image = reduction_.make_vector();
-  reduction_.reduce(full_out_, image);
+  check(MatMult(unassembled_stiffness(), mode, image));
   const double energy = petsc::dot(image, mode);
   check(MatMult(stiffness_, mode, image));
   const double error = petsc::dot(image, mode) - energy;

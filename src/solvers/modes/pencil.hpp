@@ -39,6 +39,8 @@ class Pencil {
   /// The change of that eigenvalue if the stiffness is replaced by the forces of the elements. It shows the
   /// round-off that has gone into the matrix where large entries cancel.
   double matrix_error(Vec mode) const;
+  /// The stiffness as an operator, by those forces. Between smooth fields it has far less round-off.
+  petsc::Matrix unassembled_stiffness() const;
 
   /// The same vector on any number of ranks, up to the choice of the free coordinates.
   petsc::Vector noise(unsigned seed) const;
