@@ -43,6 +43,22 @@ def test_a_run_follows_the_lowest_mode(program, mesh):
     assert history["c"] == pytest.approx(1.05571276 * np.cos(omega * history["time"]), abs=2e-3)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_random_faces_move_alike_with_either_mass_and_on_any_ranks(program, seed):
+    rng = np.random.default_rng(seed)
+    x, y = rng.uniform(0.3, 0.7, 2)
+    outline = faces.polygon((0, 0), (1, 0), (1, rng.uniform(0.8, 1)), (rng.uniform(0.2, 0.8), 1.2), (0, 1))
+    geometry = program.write("a.igs", cad.iges([plane(outline, circle(x, y, rng.uniform(0.05, 0.15)))]))
+    case = dict(STEEL, model="shell", thickness=0.03, geometry_file=geometry, elements=24, degree=(3, 4, 3)[seed])
+    case.update(bc_a_type="clamped", bc_a_where="y == 0 || x == 1", initial_velocity_z="y^2 * (1 - x)^2")
+    case.update(probe_p=(0, 1, 0), ts_max_time=3e-3, output_rows=10)
+
+    one, three = (program("run", **case, ranks=ranks) for ranks in (1, 3))
+    assert one["mass_type"] == "symmetric_dual"
+    assert three["probes"]["p"][2] == pytest.approx(one["probes"]["p"][2], rel=1e-9)
+    assert one["probes"]["p"][2] == pytest.approx(program("run", **case, mass_type="consistent")["probes"]["p"][2], rel=2e-3)
+
+
 DENT = dict(element_size=0.05, material_yield=4e7, material_hardening=1e8, load_air_force=(0, 0, 0))
 DENT.update(contact_ball_type="sphere", contact_ball_radius=0.06, contact_ball_at=(0.175, 0.1, 0.0405))
 DENT.update(contact_ball_displacement=(5, 0, -40), contact_ball_friction=0.3, ts_max_time=1, output_rows=10**6)

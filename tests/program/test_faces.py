@@ -189,6 +189,21 @@ def test_a_neck_below_the_size_of_an_element_is_reported(program, drawn):
     assert "neck" not in program("info", **SHEET, geometry_file=geometry, element_size=0.02).stderr
 
 
+def test_sheared_parameter_lines_are_reported(program, drawn):
+    case = dict(SHEET, geometry_fit="on")
+    assert "under 10 degrees" in program("info", **case, geometry_file=drawn(shapes.quad((0, 0), (4, 0), (5, 0.1), (1, 0.1)))).stderr
+    assert "degrees" not in program("info", **case, geometry_file=drawn(shapes.quad((0, 0), (4, 0), (5, 0.5), (1, 0.5)))).stderr
+
+
+def test_a_shallow_ripple_is_followed(program, drawn):
+    """It turns by too little to count as a bend."""
+    x = np.linspace(0, 1, 43)
+    points = [(a, y, 0.001 * np.exp(-(((a - 0.4) / 0.03) ** 2))) for y in (0, 1) for a in x]
+    patch = shapes.Patch((3, 1), ([0] * 3 + list(np.linspace(0, 1, 41)) + [1] * 3, [0, 0, 1, 1]), points)
+    result = program("info", **SHEET, geometry_file=drawn(patch), elements=4)
+    assert result["largest_deviation"] < 0.05 * SHEET["thickness"]
+
+
 def test_faces_of_a_solid(program):
     geometry = program.write("a.stp", cad.step(faces.brick(3, 2, 0.1), senses=[True] * 6, solid=True))
     case = dict(STEEL, geometry_file=geometry)

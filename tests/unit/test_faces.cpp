@@ -1,6 +1,7 @@
 #include <numbers>
 
 #include "geometry/curve_fit.hpp"
+#include "model/critical_step.hpp"
 #include "space/cut_mesh.hpp"
 #include "support.hpp"
 
@@ -34,6 +35,27 @@ std::vector<Nurbs> warped_faces() {
   for (int k = 0; k < 2; ++k)
     nets[k].trimming = std::make_shared<geometry::Trimming>(geometry::Trimming{loops[k]});
   return nets;
+}
+
+/// The sum of a force or a momentum, and of its moment about the origin.
+std::array<double, 6> resultants(const space::Space& space, Vec u, Vec f) {
+  std::map<space::Dof, std::array<Point, 2>> nodes;  // the position and the force
+  space.for_each_owned([&](const space::Dof& dof, PetscInt k) {
+    const space::PieceSpace& piece = space.piece(dof.piece);
+    if (piece.cut()->is_idle({dof.i, dof.j})) return;
+    auto& [x, force] = nodes[{dof.piece, dof.i, dof.j, 0}];
+    x[dof.component] = piece.control_point({dof.i, dof.j})[dof.component] + petsc::Read(u)[k];
+    force[dof.component] = petsc::Read(f)[k];
+  });
+  std::array<double, 6> sums{};
+  for (const auto& [dof, node] : nodes) {
+    for (int c = 0; c < 3; ++c) {
+      sums[c] += node[1][c];
+      sums[3 + c] += cross(node[0], node[1])[c];
+    }
+  }
+  mpi::sum(space.comm(), sums);
+  return sums;
 }
 
 TEST_CASE("cut cells integrate polynomials with few positive weights", "[faces]") {
@@ -78,24 +100,30 @@ TEST_CASE("the force of faces is a gradient, and conserves both momenta", "[face
         Approx(-petsc::dot(f, direction)).epsilon(1e-6));
   CHECK(tangent_error(fixture, model::internal_forces, u, direction, 1e-7) < 1e-6);
 
-  std::map<space::Dof, std::array<Point, 2>> nodes;  // the position and the force
-  space.for_each_owned([&](const space::Dof& dof, PetscInt k) {
-    const space::PieceSpace& piece = space.piece(dof.piece);
-    if (piece.cut()->is_idle({dof.i, dof.j})) return;
-    auto& [x, force] = nodes[{dof.piece, dof.i, dof.j, 0}];
-    x[dof.component] = piece.control_point({dof.i, dof.j})[dof.component] + petsc::Read(u)[k];
-    force[dof.component] = petsc::Read(f)[k];
-  });
-  std::array<double, 6> sums{};
-  for (const auto& [dof, node] : nodes) {
-    for (int c = 0; c < 3; ++c) {
-      sums[c] += node[1][c];
-      sums[3 + c] += cross(node[0], node[1])[c];
-    }
-  }
-  mpi::sum(space.comm(), sums);
   const double scale = petsc::norm(f);
-  for (const double sum : sums) CHECK(std::abs(sum) < 1e-11 * scale);
+  for (const double sum : resultants(space, u, f)) CHECK(std::abs(sum) < 1e-11 * scale);
+}
+
+TEST_CASE("tumbling faces keep both momenta under the lumped mass", "[faces]") {
+  Fixture fixture("-geometry_type rectangle -model shell -elements 30 -thickness 0.01", warped_faces(),
+                  {.method = model::Method{Quadrature::lean, true, true}});
+  const space::Space& space = fixture.space();
+  const petsc::Vector u = space.make_vector();
+  const petsc::Vector momentum = space.make_vector();
+  const auto spin = [](const Point& x, double) { return cross(Point{0.3, 0.1, 0.5}, x) + Point{0.1, 0, 0}; };
+  fixture.mass().apply(fixture.project_freely(spin), momentum);
+  const std::array<double, 6> first = resultants(space, u, momentum);
+
+  const double dt =
+      1.6 /
+      std::sqrt(model::StiffnessProbe(fixture, fixture.mass(), u).largest_eigenvalue(model::Accuracy::rough));
+  for (int step = 0; step < 200; ++step) {
+    petsc::check(VecAXPY(u, dt, inverse_of(fixture.mass(), momentum)));
+    petsc::check(VecAXPY(momentum, -dt, fixture.resistance(u, model::internal_forces)));
+  }
+  REQUIRE(petsc::largest_entry(u) > 0.1);
+  const std::array<double, 6> last = resultants(space, u, momentum);
+  for (int k = 0; k < 6; ++k) CHECK(last[k] == Approx(first[k]).epsilon(1e-10));
 }
 
 TEST_CASE("the lumped mass of faces is symmetric, positive, and exact for a uniform acceleration", "[faces]") {
