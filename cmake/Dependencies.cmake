@@ -44,7 +44,7 @@ if(SPLINEDYN_OPENCASCADE)
   find_path(OPENCASCADE_INCLUDE_DIR STEPControl_Reader.hxx PATH_SUFFIXES opencascade)
   set(OPENCASCADE_LIBRARIES)
   # Open CASCADE 7.8 renamed the two translators, and made one library of those for STEP.
-  foreach(names TKernel TKMath TKG2d TKG3d TKGeomBase TKBRep TKTopAlgo TKXSBase "TKDEIGES;TKIGES" "TKDESTEP;TKSTEP"
+  foreach(names TKernel TKMath TKG2d TKG3d TKGeomBase TKBRep TKTopAlgo TKOffset TKXSBase "TKDEIGES;TKIGES" "TKDESTEP;TKSTEP"
                 "TKDESTEP;TKSTEPBase")
     list(GET names -1 name)
     find_library(OPENCASCADE_${name} NAMES ${names})

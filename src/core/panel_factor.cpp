@@ -3,6 +3,7 @@
 #include <Eigen/SparseCholesky>
 #include <array>
 #include <numeric>
+#include <ranges>
 #include <span>
 
 #include "core/subnormals.hpp"
@@ -160,10 +161,10 @@ void PanelFactor::forward(T* x) const {
 
 template <class T>
 void PanelFactor::backward(T* x) const {
-  for (auto panel = panels_.rbegin(); panel != panels_.rend(); ++panel) {
-    with_constant<widest_panel>(panel->width, [&](auto width) {
+  for (const Panel& panel : std::views::reverse(panels_)) {
+    with_constant<widest_panel>(panel.width, [&](auto width) {
       if constexpr (width > 0)
-        backward_panel<width>(&indices_[panel->first_index], &values_[panel->first_value], panel->rows, x);
+        backward_panel<width>(&indices_[panel.first_index], &values_[panel.first_value], panel.rows, x);
     });
   }
 }

@@ -3,7 +3,7 @@
 namespace splinedyn::geometry {
 
 std::vector<double> Trimming::packed() const {
-  std::vector<double> numbers{tolerance, thickness, of_closed_skin ? 1.0 : 0.0};
+  std::vector<double> numbers{tolerance, thickness, parting, of_closed_skin ? 1.0 : 0.0};
   for (const Loop& loop : loops) {
     numbers.push_back(static_cast<double>(loop.size()));
     for (const ParameterCurve& curve : loop) {
@@ -17,8 +17,8 @@ std::vector<double> Trimming::packed() const {
 }
 
 Trimming Trimming::unpacked(const std::vector<double>& numbers) {
-  Trimming trimming{{}, numbers[0], numbers[1], numbers[2] != 0};
-  for (auto next = numbers.begin() + 3; next != numbers.end();) {
+  Trimming trimming{{}, numbers[0], numbers[1], numbers[2], numbers[3] != 0};
+  for (auto next = numbers.begin() + 4; next != numbers.end();) {
     for (ParameterCurve& curve : trimming.loops.emplace_back(static_cast<std::size_t>(*next++))) {
       const int degree = static_cast<int>(*next++);
       std::vector<Parameter> points(static_cast<std::size_t>(*next++));

@@ -12,6 +12,7 @@ struct Trimming {
 
   double tolerance = 0;  ///< to which the file takes its edges to be known
   double thickness = 0;  ///< that has been measured on a sheet-metal solid
+  double parting = 0;    ///< of its faces at a sharp bend, now that they have moved to the middle
 
   bool of_closed_skin = false;  ///< whether it bounds a solid whose faces are all there
 

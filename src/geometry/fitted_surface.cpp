@@ -154,7 +154,7 @@ void find_joints(const std::vector<Draft>& drafts, double tolerance, Surface& su
 }
 
 /// Of what the file has said of its solids.
-void warn_of_solids(const Surface& surface, const std::vector<Nurbs>& nets, double tolerance, const Warn& warn) {
+void warn_of_solids(const Surface& surface, const std::vector<Nurbs>& nets, const Warn& warn) {
   const auto is_amiss = [&](const Edge& edge) {
     const Nurbs& net = nets[surface.pieces[edge.piece].patch];
     return net.trimming && net.trimming->of_closed_skin;
@@ -169,11 +169,26 @@ void warn_of_solids(const Surface& surface, const std::vector<Nurbs>& nets, doub
                     "unless two solids touch there, a face has been misread, so check the area",
                     surface.pieces[edge->piece].patch, x.x, x.y, x.z));
   }
+}
 
-  const double thickness = nets[0].trimming ? nets[0].trimming->thickness : 0;
-  if (thickness > tolerance && surface.parts > 1)
-    warn(fmt::format("a sheet falls apart at a bend with no radius, unless -geometry_tolerance is {:.3g}",
-                     thickness));
+double tolerance_of(const std::vector<Nurbs>& nets, const Joining& joining, double size, const Warn& warn) {
+  double of_file = 0;
+  double parting = 0;
+  for (const Nurbs& net : nets) {
+    if (!net.trimming) continue;
+    of_file = std::max(of_file, net.trimming->tolerance);
+    parting = std::max(parting, net.trimming->parting);
+  }
+
+  const double usual = std::clamp(2 * of_file, least_tolerance * size, largest_tolerance * size);
+  const double needed = 1.1 * parting;
+  if (joining.tolerance > 0 && joining.tolerance < parting)
+    warn(fmt::format("the sheet falls apart at a bend with no radius, unless -geometry_tolerance is {:.3g}",
+                     needed));
+  if (joining.tolerance == 0 && needed > usual)
+    warn(fmt::format("the sheet has a bend with no radius, so all edges within {:.3g} of each other are joined",
+                     needed));
+  return joining.tolerance > 0 ? joining.tolerance : std::max(usual, needed);
 }
 
 }  // namespace
@@ -199,19 +214,16 @@ Surface make_fitted_surface(std::vector<Nurbs> nets, const std::vector<MeshWish>
                             const Warn& warn) {
   Surface surface;
   std::vector<Draft> drafts;
-  double of_file = 0;
   for (Nurbs& net : nets) {
     validate(net);
     add_drafts(net, surface.patches++, drafts);
-    if (net.trimming) of_file = std::max(of_file, net.trimming->tolerance);
   }
   fit_pieces(drafts, nets, wishes, surface);
   surface.measure();
 
-  const double usual = std::clamp(2 * of_file, least_tolerance * surface.size, largest_tolerance * surface.size);
-  find_joints(drafts, joining.tolerance > 0 ? joining.tolerance : usual, surface, warn);
+  find_joints(drafts, tolerance_of(nets, joining, surface.size, warn), surface, warn);
   find_parts(surface, warn);
-  warn_of_solids(surface, nets, joining.tolerance, warn);
+  warn_of_solids(surface, nets, warn);
   return surface;
 }
 

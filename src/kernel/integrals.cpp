@@ -23,7 +23,7 @@ void with_field(const space::Space& space, const SurfaceField& field, const Swee
         const int piece = column.seats[lane].piece;
         const Jet<Point> x = space.piece(piece).geometry().jet(column.at(q, lane));
         try {
-          const Point value = weight > 0 ? field(piece, x.value) : Point{};
+          const Point value = weight != 0 ? field(piece, x.value) : Point{};
           for (int c = 0; c < space.components(); ++c)
             work(lane_of(fields[c], lane), value[c], norm(cross(x.u, x.v)), weight);
         } catch (...) {
@@ -38,7 +38,10 @@ void with_field(const space::Space& space, const SurfaceField& field, const Swee
 }  // namespace
 
 petsc::Vector integrate(const space::Space& space, space::Test test, const SurfaceField& field) {
-  const BoxKernel kernel(space, full_rule, test, values_only, values_only);
+  const auto as_of_the_mass = [](const space::CutMesh& mesh, int cell) {
+    return mesh.fine_points(mesh.cell(cell));
+  };
+  const BoxKernel kernel(space, full_rule, test, values_only, values_only, {}, as_of_the_mass);
   petsc::Vector f = space.make_vector();
   with_field(
       space, field, [&](const Visitor& visit) { kernel.integrate(petsc::Write(f).data(), visit); },

@@ -4,6 +4,7 @@
 
 #include "constraints/gaps.hpp"
 #include "core/jet_algebra.hpp"
+#include "model/faces/stiff_faces.hpp"
 #include "model/locking.hpp"
 #include "model/mass_choice.hpp"
 #include "model/memory.hpp"
@@ -101,6 +102,7 @@ Discretization::Discretization(MPI_Comm comm, const Problem& problem, const Mode
 
   warn_of_deviation(problem_, warn_);
   warn_of_locking(problem_, *space_, warn_);
+  if (space_->is_cut()) warn_of_stiff_faces(problem_, *space_, edges_, warn_);
   scheme_ = choose_scheme(problem_, *space_, settings.purpose != Purpose::statics, warn_);
   constraints_ = make_constraints(problem_, edges_, mesh.derivatives, *space_, test());
   if (constraints_.count() == space_->size())

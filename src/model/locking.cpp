@@ -2,7 +2,6 @@
 
 #include <numbers>
 
-#include "geometry/necks.hpp"
 #include "space/edges.hpp"
 
 namespace splinedyn::model {
@@ -48,18 +47,28 @@ double locking_along(const space::PieceSpace& piece, int direction, double thick
 void warn_of_membranes(const CheckedProblem& problem, const space::Space& space, const Warn& warn) {
   double worst = 0;
   int patch = 0;
+  const auto note = [&](int piece, double locking) {
+    if (locking <= worst) return;
+    worst = locking;
+    patch = problem.surface.pieces[piece].patch;
+  };
+
+  double area = 0;
+  double locked_area = 0;
   for (int p = 0; p < std::ssize(space.pieces()); ++p) {
-    for (int d = 0; d < 2; ++d) {
-      const double locking =
-          space.is_cut()
-              ? space.piece(p).cut()->face().locking
-              : locking_along(space.piece(p), d, problem.section_of(p).data().thickness, problem.surface.size);
-      if (locking <= worst) continue;
-      worst = locking;
-      patch = problem.surface.pieces[p].patch;
+    const space::PieceSpace& piece = space.piece(p);
+    if (space.is_cut()) {
+      area += piece.area();
+      locked_area += std::min(1.0, piece.cut()->face().locking) * piece.area();
+      note(p, piece.cut()->face().locking);
+      continue;
     }
+    for (int d = 0; d < 2; ++d)
+      note(p, locking_along(piece, d, problem.section_of(p).data().thickness, problem.surface.size));
   }
 
+  // A stiff fillet does no more harm than its share of the area.
+  if (space.is_cut() && locked_area <= doubtful_locking * area) return;
   if (worst <= doubtful_locking) return;
   warn(fmt::format(
       "membrane locking: patch {} is so thin and curved for its mesh that it may be {} too stiff in bending; "
@@ -82,50 +91,10 @@ void warn_of_junctions(const CheckedProblem& problem, const space::Space& space,
   }
 }
 
-void warn_of_necks(const CheckedProblem& problem, const Warn& warn) {
-  for (const geometry::Piece& piece : problem.surface.pieces)
-    if (const std::optional<Point> x = geometry::find_neck(piece))
-      return warn(
-          fmt::format("a part of patch {} hangs on a neck near ({:.6g}, {:.6g}, {:.6g}) that is far narrower than "
-                      "an element, and may be far too stiff; refine -{}, or make the neck a face of its own",
-                      piece.patch, x->x, x->y, x->z, problem.mesh_option(piece.patch)));
-}
-
-/// No mesh on such lines can twist freely. A corner, or a face of a few elements, does little harm.
-void warn_of_shear(const CheckedProblem& problem, const Warn& warn) {
-  constexpr double least_sine = 0.17;
-  constexpr double harmless_share = 0.03;
-  constexpr int few_elements = 4;
-  for (const geometry::Piece& piece : problem.surface.pieces) {
-    const geometry::Box box = piece.mapping.bounds();
-    if (norm(box[1] - box[0]) < few_elements * piece.face->element_size) continue;
-
-    double sheared = 0;
-    Point place{};
-    for_each_point(*piece.face, 2, [&](const space::Parameter& at, double weight) {
-      const Jet<Point> x = piece.mapping.jet(at);
-      const double area = norm(cross(x.u, x.v));
-      if (area >= least_sine * norm(x.u) * norm(x.v)) return;
-      sheared += weight * area;
-      place = x.value;
-    });
-    if (sheared > harmless_share * piece.face->area)
-      return warn(
-          fmt::format("the file's parameter lines on patch {} meet at under 10 degrees near ({:.6g}, {:.6g}, "
-                      "{:.6g}), which may "
-                      "make it far too stiff; compare with a finer -{}, or draw the face anew",
-                      piece.patch, place.x, place.y, place.z, problem.mesh_option(piece.patch)));
-  }
-}
-
 }  // namespace
 
 void warn_of_locking(const CheckedProblem& problem, const space::Space& space, const Warn& warn) {
   if (problem.theory.is_shell() && problem.theory.built_in()) warn_of_membranes(problem, space, warn);
-  if (space.is_cut()) {
-    warn_of_necks(problem, warn);
-    warn_of_shear(problem, warn);
-  }
   if (!problem.theory.is_shell() && problem.theory.bends() && !space.is_cut())
     warn_of_junctions(problem, space, warn);
 }

@@ -93,13 +93,16 @@ bool CutMesh::is_idle(const Slot& slot) const {
   return place < active_.size() ? !active_[place] : place >= active_.size() + spares_.size();
 }
 
+CellPoints CutMesh::fine_points(const geometry::Cell& cell) const {
+  const int along = cell.slabs.empty() ? degree_[0] + 1 : degree_[0] + degree_[1] + 2;
+  return points_on(face_.slabs_of(cell), spline::gauss(along), spline::gauss(degree_[1] + 1));
+}
+
 const CellPoints& CutMesh::rule_of(int number) const {
   const auto [known, is_new] = rules_.try_emplace(number);
   const geometry::Cell& own = cell(number);
   if (is_new)
-    known->second = own.slabs.empty() ? points_on(face_.slabs_of(own), spline::gauss(degree_[0] + 1),
-                                                  spline::gauss(degree_[1] + 1))
-                                      : positive_rule(own.slabs, 2 * std::ranges::max(degree_));
+    known->second = own.slabs.empty() ? fine_points(own) : positive_rule(own.slabs, 2 * std::ranges::max(degree_));
   return known->second;
 }
 

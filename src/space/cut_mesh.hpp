@@ -48,6 +48,9 @@ class CutMesh {
   const CellPoints& rule_of(int cell) const;
   int most_points() const { return polynomials_of(2 * std::ranges::max(degree_)); }
 
+  /// Many more points, which integrate the product of two functions on a cell, or on a whole element.
+  CellPoints fine_points(const geometry::Cell& cell) const;
+
  private:
   void split(const Slot& spline);
   std::vector<int> cells_in(const Rect& elements) const;

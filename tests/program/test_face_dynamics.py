@@ -27,6 +27,7 @@ def test_a_tumbling_shell_keeps_its_energy(program):
     result = program("run", **case, **spin)
     history = result.history
     assert result["energy_error"] < 1e-5
+    assert "added" not in result.stderr
     assert history["kinetic_energy"][-1] == pytest.approx(history["kinetic_energy"][0], rel=0.01)
 
 
@@ -56,7 +57,8 @@ def test_random_faces_move_alike_with_either_mass_and_on_any_ranks(program, seed
     one, three = (program("run", **case, ranks=ranks) for ranks in (1, 3))
     assert one["mass_type"] == "symmetric_dual"
     assert three["probes"]["p"][2] == pytest.approx(one["probes"]["p"][2], rel=1e-9)
-    assert one["probes"]["p"][2] == pytest.approx(program("run", **case, mass_type="consistent")["probes"]["p"][2], rel=2e-3)
+    exact = program("run", **case, mass_type="consistent")
+    assert one["probes"]["p"][2] == pytest.approx(exact["probes"]["p"][2], rel=2e-3)
 
 
 DENT = dict(element_size=0.05, material_yield=4e7, material_hardening=1e8, load_air_force=(0, 0, 0))
@@ -95,6 +97,12 @@ def test_fields_cover_the_material_alone(program):
     x, y, z = first["position"].T
     skin = np.abs(z) < 1e-12
     assert np.hypot(x - 0.17, y - 0.1)[skin].min() == pytest.approx(0.05, abs=1e-9)
+    assert first["displacement"][:, 0] == pytest.approx(1e-4 * z, abs=1e-6 * 5e-6)
 
-    # The field times a function has a degree more than the points of a cut cell integrate.
-    assert first["displacement"][:, 0] == pytest.approx(1e-4 * z, abs=2e-5 * 5e-6)
+
+def test_a_part_that_starts_turned_has_no_strain(program):
+    turn = dict(initial_displacement_y="1 - z - y", initial_displacement_z="y - z")
+    case = dict(STEEL, thickness=0.002, geometry_file=EXAMPLES / "geometry" / "cutout_panel.igs", element_size=0.04)
+    result = program("run", **case, **turn, ts_max_time=1e-3)
+    assert result.history["strain_energy"].max() < 1e-9
+    assert "warning" not in result.stderr

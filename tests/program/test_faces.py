@@ -179,7 +179,16 @@ def test_a_fitted_tube_stays_round_under_pressure(program):
 @pytest.mark.parametrize("radius", [2e-3, 1e-4])
 def test_a_tiny_clamped_hole_is_no_ball_joint(program, drawn, radius):
     case = dict(SHEET, geometry_file=drawn(plane(rectangle(0, 1, 0, 1), circle(0.4, 0.45, radius))), eps_nev=1)
-    assert program("modes", **case, bc_bolt_type="clamped", bc_bolt_edge=(4, 5, 6, 7)).omega[0] > 10
+    result = program("modes", **case, bc_bolt_type="clamped", bc_bolt_edge=(4, 5, 6, 7))
+    assert result.omega[0] > 10
+    assert "-bc_bolt holds a hole near" in result.stderr
+
+
+def test_a_held_hole_is_reported_until_it_is_resolved(program, drawn):
+    case = dict(SHEET, geometry_file=drawn(plane(circle(0, 0, 1), circle(0, 0, 0.2))), bc_all="clamped")
+    for size, is_reported in ((0.2, True), (0.09, False)):
+        assert ("holds a hole" in program("info", **case, element_size=size).stderr) == is_reported
+    assert "hole" not in program("info", **dict(case, geometry_file=drawn(plane(circle(0, 0, 1)))), elements=3).stderr
 
 
 def test_a_neck_below_the_size_of_an_element_is_reported(program, drawn):
@@ -190,9 +199,10 @@ def test_a_neck_below_the_size_of_an_element_is_reported(program, drawn):
 
 
 def test_sheared_parameter_lines_are_reported(program, drawn):
-    case = dict(SHEET, geometry_fit="on")
-    assert "under 10 degrees" in program("info", **case, geometry_file=drawn(shapes.quad((0, 0), (4, 0), (5, 0.1), (1, 0.1)))).stderr
-    assert "degrees" not in program("info", **case, geometry_file=drawn(shapes.quad((0, 0), (4, 0), (5, 0.5), (1, 0.5)))).stderr
+    for width in (0.1, 0.5):
+        geometry = drawn(shapes.quad((0, 0), (4, 0), (5, width), (1, width)))
+        result = program("info", **SHEET, geometry_file=geometry, geometry_fit="on")
+        assert ("under 10 degrees" in result.stderr) == (width == 0.1)
 
 
 def test_a_shallow_ripple_is_followed(program, drawn):
@@ -217,6 +227,23 @@ def test_faces_of_a_solid(program):
     assert "measures 0.1" in program("info", **case, geometry_faces="sheet", thickness=0.2).stderr
     cube = program.write("b.stp", cad.step(faces.brick(1, 1, 1), senses=[True] * 6, solid=True))
     assert "no thin sheet" in program("info", geometry_file=cube, geometry_faces="sheet", status=2).error
+
+
+def test_a_sheet_holds_together_at_a_sharp_bend(program):
+    inner, outer = [(0.1, 0.002), (0.002, 0.002), (0.002, 0.05)], [(0.1, 0), (0, 0), (0, 0.05)]
+
+    def walls(line):
+        return [shapes.quad((a, 0, b), (c, 0, d), (c, 0.06, d), (a, 0.06, b)) for (a, b), (c, d) in zip(line, line[1:])]
+
+    ends = [[outer[k], outer[k + 1], inner[k + 1], inner[k]] for k in (0, 1)]
+    skin = walls([*outer, *inner[::-1], outer[0]])
+    skin += [shapes.quad(*((x, y, z) for x, z in end[::way])) for end in ends for y, way in ((0, -1), (0.06, 1))]
+    solid = program.write("a.stp", cad.step(skin, unit="M", senses=[True] * 10, solid=True))
+    sheet = program("modes", **STEEL, geometry_file=solid, geometry_faces="sheet", eps_nev=9)
+
+    middle = program.write("b.g2", shapes.g2(walls([(0.1, 0.001), (0.001, 0.001), (0.001, 0.05)])))
+    exact = program("modes", **STEEL, geometry_file=middle, thickness=0.002, eps_nev=9)
+    assert sheet.omega[6:9] == pytest.approx(exact.omega[6:9], rel=0.003)
 
 
 def test_all_bad_faces_are_named(program, drawn):

@@ -120,14 +120,14 @@ std::optional<Nurbs> untrimmed_net(const FileFace& face) {
   return net;
 }
 
-/// With a thickness, it moves to the middle of its sheet.
-Nurbs net_of_face(const FileFace& face, const FaceChoice& choice, double thickness, double scale) {
+Nurbs net_of_face(const FileFace& face, const FaceChoice& choice, const InSheet& sheet, double scale) {
   if (BRep_Tool::Surface(face.shape).IsNull()) throw input_error("has no surface");
-  std::optional<Nurbs> net = thickness > 0 ? std::nullopt : untrimmed_net(face);
+  std::optional<Nurbs> net = sheet.thickness > 0 ? std::nullopt : untrimmed_net(face);
   if (!net || std::ranges::max(net->degree) > limits::degree) {
-    auto [under, trimming] = trimmed_net(face.shape, -thickness / 2);
+    auto [under, trimming] = trimmed_net(face.shape, -sheet.depth);
     trimming.tolerance *= scale;
-    trimming.thickness = scale * thickness;
+    trimming.thickness = scale * sheet.thickness;
+    trimming.parting = scale * sheet.parting;
     trimming.of_closed_skin = face.solid >= 0 && choice.kind == FaceChoice::Kind::all;
     net = std::move(under);
     net->trimming = std::make_shared<const Trimming>(std::move(trimming));
@@ -152,8 +152,7 @@ void check_choice(const std::vector<FileFace>& faces, const FaceChoice& choice, 
   if (solid != faces.end() && choice.kind == FaceChoice::Kind::surfaces)
     throw input_error(
         "{}: face {} bounds a solid volume, and the model needs a midsurface; give -geometry_faces sheet for "
-        "sheet "
-        "metal, all for the skin, or a list of faces",
+        "sheet metal, all for the skin, or a list of faces",
         name, solid - faces.begin());
 }
 
@@ -180,18 +179,18 @@ std::vector<Nurbs> nets_of_faces(const std::vector<FileFace>& all, const FaceCho
   std::erase_if(faces, is_beyond_range);
   check_choice(faces, choice, name);
   const bool is_sheet = choice.kind == FaceChoice::Kind::sheet;
-  const std::vector<double> thicknesses =
-      is_sheet ? sheet_thicknesses(faces, name, warnings) : std::vector<double>(faces.size());
+  const std::vector<InSheet> sheets =
+      is_sheet ? keep_sheets(faces, name, warnings) : std::vector<InSheet>(faces.size());
 
   std::vector<Nurbs> nets;
   std::vector<std::string> flaws;
   for (int k = 0; k < std::ssize(faces); ++k) {
-    if (is_sheet ? thicknesses[k] == 0 : !has_face(choice, k)) continue;
+    if (is_sheet ? sheets[k].thickness == 0 : !has_face(choice, k)) continue;
     const auto note = [&](const std::string& flaw) {
       flaws.push_back(fmt::format("face {} {} ({})", k, flaw, place_of(faces[k], scale)));
     };
     try {
-      nets.push_back(net_of_face(faces[k], choice, thicknesses[k], scale));
+      nets.push_back(net_of_face(faces[k], choice, sheets[k], scale));
       nets.back().origin = fmt::format("{}: face {}", name, k);
     } catch (const Error& error) {
       note(error.what());

@@ -1,16 +1,21 @@
 #include "geometry/cad/sheet.hpp"
 
+#include <BRepAdaptor_Curve2d.hxx>
 #include <BRepAdaptor_Surface.hxx>
 #include <BRepGProp.hxx>
 #include <BRepLProp_SLProps.hxx>
+#include <BRepOffsetAPI_MakeOffsetShape.hxx>
 #include <BRepTools.hxx>
 #include <BRepTopAdaptor_FClass2d.hxx>
 #include <BRep_Builder.hxx>
+#include <BRep_Tool.hxx>
 #include <GProp_GProps.hxx>
 #include <IntCurvesFace_ShapeIntersector.hxx>
 #include <TopExp_Explorer.hxx>
 #include <TopTools_IndexedMapOfShape.hxx>
+#include <TopoDS.hxx>
 #include <TopoDS_Compound.hxx>
+#include <TopoDS_Shell.hxx>
 #include <algorithm>
 #include <gp_Lin.hxx>
 #include <map>
@@ -29,6 +34,12 @@ struct Sounding {
   double area;
   double depth = 0;  ///< to a face that is parallel to it, all over; 0 if there is none
 };
+
+double area_of(const TopoDS_Shape& shape) {
+  GProp_GProps measures;
+  BRepGProp::SurfaceProperties(shape, measures);
+  return measures.Mass();
+}
 
 gp_Lin inward_normal(const TopoDS_Face& face, double u, double v) {
   gp_Pnt x;
@@ -89,10 +100,8 @@ std::vector<Sounding> sound(const std::vector<FileFace>& faces, const std::vecto
   solid.Load(skin, 1e-9 * std::sqrt(whole));
   std::vector<Sounding> soundings;
   for (const int number : numbers) {
-    GProp_GProps measures;
-    BRepGProp::SurfaceProperties(faces[number].shape, measures);
     soundings.push_back(
-        {number, measures.Mass(), depth_behind(faces[number].shape, solid, 1e-6 * std::sqrt(whole))});
+        {number, area_of(faces[number].shape), depth_behind(faces[number].shape, solid, 1e-6 * std::sqrt(whole))});
   }
   std::ranges::stable_sort(soundings, std::greater(),
                            [&](const Sounding& wall) { return std::round(1e6 * wall.area / whole); });
@@ -110,44 +119,96 @@ std::vector<int> first_side(const std::vector<FileFace>& faces, const std::vecto
   return sides.groups()[0];
 }
 
-/// Enters the thickness of the side that is kept, and returns the share of the volume that this stands for. That
-/// is 0 for a solid that is mostly rim.
-double keep_side(const std::vector<FileFace>& faces, const std::vector<int>& numbers,
-                 std::vector<double>& thicknesses) {
+/// The largest distance between the unit normals on the two sides of an edge, or 0 if all edges are smooth.
+double sharpest_turn(const std::vector<FileFace>& faces, const std::vector<int>& side) {
+  constexpr double smooth = 0.02;
+  TopTools_IndexedMapOfShape edges;
+  std::map<int, gp_XYZ> first_normals;
+  double turn = 0;
+  for (const int number : side) {
+    const TopoDS_Face& face = faces[number].shape;
+    for (TopExp_Explorer next(face, TopAbs_EDGE); next.More(); next.Next()) {
+      const TopoDS_Edge& edge = TopoDS::Edge(next.Current());
+      if (BRep_Tool::Degenerated(edge)) continue;
+      const BRepAdaptor_Curve2d curve(edge, face);
+      const gp_Pnt2d at = curve.Value((curve.FirstParameter() + curve.LastParameter()) / 2);
+      const gp_XYZ normal = inward_normal(face, at.X(), at.Y()).Direction().XYZ();
+      turn = std::max(turn, (normal - first_normals.try_emplace(edges.Add(edge), normal).first->second).Modulus());
+    }
+  }
+  return turn > smooth ? turn : 0;
+}
+
+/// The faces of a side once they have moved inwards together, or none if that fails.
+std::vector<TopoDS_Face> moved_together(const std::vector<FileFace>& faces, const std::vector<int>& side,
+                                        double depth) try {
+  TopoDS_Shell shell;
+  BRep_Builder().MakeShell(shell);
+  for (const int number : side) BRep_Builder().Add(shell, faces[number].shape);
+  BRepOffsetAPI_MakeOffsetShape offset;
+  offset.PerformByJoin(shell, -depth, 1e-4 * depth, BRepOffset_Skin, false, false, GeomAbs_Intersection);
+  if (!offset.IsDone()) return {};
+
+  // The images have their orientations only within the result.
+  TopTools_IndexedMapOfShape results;
+  for (TopExp_Explorer face(offset.Shape(), TopAbs_FACE); face.More(); face.Next()) results.Add(face.Current());
+  if (results.Size() != std::ssize(side)) return {};
+  std::vector<TopoDS_Face> moved;
+  for (const int number : side) {
+    const TopTools_ListOfShape& images = offset.Generated(faces[number].shape);
+    if (images.Size() != 1 || !results.Contains(images.First())) return {};
+    moved.push_back(TopoDS::Face(results.FindKey(results.FindIndex(images.First()))));
+  }
+  return moved;
+} catch (const Standard_Failure&) {
+  return {};
+}
+
+/// Enters the side that is kept, and returns the share of the volume that this stands for. That is 0 for a solid
+/// that is mostly rim.
+double keep_side(std::vector<FileFace>& faces, const std::vector<int>& numbers, std::vector<InSheet>& kept) {
   TopoDS_Compound skin;
   BRep_Builder().MakeCompound(skin);
   for (const int number : numbers) BRep_Builder().Add(skin, faces[number].shape);
-  GProp_GProps surface, body;
-  BRepGProp::SurfaceProperties(skin, surface);
+  const double whole = area_of(skin);
+  GProp_GProps body;
   BRepGProp::VolumeProperties(skin, body);
 
-  std::vector<Sounding> walls = sound(faces, numbers, skin, surface.Mass());
+  std::vector<Sounding> walls = sound(faces, numbers, skin, whole);
   const double thickness = walls[0].depth;
   if (thickness == 0) return 0;
   std::erase_if(walls,
                 [&](const Sounding& wall) { return std::abs(wall.depth / thickness - 1) > same_thickness; });
+  std::vector<int> side;
+  for (const int k : first_side(faces, walls)) side.push_back(walls[k].face);
 
+  const double depth = thickness / 2;
+  const double parting = depth * sharpest_turn(faces, side);
+  const std::vector<TopoDS_Face> moved =
+      parting > 0 ? moved_together(faces, side, depth) : std::vector<TopoDS_Face>();
   double middle = 0;
-  for (const int k : first_side(faces, walls)) {
-    thicknesses[walls[k].face] = thickness;
-    middle += walls[k].area * growth_at(faces[walls[k].face].shape, thickness / 2);
+  for (std::size_t k = 0; k < side.size(); ++k) {
+    TopoDS_Face& face = faces[side[k]].shape;
+    if (!moved.empty()) face = moved[k];
+    kept[side[k]] = moved.empty() ? InSheet{thickness, depth, parting} : InSheet{thickness};
+    middle += area_of(face) * growth_at(face, kept[side[k]].depth);
   }
-  return middle < 0.25 * surface.Mass() ? 0 : middle * thickness / std::abs(body.Mass());
+  return middle < 0.25 * whole ? 0 : middle * thickness / std::abs(body.Mass());
 }
 
 }  // namespace
 
-std::vector<double> sheet_thicknesses(const std::vector<FileFace>& faces, const std::string& name,
-                                      std::vector<std::string>& warnings) {
+std::vector<InSheet> keep_sheets(std::vector<FileFace>& faces, const std::string& name,
+                                 std::vector<std::string>& warnings) {
   std::map<int, std::vector<int>> solids;
   for (int k = 0; k < std::ssize(faces); ++k) solids[faces[k].solid].push_back(k);
   if (solids.contains(-1))
     throw option_error("geometry_faces", "sheet is for solids, and face {} of {} belongs to none", solids[-1][0],
                        name);
 
-  std::vector<double> thicknesses(faces.size());
+  std::vector<InSheet> kept(faces.size());
   for (const auto& [solid, numbers] : solids) {
-    const double share = keep_side(faces, numbers, thicknesses);
+    const double share = keep_side(faces, numbers, kept);
     if (!(std::abs(share - 1) < 0.1))
       throw option_error(
           "geometry_faces",
@@ -160,7 +221,7 @@ std::vector<double> sheet_thicknesses(const std::vector<FileFace>& faces, const 
                       "change of thickness is left out",
                       name, 100 * share, numbers[0]));
   }
-  return thicknesses;
+  return kept;
 }
 
 }  // namespace splinedyn::geometry

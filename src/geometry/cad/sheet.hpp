@@ -5,10 +5,17 @@
 
 namespace splinedyn::geometry {
 
-/// For each face, the thickness of its solid if it belongs to the side that is kept, and otherwise 0. That is the
-/// side of the largest face. Throws for a solid that is no sheet of one thickness, and warns of one that has more
-/// to it.
-std::vector<double> sheet_thicknesses(const std::vector<FileFace>& faces, const std::string& name,
-                                      std::vector<std::string>& warnings);
+/// All of it is zero for a face that is not kept.
+struct InSheet {
+  double thickness = 0;
+  double depth = 0;    ///< of the middle, to which the face has yet to move
+  double parting = 0;  ///< of the faces as they do so, at the sharpest bend with no radius
+};
+
+/// Keeps the side of each solid that has its largest face. A side with a sharp bend is moved to the middle at
+/// once, where its faces are cut or extended to meet, unless that fails. Throws for a solid that is no sheet of
+/// one thickness, and warns of one that has more to it.
+std::vector<InSheet> keep_sheets(std::vector<FileFace>& faces, const std::string& name,
+                                 std::vector<std::string>& warnings);
 
 }  // namespace splinedyn::geometry

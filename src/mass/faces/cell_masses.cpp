@@ -110,10 +110,7 @@ MatrixXd CellMasses::of_inner_element(const std::array<int, 2>& element) const {
 }
 
 MatrixXd CellMasses::matrix_of(const geometry::Cell& cell, const Eigen::Matrix2d& normals) const {
-  const std::array degree{piece_.basis(0).degree(), piece_.basis(1).degree()};
-  const int along = cell.slabs.empty() ? degree[0] + 1 : degree[0] + degree[1] + 2;
-  const space::CellPoints points =
-      space::points_on(piece_.cut()->face().slabs_of(cell), spline::gauss(along), spline::gauss(degree[1] + 1));
+  const space::CellPoints points = piece_.cut()->fine_points(cell);
   Eigen::VectorXd masses(points.size());
   for (int q = 0; q < std::ssize(points); ++q) {
     const Jet<Point> x = piece_.geometry().jet(points[q].at);

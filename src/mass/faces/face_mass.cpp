@@ -7,12 +7,7 @@ namespace splinedyn::mass {
 
 FaceMass::FaceMass(const space::Space& space, const constraints::Constraints& constraints, MassScheme scheme,
                    const MoreMass& more)
-    : Mass(scheme),
-      space_(space),
-      constraints_(constraints),
-      scaled_(!more.widths.empty()),
-      weighted_elements_(more.weighted_elements),
-      for_step_(space) {
+    : Mass(scheme), space_(space), constraints_(constraints), scaled_(!more.widths.empty()), for_step_(space) {
   for (const AddedMass& added : more.added)
     if (added.for_step) for_step_.add(added);
   for_step_.finish();
@@ -21,6 +16,12 @@ FaceMass::FaceMass(const space::Space& space, const constraints::Constraints& co
   for (const space::Box& box : space.local_boxes())
     cells_.try_emplace(box.piece, space, box.piece,
                        scaled_ ? std::optional(more.widths[box.piece]) : std::nullopt);
+
+  space.for_each_cell([&](int piece, int cell) {
+    const bool is_at_rim = cells_.at(piece).rim().has(space.piece(piece).cut()->cell(cell).element);
+    if (scaled_ && (is_at_rim || more.narrow_cells.contains({piece, cell}))) ++weighted_elements_;
+  });
+  weighted_elements_ = mpi::sum(space.comm(), weighted_elements_);
 
   if (scheme.inexact || !scheme.has_matrix())
     core_.emplace(space, cells_, busy_coefficients(more), scaled_ && scheme.inexact);

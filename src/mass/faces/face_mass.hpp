@@ -10,9 +10,9 @@ namespace splinedyn::mass {
 
 /// What is added to the consistent mass.
 struct MoreMass {
-  std::vector<AddedMass> added;    ///< each on one rank
-  std::vector<StepWidths> widths;  ///< for a long step, those of each piece
-  double weighted_elements = 0;    ///< of all ranks, that are so narrow as to have a mass for the step
+  std::vector<AddedMass> added;               ///< each on one rank
+  std::vector<StepWidths> widths;             ///< for a long step, those of each piece
+  std::set<std::array<int, 2>> narrow_cells;  ///< of this rank, by piece and number, that have a mass for the step
 };
 
 class FaceMass final : public Mass {
@@ -52,7 +52,7 @@ class FaceMass final : public Mass {
   const space::Space& space_;
   const constraints::Constraints& constraints_;
   bool scaled_;
-  double weighted_elements_;
+  double weighted_elements_ = 0;
   bool has_local_mass_ = false;
   std::map<int, CellMasses> cells_;  ///< of the pieces of this rank
   LocalMatrix for_step_;

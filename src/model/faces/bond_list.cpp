@@ -1,7 +1,6 @@
 #include "model/faces/bond_list.hpp"
 
 #include "core/jet_algebra.hpp"
-#include "core/mpi.hpp"
 
 namespace splinedyn::model {
 namespace {
@@ -36,12 +35,10 @@ Bonds bonds_of(const Discretization& model, const Method& method) {
   add_joints(list);
   add_narrow_cells(list, method.quadrature);
 
-  mass::MoreMass& more = list.bonds().mass;
-  more.weighted_elements = mpi::sum(model.comm(), more.weighted_elements);
   for (int piece = 0; piece < pieces && method.scaled_mass; ++piece) {
     const double rate = list.allowed_rate(piece);
-    more.widths.push_back({std::sqrt(mass::regular_stretching_rate * list.stretching(piece) / rate),
-                           std::pow(mass::regular_bending_rate * list.bending(piece) / rate, 0.25)});
+    list.bonds().mass.widths.push_back({std::sqrt(mass::regular_stretching_rate * list.stretching(piece) / rate),
+                                        std::pow(mass::regular_bending_rate * list.bending(piece) / rate, 0.25)});
   }
   return std::move(list.bonds());
 }

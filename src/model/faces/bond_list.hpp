@@ -15,7 +15,7 @@ struct Bonds {
   std::vector<terms::Spring> springs, hinges;
 };
 
-/// With a scaled mass, narrow elements get some too. Collective.
+/// With a scaled mass, narrow elements get some too.
 Bonds bonds_of(const Discretization& model, const Method& method);
 
 /// The squares of the frequencies of the bonds of a piece: about half of the highest that its mesh has.

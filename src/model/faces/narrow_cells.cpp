@@ -185,7 +185,7 @@ void add_narrow_cells(BondList& list, Quadrature quadrature) {
     const double fullest = fullest_around(*space.piece(piece).cut(), cell);
     if (fullest < thin_share) hold_outside(list, piece, cell, fullest);
     if (list.long_step() && add_step_mass(list, piece, cell, fullest, points_of(piece, cell)))
-      ++list.bonds().mass.weighted_elements;
+      list.bonds().mass.narrow_cells.insert({piece, cell});
   });
 }
 

@@ -25,7 +25,10 @@ double RunChecks::ripple(const double* u) const {
   return control_.dt() * control_.dt() / 8 * motion_.force_intensity(control_.time(), u);
 }
 
-void RunChecks::start(const double* u) { first_ripple_ = ripple(u); }
+void RunChecks::start(const double* u, double noise) {
+  first_ripple_ = ripple(u);
+  noise_ = noise;
+}
 
 std::string RunChecks::likely_cause() const {
   const model::CheckedProblem& problem = model_.problem();
@@ -133,17 +136,19 @@ void RunChecks::note_velocity(Vec velocity) {
 }
 
 /// The energy of a flight would hide a vibration. So the swing of the velocity in the added mass is also set
-/// against the energy of deformation.
+/// against the energy of deformation, unless it is less than what stays there, as in a tumbling part.
 void RunChecks::warn_of_added_mass() const {
-  const double exchanged = std::pow(
+  const double swing = std::pow(
       std::sqrt(largest_added_energy_) - std::sqrt(std::min(least_added_energy_, largest_added_energy_)), 2);
-  const double deformation = largest_material_energy_ + 1e-9 * balance_.largest();
+  const double exchanged = swing > least_added_energy_ ? swing : 0;
+  const double deformation = largest_material_energy_ + 1e-9 * balance_.largest() + noise_;
   const std::array shares{largest_added_energy_ / balance_.largest(), exchanged / deformation};
   if (!(shares[0] > doubtful_added_mass || shares[1] > doubtful_exchange)) return;
-  model_.warn()(fmt::format(
-      "the mass that was added to stiff elements takes up to {:.0f} % of the energy, so their motion is too slow; "
-      "use -mass_scaling off, or a more even mesh",
-      100 * std::min(1.0, std::ranges::max(shares))));
+  model_.warn()(
+      fmt::format("the mass that was added to stiff elements takes up to {:.0f} % of the energy{}, so their "
+                  "motion is too slow; "
+                  "use -mass_scaling off, or a more even mesh",
+                  100 * std::min(1.0, std::ranges::max(shares)), shares[1] > shares[0] ? " of deformation" : ""));
 }
 
 void RunChecks::warn_of_penetration() const {

@@ -13,7 +13,7 @@ class RunChecks {
             bool leapfrog)
       : model_(model), motion_(motion), control_(control), balance_(balance), leapfrog_(leapfrog) {}
 
-  void start(const double* u);
+  void start(const double* u, double noise);
   /// Throws if the energy has run away, is negative, or stays far out of balance.
   void check(const Energy& energy, const double* u);
   /// Keeps the range of the energy that the mass of the stiff elements has had.
@@ -43,6 +43,7 @@ class RunChecks {
   bool only_kicked_ = false;  ///< whether the run has ended in the step in which its first load set in
   double strains_noted_at_ = 0;
   double first_ripple_ = 0;
+  double noise_ = 0;  ///< energies below it are round-off
   double largest_contact_energy_ = 0;
   double largest_displacement_ = 0;
   double largest_material_energy_ = 0;

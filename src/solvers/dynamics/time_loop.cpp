@@ -69,10 +69,14 @@ void TimeLoop::start() {
   StateView<double>(petsc::Write(state_)).external_work -= energy.external_work / mpi::size_of(model_.comm());
   energy.external_work = 0;
 
-  // The strains of a shell at rest are the round-off of its coordinates.
-  const double round_off = model_.problem().theory.is_shell() ? 1e-14 * model_.problem().surface.size : 0;
-  balance_.start(energy, total_mass_ * std::pow(round_off / control_.critical_dt(), 2));
-  checks_.start(petsc::Read(state_).data());
+  // The strains of a shell at rest are the round-off of its coordinates, and those of a rigid shift are that of
+  // its projection.
+  const double shift = petsc::largest_entry(motion_.total_displacement(0, petsc::Read(state_).data()));
+  const double round_off =
+      (model_.problem().theory.is_shell() ? 1e-14 * model_.problem().surface.size : 0) + 1e-11 * shift;
+  const double noise = total_mass_ * std::pow(round_off / control_.critical_dt(), 2);
+  balance_.start(energy, noise);
+  checks_.start(petsc::Read(state_).data(), noise);
 }
 
 void TimeLoop::run() {
