@@ -103,7 +103,7 @@ Discretization::Discretization(MPI_Comm comm, const Problem& problem, const Mode
   warn_of_deviation(problem_, warn_);
   warn_of_locking(problem_, *space_, warn_);
   if (space_->is_cut()) warn_of_stiff_faces(problem_, *space_, edges_, warn_);
-  scheme_ = choose_scheme(problem_, *space_, settings.purpose != Purpose::statics, warn_);
+  scheme_ = choose_scheme(problem_, *space_, has_inertia(settings.purpose), warn_);
   constraints_ = make_constraints(problem_, edges_, mesh.derivatives, *space_, test());
   if (constraints_.count() == space_->size())
     throw option_error("elements", "the supports fix every coefficient of so coarse a mesh");

@@ -7,7 +7,9 @@
 
 namespace splinedyn::model {
 
-enum class Purpose { info, dynamics, modes, statics };
+enum class Purpose { info, dynamics, modes, statics, buckling };
+
+inline bool has_inertia(Purpose purpose) { return purpose != Purpose::statics && purpose != Purpose::buckling; }
 
 struct ModelSettings {
   Purpose purpose = Purpose::dynamics;

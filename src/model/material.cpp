@@ -93,6 +93,25 @@ std::unique_ptr<terms::SurfaceTerm> material_term(const Discretization& model, Q
   return material;
 }
 
+std::unique_ptr<terms::Term> prestress_term(const Discretization& model, Quadrature quadrature, Vec u) {
+  const CheckedProblem& problem = model.problem();
+  std::vector<std::unique_ptr<SurfaceLaw>> laws;
+  laws.reserve(problem.surface.pieces.size());
+  for (int p = 0; p < std::ssize(problem.surface.pieces); ++p)
+    laws.push_back(problem.section_of(p).prestress_law());
+  auto term =
+      std::make_unique<terms::SurfaceTerm>(model.space(), std::move(laws), kinds_of_laws(problem),
+                                           terms::SurfaceTerm::Settings{.rule = force_rule(model, quadrature),
+                                                                        .test = model.test(),
+                                                                        .event = "Prestress",
+                                                                        .flops = 18,
+                                                                        .cell_rule = cell_rule(quadrature)});
+
+  std::vector<double> unused(model.space().local_size());
+  term->add_force(petsc::Read(u).data(), {0, Update::commit}, 1, unused.data());
+  return term;
+}
+
 std::unique_ptr<terms::Term> weak_support_term(const Discretization& model) {
   const CheckedProblem& problem = model.problem();
   const bool nitsche = problem.dirichlet == Dirichlet::nitsche;

@@ -11,6 +11,9 @@ namespace splinedyn::model {
 std::unique_ptr<terms::SurfaceTerm> material_term(const Discretization& model, Quadrature quadrature,
                                                   bool long_step, const PatchSection::LawSettings& how);
 
+/// Its tangent is the stiffness from the membrane forces that a linear shell has at u. Collective.
+std::unique_ptr<terms::Term> prestress_term(const Discretization& model, Quadrature quadrature, Vec u);
+
 /// The supports that act through the force.
 std::unique_ptr<terms::Term> weak_support_term(const Discretization& model);
 

@@ -62,11 +62,11 @@ std::array<double, 2> bytes_of_matrices(const Discretization& model, Purpose pur
                                         const space::Grid& grid) {
   const space::Space& space = model.space();
   const double entries = (2 * grid.degree[0] + 1) * (2 * grid.degree[1] + 1) * space.components();
-  const double assembled = (purpose == Purpose::modes ? 68 : 45) * entries;
+  const double assembled = (purpose == Purpose::statics ? 45 : 68) * entries;
   if (!factored) return {assembled + 12 * entries, 190 * entries};
 
   // Nested dissection, with separators that are as wide as the degree.
-  const double of_factor = purpose == Purpose::statics ? 26 : 18;  // statics gives MUMPS more room
+  const double of_factor = purpose == Purpose::modes ? 18 : 26;  // statics gives MUMPS more room
   const double block = grid.degree[0] * grid.degree[1] * space.components();
   const double factors =
       block == 0 ? 0 : of_factor * block * std::log2(2 + static_cast<double>(space.size()) / block);
@@ -123,7 +123,7 @@ std::optional<std::string> shortage(MPI_Comm comm, double more) {
 
 double memory_estimate(const Discretization& model, Purpose purpose, const std::string& prefix) {
   const space::Space& space = model.space();
-  const bool has_matrices = purpose == Purpose::modes || purpose == Purpose::statics;
+  const bool has_matrices = purpose == Purpose::modes || !has_inertia(purpose);
   const Method method = has_matrices ? plain_method(model) : method_of_run(model, true);
   const kernel::RuleChoice rule = force_rule(model, method.quadrature);
   const std::string preconditioner =

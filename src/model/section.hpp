@@ -74,6 +74,9 @@ class PatchSection {
   /// The same law compiled with physics::Kinked, for the elements beside a joint. Null if there is none.
   virtual std::unique_ptr<SurfaceLaw> kinked_law(const LawSettings&) const { return nullptr; }
 
+  /// As physics::Prestress. Null for a section that cannot buckle.
+  virtual std::unique_ptr<SurfaceLaw> prestress_law() const { return nullptr; }
+
   /// The floating-point operations of the law at a point, counted from its elastic path.
   virtual double flops() const { return 4; }
 

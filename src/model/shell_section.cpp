@@ -2,6 +2,7 @@
 
 #include "physics/joint.hpp"
 #include "physics/plastic_shell.hpp"
+#include "physics/prestress.hpp"
 #include "physics/shell.hpp"
 
 namespace splinedyn::model {
@@ -26,6 +27,10 @@ std::unique_ptr<SurfaceLaw> ShellSection::law(const LawSettings& how) const {
 std::unique_ptr<SurfaceLaw> ShellSection::kinked_law(const LawSettings& how) const {
   if (how.linear) return compiled_for<physics::Kinked<physics::Linearized>::Of>(how.failed);
   return compiled_for<physics::Kinked<physics::Deformed>::Of>(how.failed);
+}
+
+std::unique_ptr<SurfaceLaw> ShellSection::prestress_law() const {
+  return make_law(physics::Prestress{{data().thickness, data().young, data().poisson}});
 }
 
 }  // namespace splinedyn::model

@@ -12,6 +12,7 @@ class ShellSection final : public PatchSection {
 
   std::unique_ptr<SurfaceLaw> law(const LawSettings& how) const override;
   std::unique_ptr<SurfaceLaw> kinked_law(const LawSettings& how) const override;
+  std::unique_ptr<SurfaceLaw> prestress_law() const override;
   double flops() const override { return plastic() ? 290 : 197; }
 
  private:

@@ -64,6 +64,11 @@ class Shell {
     return {n.uu, n.uv, n.vv, m.uu, m.uv, m.vv, largest_strain(membrane, bending, std::sqrt(12 * gyration_))};
   }
 
+  /// Times the area element.
+  Symmetric<Simd> membrane_forces(const Field<Simd>& d, const Reference<Simd>& r) const {
+    return resultants(Kinematics<Simd>(r.x, d), r)[0];
+  }
+
  private:
   /// The membrane forces and the moments, times the area element.
   template <class T>

@@ -109,8 +109,10 @@ def plot_deflection(figure: Figure, options: Options) -> None:
 
 def plot_spectrum(figure: Figure, options: Options) -> None:
     table = read_table(options.folder / "modes.csv")
-    names = options.columns or (["normalized_eigenvalue", "mode_error"] if "mode_error" in table else ["frequency_hz"])
-    names = names + (["eigenvalue_imag"] if numbers(table, "eigenvalue_imag").any() else [])
+    plain = "buckling_factor" if "buckling_factor" in table else "frequency_hz"
+    names = options.columns or (["normalized_eigenvalue", "mode_error"] if "mode_error" in table else [plain])
+    if "eigenvalue_imag" in table and numbers(table, "eigenvalue_imag").any():
+        names = names + ["eigenvalue_imag"]
     figure.set_size_inches(7, 1 + 2.6 * len(names))
     for axes, name in zip(np.ravel(figure.subplots(len(names), sharex=True)), names):
         axes.plot(numbers(table, "mode"), numbers(table, name), ".", markersize=6 if len(table["mode"]) < 50 else 2)
@@ -125,7 +127,8 @@ def plot_convergence(figure: Figure, options: Options) -> None:
     x = next((name for name in swept if name.lower() in ("elements", "element_size", "ts_dt")), swept[-1])
     results = [name for name in names if name == "relative_l2_error" or name.startswith("eigenvalue_error_")]
     results += [name[5:] for name in names if name.startswith("rate_")]
-    y = (options.columns or results or ["eigenvalue_1" if "eigenvalue_1" in table else names[-2]])[0]
+    results += [name for name in ("eigenvalue_1", "buckling_factor_1") if name in table]
+    y = (options.columns or results or [names[-2]])[0]
     values = numbers(table, y)
     curves: dict[str, list[int]] = {}
     for row in np.flatnonzero(np.isfinite(values)):

@@ -49,7 +49,7 @@ def test_example(program, case):
     command = re.search(r"splinedyn (\w+) examples/", case.read_text())[1].replace("sweep", "run")
     brief = dict(ts_max_steps=60, static_steps=1, static_kinematics="linear", eps_nev=3)
     last = frames(program(command, case, **brief, ranks=2))[-1]
-    assert np.abs(last["mode_shape" if command == "modes" else "displacement"]).max() > 0
+    assert np.abs(last["mode_shape" if command in ("modes", "buckle") else "displacement"]).max() > 0
 
 
 def test_fields_hold_the_solution_on_every_rank(program):

@@ -46,16 +46,16 @@ class Review {
       name(keys, Written::on_command_line, fmt::format("no effect under {}; it is for {}", command(), owner));
     };
     if (purpose_ != Purpose::dynamics) of_another({"ts_", "checkpoint_every", "restart", "output_rows"}, "run");
-    if (purpose_ != Purpose::modes)
-      of_another({"eps_", "st_", "bv_", "ds_", "modes_", "stiffness_view", "mass_view"}, "modes");
+    const bool has_modes = purpose_ == Purpose::modes || purpose_ == Purpose::buckling;
+    if (!has_modes) of_another({"eps_", "bv_", "ds_"}, "modes and buckle");
+    if (purpose_ != Purpose::modes) of_another({"st_", "modes_", "stiffness_view", "mass_view"}, "modes");
     if (purpose_ != Purpose::statics) of_another({"static_", "snes_"}, "static");
     if (purpose_ != Purpose::info) of_another({"partition_"}, "info");
     of_another({"sweep_"}, "sweep");
 
-    if (purpose_ == Purpose::statics)
-      of_another({"mass_type", "mass_scaling", "mass_corrections"}, "run and modes");
-    if (purpose_ == Purpose::modes) of_another({"probe_", "exact", "exact_"}, "run and static");
-    if (purpose_ == Purpose::modes || purpose_ == Purpose::info) of_another({"reactions"}, "run and static");
+    if (!has_inertia(purpose_)) of_another({"mass_type", "mass_scaling", "mass_corrections"}, "run and modes");
+    if (has_modes) of_another({"probe_", "exact", "exact_"}, "run and static");
+    if (has_modes || purpose_ == Purpose::info) of_another({"reactions"}, "run and static");
   }
 
   void linear_solvers() {
@@ -107,6 +107,16 @@ class Review {
            fmt::format("no effect on a {}, which is always linear; use a shell", problem_.theory.name));
   }
 
+  void buckling() {
+    name({"initial_"}, Written::anywhere, "initial fields play no part under buckle");
+    if (problem_.damping > 0) name({"damping"}, Written::anywhere, "damping plays no part under buckle");
+    name({"contact_"}, Written::anywhere, "obstacles play no part under buckle, neither as loads nor as supports");
+    name({"material_yield", "material_hardening", "material_hardening_", "material_layers"}, Written::anywhere,
+         "plasticity plays no part under buckle, so the structure may yield at a lower load");
+    name({"eps_type", "eps_target", "eps_target_", "eps_largest_", "eps_smallest_", "eps_interval"},
+         Written::anywhere, "no effect under buckle, which finds the lowest factors by Krylov-Schur");
+  }
+
   void material() {
     const bool is_rod = problem_.theory.built_in() && problem_.theory.dimension == 1;
     if (is_rod && problem_.patches[0].section.poisson != 0)
@@ -142,7 +152,7 @@ class Review {
 
  private:
   const char* command() const {
-    constexpr std::array names{"info", "run", "modes", "static"};
+    constexpr std::array names{"info", "run", "modes", "static", "buckle"};
     return names[static_cast<int>(purpose_)];
   }
 
@@ -193,6 +203,7 @@ void warn_of_idle_options(const Options& options, const Input& input, const mode
   if (purpose == Purpose::dynamics) review.dynamics();
   if (purpose == Purpose::modes) review.modes();
   if (purpose == Purpose::statics) review.statics();
+  if (purpose == Purpose::buckling) review.buckling();
   review.material();
   review.supports();
 }

@@ -106,7 +106,7 @@ PatchSettings CaseReader::patch_settings(const std::string& prefix, model::Purpo
   if (theory_.dimension == 1) patch.section.width = options_.number("width");
   patch.section.young = property("material_young", true);
   patch.section.poisson = options_.number(key("material_poisson"));
-  patch.section.density = property("material_density", purpose != model::Purpose::statics || gravity);
+  patch.section.density = property("material_density", has_inertia(purpose) || gravity);
   patch.plasticity = plasticity(key);
   return patch;
 }

@@ -21,6 +21,10 @@ std::string counted(double count, const std::string& one, const std::string& man
 Input input_of(const Context& context, model::Purpose purpose, const Warn& warn) {
   Input input = read_input(context.comm, context.options, purpose, context.models, warn);
   if (purpose == model::Purpose::dynamics) model::require_end(input.dynamics);
+  if (purpose == model::Purpose::buckling) {
+    input.problem.contacts.clear();
+    for (PatchSettings& patch : input.problem.patches) patch.plasticity.reset();
+  }
   return input;
 }
 
@@ -71,7 +75,7 @@ io::Path folder_of(Options& options, const std::string& command) {
 }
 
 int most_frames(const Input& input, const std::string& command) {
-  if (command == "modes") return input.mode_shapes;
+  if (command == "modes" || command == "buckle") return input.mode_shapes;
   const int intervals = input.frames;
   if (intervals == 0) return 0;
   return command == "info" ? 1 : intervals + 1;
@@ -151,7 +155,7 @@ Job::Job(const Context& context, const std::string& command, model::Purpose purp
     console.line(fmt::format("  the faces are fitted to within {:.2g}", deviation));
   }
   console.line(fmt::format("  {} unknowns on {}", model_.space().size(), counted(ranks, "rank", "ranks")));
-  if (purpose != model::Purpose::statics)
+  if (has_inertia(purpose))
     console.line(fmt::format("  mass {}{}", mass,
                              model_.problem().mass_type == MassType::automatic ? " (chosen by auto)" : ""));
 }
@@ -257,6 +261,7 @@ Json execute(const std::string& command, const Context& context) {
   if (command == "run") return run_command(context);
   if (command == "modes") return modes_command(context);
   if (command == "static") return static_command(context);
+  if (command == "buckle") return buckle_command(context);
   return command == "info" ? info_command(context) : sweep_command(context);
 }
 

@@ -74,10 +74,11 @@ std::string json_text(const Json& json);
 Json run_command(const Context& context);
 Json modes_command(const Context& context);
 Json static_command(const Context& context);
+Json buckle_command(const Context& context);
 Json info_command(const Context& context);
 Json sweep_command(const Context& context);
 
-/// One of those five. Returns the summary.
+/// One of those. Returns the summary.
 Json execute(const std::string& command, const Context& context);
 
 }  // namespace splinedyn::app

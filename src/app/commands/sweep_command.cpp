@@ -126,7 +126,7 @@ std::vector<Json> run_all(const Context& context, const std::string& command,
 
 Json sweep_command(const Context& context) {
   Options& options = context.options;
-  const std::vector<std::string> commands{"run", "modes", "static", "info"};
+  const std::vector<std::string> commands{"run", "modes", "static", "buckle", "info"};
   const std::string& command = commands[options.choice("sweep_command", commands)];
   if (options.has("restart"))
     throw option_error("restart", "a sweep cannot be continued; continue one of its runs");

@@ -57,6 +57,9 @@ Results results_of(const Json& summary, const std::set<std::string>& taken) {
         std::abs(summary["normalized_eigenvalues"][k].get<double>() - 1));
     add(fmt::format("mode_error_{}", k + 1), summary["mode_errors"][k]);
   }
+  const Json factors = summary.value("buckling_factors", Json::array());
+  for (std::size_t k = 0; k < std::min(most_modes, factors.size()); ++k)
+    add(fmt::format("buckling_factor_{}", k + 1), factors[k]);
   return results;
 }
 

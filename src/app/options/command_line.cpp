@@ -173,7 +173,7 @@ std::vector<Setting> settings_of(MPI_Comm comm, const std::string& case_file,
 
 Invocation parse_command_line(MPI_Comm comm, const std::vector<std::string>& arguments) {
   Invocation call;
-  const std::vector<std::string> commands{"run", "modes", "static", "info", "sweep"};
+  const std::vector<std::string> commands{"run", "modes", "static", "buckle", "info", "sweep"};
   const auto given = [&](std::initializer_list<std::string_view> names) {
     return std::find_first_of(arguments.begin(), arguments.end(), names.begin(), names.end());
   };

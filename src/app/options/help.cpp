@@ -26,6 +26,7 @@ std::string help_text() {
       "  run     explicit dynamics\n"
       "  modes   natural frequencies and mode shapes\n"
       "  static  equilibrium, linear or in load steps\n"
+      "  buckle  the multiples of the loads at which a shell buckles\n"
       "  info    checks a case and reports its size, edges and partition\n"
       "  sweep   repeats a command over the values of options\n\n"
       "A case file holds the options as YAML, with nested keys joined by _. The command line overrides it.\n"

@@ -10,7 +10,7 @@ namespace splinedyn::app {
 std::vector<std::string> files_of(const std::string& command) {
   if (command == "run") return {io::summary_name, io::history_name, io::checkpoint_name};
   if (command == "static") return {io::summary_name, io::history_name};
-  if (command == "modes") return {io::summary_name, io::modes_name};
+  if (command == "modes" || command == "buckle") return {io::summary_name, io::modes_name};
   return {io::summary_name, io::edges_name};
 }
 

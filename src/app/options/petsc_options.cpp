@@ -182,7 +182,7 @@ std::vector<Setting> unknown_options(const Options& options, const std::string& 
 }
 
 std::vector<Setting> unread_inner_options(MPI_Comm comm, const Options& options, const std::string& command) {
-  if (command != "static" && command != "modes") return {};
+  if (command != "static" && command != "buckle" && command != "modes") return {};
   const std::string prefix = command == "modes" ? "st_" : "";
   const std::set<std::string> unused = unused_options();
   std::vector<Setting> unread;

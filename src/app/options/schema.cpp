@@ -136,7 +136,7 @@ constexpr OptionSpec option_table[] = {
     {"restart", "folder", "", "The results to continue from."},
 
     {"The command modes", "", "", ""},
-    {"eps_nev", "number", "", "How many of the lowest modes. By default 10."},
+    {"eps_nev", "number", "", "How many of the lowest modes, also under buckle. By default 10."},
     {"modes_all", yes_no, "false", "The whole spectrum of a small model."},
     {"stiffness_view", "viewer", "", "Exports the stiffness, as in binary:K.dat or ascii:K.m:ascii_matlab."},
     {"mass_view", "viewer", "", "Exports the mass, or the inverse mass of a lumped dual scheme."},
@@ -149,7 +149,7 @@ constexpr OptionSpec option_table[] = {
     {"partition_ranks", "n,...", "", "Reports the balance and the traffic of a step on so many ranks. A consistent mass is counted with two iterations, the fewest that it takes."},
 
     {"The command sweep", "", "", ""},
-    {"sweep_command", "run|modes|static|info", "", "What each run of the sweep does."},
+    {"sweep_command", "run|modes|static|buckle|info", "", "What each run of the sweep does."},
     {"sweep_OPTION", "a,b,...", "", "The values of any option. Put ; between values that have commas."},
 
     {"Results", "", "", ""},

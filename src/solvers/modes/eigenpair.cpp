@@ -48,6 +48,17 @@ std::vector<Eigenpair> converged_pairs(EPS solver) {
   return pairs;
 }
 
+petsc::Vector shape_of(model::DiscreteModel& model, const Eigenpair& pair) {
+  const bool mostly_imaginary = pair.imaginary && petsc::norm(pair.imaginary) > petsc::norm(pair.real);
+  petsc::Vector u = model.space().make_vector();
+  model.reduction().expand(mostly_imaginary ? pair.imaginary : pair.real, u);
+
+  // The sign is the same on any number of ranks.
+  const double sign = petsc::dot(u, model.space().noise()) < 0 ? -1 : 1;
+  check(VecScale(u, sign / petsc::largest_entry(u)));
+  return u;
+}
+
 void sort_ascending(std::vector<Eigenpair>& pairs) {
   std::stable_sort(pairs.begin(), pairs.end(),
                    [](const Eigenpair& a, const Eigenpair& b) { return a.value.real() < b.value.real(); });

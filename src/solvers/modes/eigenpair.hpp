@@ -17,6 +17,9 @@ struct Eigenpair {
 
 std::vector<Eigenpair> converged_pairs(EPS solver);
 
+/// The larger part of its vector on all coefficients, the largest of which is 1.
+petsc::Vector shape_of(model::DiscreteModel& model, const Eigenpair& pair);
+
 /// By the real part.
 void sort_ascending(std::vector<Eigenpair>& pairs);
 

@@ -5,66 +5,13 @@
 
 #include "solvers/modes/dense_eigensolver.hpp"
 #include "solvers/modes/spectral_transform.hpp"
+#include "solvers/modes/subspace.hpp"
 
 namespace splinedyn::solvers {
 namespace {
 
 using petsc::check;
 using petsc::has_type;
-
-/// An orthonormal basis of the eigenvectors that have been found.
-class Subspace {
- public:
-  std::vector<Vec>& vectors() { return raw_; }
-
-  void add(petsc::Vector vector) {
-    if (!vector) return;
-    const double length = petsc::norm(vector);
-    std::vector<double> overlaps(raw_.size());
-    for (int pass = 0; pass < 2; ++pass) {
-      check(VecMDot(vector, size(), raw_.data(), overlaps.data()));
-      for (double& overlap : overlaps) overlap = -overlap;
-      check(VecMAXPY(vector, size(), overlaps.data(), raw_.data()));
-    }
-    if (petsc::norm(vector) < 1e-7 * length) return;  // the other half of a complex pair
-    check(VecNormalize(vector, nullptr));
-    raw_.push_back(vector);
-    owned_.push_back(std::move(vector));
-  }
-
-  /// The eigenpairs of the pencil within the subspace, with a form of its stiffness.
-  std::vector<Eigenpair> ritz_pairs(const Pencil& pencil, Mat stiffness) const {
-    std::vector<Eigenpair> pairs =
-        dense_pairs(PETSC_COMM_SELF, projected(stiffness), projected(pencil.mass()), pencil.symmetric());
-    for (Eigenpair& pair : pairs) {
-      for (petsc::Vector* part : {&pair.real, &pair.imaginary}) {
-        if (!*part) continue;
-        petsc::Vector sum = petsc::zero_like(raw_[0]);
-        check(VecMAXPY(sum, size(), petsc::Read(*part).data(), const_cast<Vec*>(raw_.data())));
-        *part = std::move(sum);
-      }
-    }
-    return pairs;
-  }
-
- private:
-  PetscInt size() const { return static_cast<PetscInt>(raw_.size()); }
-
-  petsc::Matrix projected(Mat matrix) const {
-    const petsc::Vector image = petsc::zero_like(raw_[0]);
-    std::vector<double> column(raw_.size());
-    petsc::Triplets triplets;
-    for (PetscInt j = 0; j < size(); ++j) {
-      check(MatMult(matrix, raw_[j], image));
-      check(VecMDot(image, size(), raw_.data(), column.data()));
-      for (PetscInt i = 0; i < size(); ++i) triplets.add(i, j, column[i]);
-    }
-    return petsc::assemble(PETSC_COMM_SELF, size(), size(), std::move(triplets));
-  }
-
-  std::vector<petsc::Vector> owned_;
-  std::vector<Vec> raw_;
-};
 
 std::vector<Eigenpair> solve(EPS solver, const Pencil& pencil, unsigned seed) {
   const petsc::Vector start = pencil.noise(seed);
@@ -130,7 +77,7 @@ std::vector<Eigenpair> nearest_pairs(EPS first, petsc::EigenSolver& further, con
     if (round == 0) further = further_solver(first, pencil, target);
     check(EPSSetDeflationSpace(further, static_cast<PetscInt>(found.vectors().size()), found.vectors().data()));
   }
-  return found.ritz_pairs(pencil, pencil.stiffness());
+  return found.ritz_pairs(pencil.stiffness(), pencil.mass(), pencil.symmetric());
 }
 
 /// The number of modes below a limit, lowered until it parts no repeated eigenvalue and no complex pair.
@@ -224,7 +171,7 @@ std::vector<Eigenpair> Eigensolver::some_pairs(const Warn& warn) {
 std::vector<Eigenpair> refined_pairs(const Pencil& pencil, const std::vector<Eigenpair>& pairs) {
   Subspace found;
   for (const Eigenpair& pair : pairs) found.add(petsc::copy_of(pair.real));
-  return found.ritz_pairs(pencil, pencil.unassembled_stiffness());
+  return found.ritz_pairs(pencil.unassembled_stiffness(), pencil.mass(), pencil.symmetric());
 }
 
 void require_room_for_spectrum(MPI_Comm comm, double size) {

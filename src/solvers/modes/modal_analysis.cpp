@@ -11,8 +11,6 @@
 namespace splinedyn::solvers {
 namespace {
 
-using petsc::check;
-
 constexpr double largest_residual = 1e-5;
 
 double free_unknowns(const model::Discretization& model) {
@@ -158,16 +156,6 @@ void ModalAnalysis::solve() {
       model_, [&](std::size_t mode) { return shape(mode); }, spectrum_);
 }
 
-petsc::Vector ModalAnalysis::shape(std::size_t mode) const {
-  const Eigenpair& pair = pairs_[mode];
-  const bool mostly_imaginary = pair.imaginary && petsc::norm(pair.imaginary) > petsc::norm(pair.real);
-  petsc::Vector u = model_.space().make_vector();
-  model_.reduction().expand(mostly_imaginary ? pair.imaginary : pair.real, u);
-
-  // The sign is the same on any number of ranks.
-  const double sign = petsc::dot(u, model_.space().noise()) < 0 ? -1 : 1;
-  check(VecScale(u, sign / petsc::largest_entry(u)));
-  return u;
-}
+petsc::Vector ModalAnalysis::shape(std::size_t mode) const { return shape_of(model_, pairs_[mode]); }
 
 }  // namespace splinedyn::solvers

@@ -238,6 +238,22 @@ TangentSolver::Answer Equilibrium::direction(Vec q, double factor) {
   return answer;
 }
 
+petsc::Vector Equilibrium::first_direction() {
+  TangentSolver::Answer answer = direction(make_coordinates(), 0);
+  if (!answer.failure.empty())
+    throw solution_error("{}; choose other -ksp_*, -pc_* and -mat_* options, or none", answer.failure);
+  if (!answer.x || answer.noise > 0.01 || stability() == Stability::unstable)
+    throw solution_error(
+        "the stiffness of the unloaded structure is singular to working precision: it is unsupported or a "
+        "mechanism, or it has elements that are far too small or thin beside its size");
+  if (answer.noise > 1e-5)
+    model_.warn()(
+        fmt::format("round-off leaves an error of about {:.1g} of the solution; a coarser mesh, or one without "
+                    "slivers, has less",
+                    answer.noise));
+  return std::move(answer.x);
+}
+
 /// The round-off in the entries of a very stiff element acts as a spring to the ground, which no product with the
 /// matrix shows. The forces that the elements compute from their strains are free of it.
 void Equilibrium::refine(TangentSolver::Answer& solution) {

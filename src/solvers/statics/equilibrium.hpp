@@ -43,9 +43,11 @@ class Equilibrium {
   /// With `Update::frozen`, nothing yields any further.
   std::optional<Failure> solve(Vec q, double factor, Update response = Update::trial);
 
-  // These three use the last tangent.
+  // These use the last tangent.
   /// The change of the solution with the load factor.
   TangentSolver::Answer direction(Vec q, double factor);
+  /// That of the unloaded structure. Throws if there is none.
+  petsc::Vector first_direction();
   /// The change of the solution with the logarithm of the contact penalty.
   TangentSolver::Answer penalty_direction(Vec q, double factor);
   Stability stability() { return tangent_solver_->stability(); }

@@ -57,19 +57,7 @@ LoadPath::LoadPath(model::DiscreteModel& model, StaticsSettings settings, SNES n
 void LoadPath::start() {
   // An obstacle that touches from the start belongs in the first tangent.
   if (!model_.problem().contacts.empty()) equations_.assemble_tangent(now_.q, 1e-9);
-  TangentSolver::Answer answer = equations_.direction(now_.q, 0);
-  if (!answer.failure.empty())
-    throw solution_error("{}; choose other -ksp_*, -pc_* and -mat_* options, or none", answer.failure);
-  if (!answer.x || answer.noise > 0.01 || equations_.stability() == Stability::unstable)
-    throw solution_error(
-        "the stiffness of the unloaded structure is singular to working precision: it is unsupported or a "
-        "mechanism, or it has elements that are far too small or thin beside its size");
-  if (answer.noise > 1e-5)
-    model_.warn()(
-        fmt::format("round-off leaves an error of about {:.1g} of the solution; a coarser mesh, or one without "
-                    "slivers, has less",
-                    answer.noise));
-  now_.direction = std::move(answer.x);
+  now_.direction = equations_.first_direction();
 
   const model::Theory& theory = model_.problem().theory;
   checked_ = !theory.built_in() || (!theory.linear && !settings_.linear);

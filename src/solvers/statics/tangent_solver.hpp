@@ -31,8 +31,9 @@ class TangentSolver {
   /// After a factorization has failed, PETSc would attempt no other. This makes it, and returns whether the cause
   /// was a work space that is now larger. Throws if memory has run out.
   bool revive();
-  /// After a solve.
+  /// These two are for after a solve. The second asks about the symmetric part, and needs a direct solver.
   Stability stability();
+  bool is_positive() { return negative_directions() == 0; }
 
  private:
   bool factors_show_inertia() const;

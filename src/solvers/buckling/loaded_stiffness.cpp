@@ -1,0 +1,106 @@
+#include "solvers/buckling/loaded_stiffness.hpp"
+
+namespace splinedyn::solvers {
+namespace {
+
+using petsc::check;
+
+KSP linear_solver_of(SNES newton) {
+  KSP solver = nullptr;
+  check(SNESGetKSP(newton, &solver));
+  return solver;
+}
+
+petsc::Vector linear_solution(model::DiscreteModel& model) {
+  const NewtonSolver newton = make_newton_solver(model.comm(), true, "");
+  if (!petsc::is_direct(linear_solver_of(newton)))
+    throw option_error("pc_type",
+                       "buckle needs a direct solver, whose pivots show that no lower factor is missed");
+  Equilibrium equations(model, newton);
+  return equations.displacement(equations.first_direction(), 1);
+}
+
+petsc::Matrix softening_at(model::DiscreteModel& model, Vec u) {
+  const PetscInt size = model.space().local_size();
+  const std::vector<double> rest(size);
+  const Quadrature quadrature = model.method().quadrature;
+  petsc::Triplets triplets;
+  prestress_term(model, quadrature, u)->add_tangent(rest.data(), {0, Update::frozen}, -1, triplets);
+  model::Loads(model, true, false, quadrature).add_tangent(rest.data(), {1, Update::frozen}, -1, triplets);
+  return model.reduction().reduce(petsc::assemble(model.comm(), size, size, std::move(triplets)));
+}
+
+bool is_symmetric(Mat matrix) {
+  petsc::Matrix skew;
+  check(MatTranspose(matrix, MAT_INITIAL_MATRIX, skew.out()));
+  check(MatAXPY(skew, -1, matrix, UNKNOWN_NONZERO_PATTERN));
+  double of_skew = 0;
+  double of_whole = 0;
+  check(MatNorm(skew, NORM_FROBENIUS, &of_skew));
+  check(MatNorm(matrix, NORM_FROBENIUS, &of_whole));
+  return of_skew <= 1e-11 * of_whole;
+}
+
+}  // namespace
+
+LoadedStiffness::LoadedStiffness(model::DiscreteModel& model) : model_(model), reduction_(model.reduction()) {
+  model.start({.proportional = true, .linear = true, .method = model::Method{plain_method(model).quadrature}});
+  const petsc::Vector u = linear_solution(model);
+  displacement_ = petsc::largest_entry(u);
+  softening_ = softening_at(model, u);
+  symmetric_ = !has_follower_load(model.problem(), false) || is_symmetric(softening_);
+
+  const std::vector<double> rest(model.space().local_size());
+  elastic_ = reduction_.reduce(model.tangent(rest.data(), {0, Update::frozen}, model::internal_forces));
+  check(MatDuplicate(elastic_, MAT_COPY_VALUES, loaded_.out()));
+  check(MatAXPY(loaded_, 1, softening_, DIFFERENT_NONZERO_PATTERN));
+  newton_ = make_newton_solver(model.comm(), symmetric_, "");
+  solver_.emplace(linear_solver_of(newton_), loaded_, symmetric_);
+}
+
+petsc::Matrix LoadedStiffness::unassembled() const {
+  return petsc::make_shell(model_.comm(), reduction_.local_size(), [this](Vec q, Vec r) {
+    const petsc::Vector u = model_.space().make_vector();
+    const petsc::Vector force = model_.space().make_vector();
+    reduction_.expand(q, u);
+    model_.add_force(petsc::Read(u).data(), {0, Update::frozen}, petsc::Write(force).data(),
+                     model::internal_forces);
+    reduction_.reduce(force, r);
+    check(VecScale(r, -1));
+  });
+}
+
+bool LoadedStiffness::load(double factor) {
+  check(MatZeroEntries(loaded_));
+  check(MatAXPY(loaded_, 1, elastic_, SUBSET_NONZERO_PATTERN));
+  check(MatAXPY(loaded_, -factor, softening_, SUBSET_NONZERO_PATTERN));
+  check(MatSetOption(loaded_, MAT_SYMMETRIC, symmetric_ ? PETSC_TRUE : PETSC_FALSE));
+
+  const petsc::Vector force = reduction_.make_vector();
+  reduction_.select(model_.space().noise(), force);
+  return solver_->solve(force).x && solver_->is_positive();
+}
+
+petsc::Vector LoadedStiffness::solve(Vec force) {
+  TangentSolver::Answer answer = solver_->solve(force);
+  if (!answer.x)
+    throw solution_error("{}; choose other -ksp_*, -pc_* and -mat_* options, or none",
+                         answer.failure.empty() ? "the loaded stiffness cannot be solved for" : answer.failure);
+  return std::move(answer.x);
+}
+
+void LoadedStiffness::iterate(Vec x, Vec y) {
+  check(MatMult(softening_, x, y));
+  check(VecCopy(solve(y), y));
+}
+
+double LoadedStiffness::skew(Vec mode) {
+  if (symmetric_) return 0;
+  const petsc::Vector image = petsc::zero_like(mode);
+  const petsc::Vector force = petsc::zero_like(mode);
+  iterate(mode, image);
+  check(MatMultTranspose(softening_, mode, force));
+  return petsc::norm(petsc::combination(1, image, -1, solve(force))) / petsc::norm(image);
+}
+
+}  // namespace splinedyn::solvers
