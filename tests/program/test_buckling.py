@@ -70,9 +70,27 @@ def test_ring_under_a_pressure_that_follows_it(program):
 
 
 def test_a_pressure_on_a_free_edge_is_reported(program):
-    case = dict(SHEET, geometry_type="cylinder", geometry_angle=90, geometry_length=0.5, elements=8, degree=4)
-    case.update(bc_west="clamped", bc_south="symmetry", bc_north="symmetry", eps_nev=1)
-    assert "may also flutter" in program("buckle", **case, load_p_type="pressure", load_p_force=-1).stderr
+    case = dict(SHEET, geometry_type="cylinder", geometry_angle=90, geometry_length=1, elements=8, degree=4)
+    case.update(bc_south="clamped", bc_north="clamped", load_p_type="pressure", load_p_force=-1, eps_nev=2)
+    assert "flutter" not in program("buckle", **case, bc_west="clamped", bc_east="clamped").stderr
+    assert "may also flutter" in program("buckle", **dict(case, bc_north="free")).stderr
+
+
+def test_sphere_buckles_under_an_outer_pressure_only(program):
+    case = dict(SHEET, thickness=0.05, geometry_type="sphere", elements=(20, 10), load_p_type="pressure")
+    case.update(bc_a_type="fix_xyz", bc_a_at=(1, 0, 0), bc_b_type="fix_yz", bc_b_at=(-1, 0, 0))
+    case.update(bc_c_type="fix_z", bc_c_at=(0, 1, 0))
+    factors = program("buckle", **case, load_p_force=-1)["buckling_factors"]
+
+    # The classical value leaves out terms of the order of the thickness over the radius.
+    assert factors == pytest.approx([2 * 2e11 * 0.05**2 / np.sqrt(3 * 0.91)] * 10, rel=0.05)
+    assert program("buckle", **case, load_p_force=1)["buckling_factors"] == []
+
+
+def test_a_sideways_load_hides_no_factor(program):
+    result = program("buckle", **SQUARE, **pushed(1), load_p_type="area", load_p_force=(0, 0, 50), eps_nev=1)
+    assert result["buckling_factors"] == pytest.approx([4 * EULER], rel=3e-4)
+    assert "of its size before it buckles" in result.stderr
 
 
 def test_cylinder_under_an_axial_load_has_its_pairs(program):
@@ -97,6 +115,7 @@ def test_what_cannot_buckle_has_no_factor(program, load):
         (dict(load_push_force=(0, 0, 0)), "nothing loads"),
         (dict(pc_type="jacobi"), "direct solver"),
         (dict(elements=1), "too coarse"),
+        (dict(eps_ncv=2), "-eps_ncv"),
     ],
 )
 def test_refusals(program, change, words):

@@ -99,6 +99,7 @@ std::vector<Sounding> sound(const std::vector<FileFace>& faces, const std::vecto
   IntCurvesFace_ShapeIntersector solid;
   solid.Load(skin, 1e-9 * std::sqrt(whole));
   std::vector<Sounding> soundings;
+  soundings.reserve(numbers.size());
   for (const int number : numbers) {
     soundings.push_back(
         {number, area_of(faces[number].shape), depth_behind(faces[number].shape, solid, 1e-6 * std::sqrt(whole))});
@@ -212,7 +213,7 @@ std::vector<InSheet> keep_sheets(std::vector<FileFace>& faces, const std::string
     if (!(std::abs(share - 1) < 0.1))
       throw option_error(
           "geometry_faces",
-          "the solid with face {} of {} is no thin sheet of one thickness; list the faces to keep, or "
+          "the solid with face {} of {} seems to be no thin sheet of one thickness; list the faces to keep, or "
           "export its midsurface",
           numbers[0], name);
     if (std::abs(share - 1) > 0.005)

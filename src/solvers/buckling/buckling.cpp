@@ -1,7 +1,5 @@
 #include "solvers/buckling/buckling.hpp"
 
-#include <ranges>
-
 #include "solvers/buckling/loaded_stiffness.hpp"
 #include "solvers/modes/modal_analysis.hpp"
 #include "solvers/modes/subspace.hpp"
@@ -14,8 +12,13 @@ using petsc::check;
 
 constexpr double largest_buckling_residual = 1e-5;
 
-/// Less stems from the quadrature, or from a support that holds in the mean.
+/// Less does no harm, and may stem from a support that holds in the mean.
 constexpr double doubtful_skew = 1e-3;
+
+/// The search ends at this mean strain, or where the structure would move by so many times its size. The second
+/// keeps the round-off in the membrane forces of mere bending from buckling it.
+constexpr double highest_strain = 0.1;
+constexpr double highest_displacement = 1000;
 
 /// A share of the size. A structure that moves further before it buckles is no longer linear.
 constexpr double doubtful_displacement = 0.05;
@@ -48,6 +51,9 @@ petsc::EigenSolver make_buckling_solver(Mat iteration, int count, bool with_opti
   check(EPSSetDimensions(solver, count, 2 * count + 30, PETSC_DEFAULT));
   check(EPSSetTolerances(solver, 1e-9, 200));
   if (with_options) check(EPSSetFromOptions(solver));
+  PetscInt room = 0;
+  check(EPSGetDimensions(solver, nullptr, &room, nullptr));
+  if (room <= count) throw option_error("eps_ncv", "this must exceed the number of modes, {}", count);
   check(EPSSetType(solver, EPSKRYLOVSCHUR));
   check(EPSSetProblemType(solver, EPS_NHEP));
   check(EPSSetWhichEigenpairs(solver, EPS_LARGEST_REAL));
@@ -89,6 +95,30 @@ Subspace leading_space(model::DiscreteModel& model, Mat iteration, int count, do
   }
 }
 
+/// The real pairs of -G x = K x / factor within a space, by ascending factors. LAPACK cannot sort the clusters of
+/// an unsymmetric pencil, so those come from the iteration.
+std::vector<Eigenpair> real_pairs(const Subspace& space, const LoadedStiffness& stiffness, Mat iteration) {
+  const petsc::Matrix elastic = stiffness.unassembled();
+  std::vector<Eigenpair> pairs = stiffness.symmetric() ? space.ritz_pairs(stiffness.softening(), elastic, true)
+                                                       : space.ritz_pairs(iteration, nullptr, false);
+  std::erase_if(pairs,
+                [](const Eigenpair& pair) { return std::abs(pair.value.imag()) > 1e-6 * pair.value.real(); });
+
+  for (Eigenpair& pair : pairs) {
+    // A repeated factor may come as two complex ones, whose two parts are its modes.
+    if (pair.value.imag() < 0) pair.real = std::move(pair.imaginary);
+    pair.imaginary = {};
+    const petsc::Vector force = petsc::zero_like(pair.real);
+    check(MatMult(stiffness.softening(), pair.real, force));
+    pair.value = petsc::dot(force, pair.real);
+    check(MatMult(elastic, pair.real, force));
+    pair.value /= petsc::dot(force, pair.real);
+  }
+  sort_ascending(pairs);
+  std::ranges::reverse(pairs);
+  return pairs;
+}
+
 /// Proves a pair of -G x = K x / factor on the loaded stiffness.
 BucklingMode proved_mode(model::DiscreteModel& model, LoadedStiffness& stiffness, double shift,
                          const Eigenpair& pair) {
@@ -118,11 +148,12 @@ void check_buckling(const model::Discretization& model, int count) {
   if (!problem.section_of(0).prestress_law())
     throw option_error("model", "buckle needs the membrane forces of a shell, which a {} lacks",
                        problem.theory.name);
-  check_statics(model, {});
-  check_modes(model, {count});
-  if (3 * count + 35 > model.space().size() - model.constraints().count())
-    throw option_error("eps_nev", "the mesh is too coarse for {} buckling modes; refine -{}", count,
+  check_statics(model, {}, "buckle");
+  const PetscInt most = std::max<PetscInt>(0, (model.space().size() - model.constraints().count() - 35) / 3);
+  if (count > most)
+    throw option_error("eps_nev", "the mesh is too coarse for more than {} buckling modes; refine -{}", most,
                        problem.mesh_option(0));
+  check_modes(model, {count});
 }
 
 std::vector<BucklingMode> buckling_modes(model::DiscreteModel& model, int count) {
@@ -130,10 +161,12 @@ std::vector<BucklingMode> buckling_modes(model::DiscreteModel& model, int count)
   if (stiffness.displacement() == 0)
     throw input_error(
         "nothing loads the structure; buckle needs a -load_* or a -bc_*_displacement that strains it");
-  const double highest = model.problem().surface.size / stiffness.displacement();
+  const double own_size = model.problem().surface.size / stiffness.displacement();
+  const double highest = std::min(highest_strain / stiffness.strain(), highest_displacement * own_size);
   const auto warn_of_end = [&](const std::string& what) {
-    model.warn()(fmt::format("{} below a factor of {:.3g}, at which the structure would move by its own size",
-                             what, highest));
+    model.warn()(fmt::format(
+        "{} below a factor of {:.3g}, at which the strain or the displacement is far beyond a linear analysis",
+        what, highest));
   };
   if (stiffness.load(highest)) {
     warn_of_end("these loads buckle nothing");
@@ -145,26 +178,23 @@ std::vector<BucklingMode> buckling_modes(model::DiscreteModel& model, int count)
                                                     [&](Vec x, Vec y) { stiffness.iterate(x, y); });
   Subspace space = leading_space(model, iteration, count, 1 / (highest - shift));
 
-  std::vector<BucklingMode> modes;
   std::vector<Eigenpair> pairs;
-  if (!space.vectors().empty())
-    pairs = space.ritz_pairs(stiffness.softening(), stiffness.unassembled(), stiffness.symmetric());
-  for (const Eigenpair& pair : std::views::reverse(pairs)) {
-    const bool is_real = std::abs(pair.value.imag()) <= 1e-6 * pair.value.real();
-    if (is_real && std::ssize(modes) < count) modes.push_back(proved_mode(model, stiffness, shift, pair));
-  }
+  if (!space.vectors().empty()) pairs = real_pairs(space, stiffness, iteration);
+  std::vector<BucklingMode> modes;
+  for (int k = 0; k < count && k < std::ssize(pairs); ++k)
+    modes.push_back(proved_mode(model, stiffness, shift, pairs[k]));
 
-  if (pairs.empty() ? !stiffness.symmetric() : stiffness.skew(pairs.back().real) > doubtful_skew)
+  if (pairs.empty() ? !stiffness.symmetric() : stiffness.skew(pairs[0].real) > doubtful_skew)
     model.warn()(
         "a pressure follows an edge that is free to move, so the structure may also flutter, which buckle cannot "
         "see");
   if (std::ssize(modes) < count)
     warn_of_end(fmt::format("only {} of {} real factors were found", modes.size(), count));
-  if (!modes.empty() && modes[0].factor > doubtful_displacement * highest)
+  if (!modes.empty() && modes[0].factor > doubtful_displacement * own_size)
     model.warn()(
         fmt::format("the structure moves by {:.0f} % of its size before it buckles, which a linear analysis "
                     "leaves out; check with 'splinedyn static'",
-                    100 * modes[0].factor / highest));
+                    100 * modes[0].factor / own_size));
   return modes;
 }
 

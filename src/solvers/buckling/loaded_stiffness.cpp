@@ -1,5 +1,7 @@
 #include "solvers/buckling/loaded_stiffness.hpp"
 
+#include "core/mpi.hpp"
+
 namespace splinedyn::solvers {
 namespace {
 
@@ -20,17 +22,32 @@ petsc::Vector linear_solution(model::DiscreteModel& model) {
   return equations.displacement(equations.first_direction(), 1);
 }
 
-petsc::Matrix softening_at(model::DiscreteModel& model, Vec u) {
+/// The first three outputs of a shell are its membrane forces.
+double mean_membrane_strain(model::DiscreteModel& model, Vec u) {
+  std::array<double, 2> sums{};  // of the squares, and of the points
+  model.material().for_each_output(
+      petsc::Read(u).data(), 0, [&](const kernel::Column& column, int q, const Simd* n) {
+        const Section& section = model.problem().section_of(column.kind).data();
+        const Simd square =
+            (n[0] * n[0] + 2 * n[1] * n[1] + n[2] * n[2]) / std::pow(section.young * section.thickness, 2);
+        for (int lane = 0; lane < lanes; ++lane)
+          if (lane_of(column.weight(q), lane) > 0) sums = {sums[0] + lane_of(square, lane), sums[1] + 1};
+      });
+  mpi::sum(model.comm(), sums);
+  return std::sqrt(sums[0] / sums[1]);
+}
+
+/// Minus the tangent at rest, under the whole load.
+petsc::Matrix softening_of(model::DiscreteModel& model, terms::Term& term) {
   const PetscInt size = model.space().local_size();
   const std::vector<double> rest(size);
-  const Quadrature quadrature = model.method().quadrature;
   petsc::Triplets triplets;
-  prestress_term(model, quadrature, u)->add_tangent(rest.data(), {0, Update::frozen}, -1, triplets);
-  model::Loads(model, true, false, quadrature).add_tangent(rest.data(), {1, Update::frozen}, -1, triplets);
+  term.add_tangent(rest.data(), {1, Update::frozen}, -1, triplets);
   return model.reduction().reduce(petsc::assemble(model.comm(), size, size, std::move(triplets)));
 }
 
-bool is_symmetric(Mat matrix) {
+/// Removes a skew part that is so small as to stem from the quadrature, and returns whether it has.
+bool make_symmetric(Mat matrix) {
   petsc::Matrix skew;
   check(MatTranspose(matrix, MAT_INITIAL_MATRIX, skew.out()));
   check(MatAXPY(skew, -1, matrix, UNKNOWN_NONZERO_PATTERN));
@@ -38,7 +55,9 @@ bool is_symmetric(Mat matrix) {
   double of_whole = 0;
   check(MatNorm(skew, NORM_FROBENIUS, &of_skew));
   check(MatNorm(matrix, NORM_FROBENIUS, &of_whole));
-  return of_skew <= 1e-11 * of_whole;
+  if (of_skew > 1e-3 * of_whole) return false;
+  check(MatAXPY(matrix, 0.5, skew, UNKNOWN_NONZERO_PATTERN));
+  return true;
 }
 
 }  // namespace
@@ -47,8 +66,16 @@ LoadedStiffness::LoadedStiffness(model::DiscreteModel& model) : model_(model), r
   model.start({.proportional = true, .linear = true, .method = model::Method{plain_method(model).quadrature}});
   const petsc::Vector u = linear_solution(model);
   displacement_ = petsc::largest_entry(u);
-  softening_ = softening_at(model, u);
-  symmetric_ = !has_follower_load(model.problem(), false) || is_symmetric(softening_);
+  strain_ = mean_membrane_strain(model, u);
+
+  const Quadrature quadrature = model.method().quadrature;
+  softening_ = softening_of(model, *prestress_term(model, quadrature, u));
+  if (has_follower_load(model.problem(), false)) {
+    model::Loads loads(model, true, false, quadrature);
+    const petsc::Matrix of_pressure = softening_of(model, loads);
+    symmetric_ = make_symmetric(of_pressure);
+    check(MatAXPY(softening_, 1, of_pressure, UNKNOWN_NONZERO_PATTERN));
+  }
 
   const std::vector<double> rest(model.space().local_size());
   elastic_ = reduction_.reduce(model.tangent(rest.data(), {0, Update::frozen}, model::internal_forces));

@@ -13,10 +13,11 @@ class LoadedStiffness {
   /// It starts the model anew, and solves for the loads.
   explicit LoadedStiffness(model::DiscreteModel& model);
 
-  /// The largest coefficient of the linear solution.
+  /// Of the linear solution: the largest coefficient, and the root of the mean square of the membrane strain.
   double displacement() const { return displacement_; }
+  double strain() const { return strain_; }
 
-  /// A pressure makes G unsymmetric: much beside a free edge, and a little by the quadrature elsewhere.
+  /// A pressure makes G unsymmetric beside a free edge, and a little beside one that is held in the mean.
   bool symmetric() const { return symmetric_; }
 
   /// -G.
@@ -39,7 +40,7 @@ class LoadedStiffness {
 
   model::DiscreteModel& model_;
   const constraints::Reduction& reduction_;
-  double displacement_ = 0;
+  double displacement_ = 0, strain_ = 0;
   bool symmetric_ = true;
   petsc::Matrix elastic_, softening_, loaded_;
   NewtonSolver newton_;  ///< for its linear solver

@@ -22,7 +22,8 @@ void Subspace::add(petsc::Vector vector) {
 }
 
 std::vector<Eigenpair> Subspace::ritz_pairs(Mat a, Mat b, bool symmetric) const {
-  std::vector<Eigenpair> pairs = dense_pairs(PETSC_COMM_SELF, projected(a), projected(b), symmetric);
+  const petsc::Matrix second = b != nullptr ? projected(b) : petsc::Matrix();
+  std::vector<Eigenpair> pairs = dense_pairs(PETSC_COMM_SELF, projected(a), second, symmetric);
   for (Eigenpair& pair : pairs) {
     for (petsc::Vector* part : {&pair.real, &pair.imaginary}) {
       if (!*part) continue;

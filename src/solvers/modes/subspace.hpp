@@ -13,7 +13,7 @@ class Subspace {
   /// A null vector, or one that it has already, adds nothing.
   void add(petsc::Vector vector);
 
-  /// The eigenpairs of a x = lambda b x within it, in ascending order.
+  /// The eigenpairs of a x = lambda b x within it, in ascending order. The second matrix may be null.
   std::vector<Eigenpair> ritz_pairs(Mat a, Mat b, bool symmetric) const;
 
  private:

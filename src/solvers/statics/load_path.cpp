@@ -15,7 +15,7 @@ constexpr double limit_accuracy = 1e-4;
 
 }  // namespace
 
-void check_statics(const model::Discretization& model, const StaticsSettings& settings) {
+void check_statics(const model::Discretization& model, const StaticsSettings& settings, const char* command) {
   const model::CheckedProblem& problem = model.problem();
 
   // What moves a law of the user's own without a force is not known here. The solver finds that out.
@@ -30,8 +30,8 @@ void check_statics(const model::Discretization& model, const StaticsSettings& se
       unused.push_back(&load.amplitude);
     else if (load.amplitude.varies())
       throw option_error(load.amplitude.option,
-                         "this is all that gives the size of the pressure, and static has no time; add -{}_force",
-                         model::prefix_of(load));
+                         "this is all that gives the size of the pressure, and {} has no time; add -{}_force",
+                         command, model::prefix_of(load));
   }
   for (const Support& support : problem.supports) unused.push_back(&support.amplitude);
   for (const Contact& contact : problem.contacts) unused.push_back(&contact.amplitude);
@@ -39,7 +39,7 @@ void check_statics(const model::Discretization& model, const StaticsSettings& se
   for (const Amplitude* amplitude : unused)
     if (amplitude->at)
       model.warn()(
-          fmt::format("-{} plays no part under static: the load factor stands for it", amplitude->option));
+          fmt::format("-{} plays no part under {}: the load factor stands for it", amplitude->option, command));
 }
 
 LoadPath::LoadPath(model::DiscreteModel& model, StaticsSettings settings, SNES newton, Observer observer)

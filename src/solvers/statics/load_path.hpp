@@ -66,6 +66,7 @@ class LoadPath {
 };
 
 /// Throws for what statics cannot solve, and warns of what it leaves out. It is cheap.
-void check_statics(const model::Discretization& model, const StaticsSettings& settings);
+void check_statics(const model::Discretization& model, const StaticsSettings& settings,
+                   const char* command = "static");
 
 }  // namespace splinedyn::solvers
