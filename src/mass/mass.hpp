@@ -71,7 +71,6 @@ class Mass {
   virtual void support_force(Vec f, Vec supplied);
 
   /// The mass where the scheme has a matrix, and otherwise one that is near to it.
-  virtual void apply_matrix(Vec v, Vec q) = 0;
   virtual petsc::Matrix assemble_matrix() = 0;
 
  protected:

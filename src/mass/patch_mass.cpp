@@ -228,7 +228,7 @@ void PatchMass::set_up_forward_solver() {
 }
 
 void PatchMass::apply(Vec v, Vec q) {
-  if (scheme_.has_matrix()) return apply_matrix(v, q);
+  if (scheme_.has_matrix()) return matrix().apply(v, q);
   if (!solver_) set_up_forward_solver();
   const KSPConvergedReason reason = solve(solver_, v, q);
   if (reason < 0 && std::isfinite(petsc::norm(v)))

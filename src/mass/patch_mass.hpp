@@ -32,7 +32,6 @@ class PatchMass final : public Mass {
   void apply_inverse(const double* f, double* a) override;
   void apply_inverse(Vec f, Vec a) override;
   void apply(Vec v, Vec q) override;
-  void apply_matrix(Vec v, Vec q) override { matrix().apply(v, q); }
   petsc::Matrix assemble_matrix() override { return matrix().assemble(); }
 
  private:

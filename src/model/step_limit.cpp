@@ -20,10 +20,7 @@ int span_under(const spline::Basis& basis, int function) { return basis.span_of(
 std::optional<std::string> cause_in_shape(const Discretization& model, const space::Dof& dof) {
   const space::PieceSpace& piece = model.space().piece(dof.piece);
   const std::array spans{span_under(piece.basis(0), dof.i), span_under(piece.basis(1), dof.j)};
-  const auto length = [&](int d) { return piece.basis(d).span_length(spans[d]); };
-  const Eigen::Matrix2d g = mass::gradient_products(piece.geometry().jet(piece.middle_of(spans)));
-
-  const std::array widths{length(0) / std::sqrt(g(0, 0)), length(1) / std::sqrt(g(1, 1))};
+  const std::array<double, 2> widths = mass::element_widths(piece, spans, piece.middle_of(spans));
   const int across = widths[0] <= widths[1] ? 0 : 1;
   if (widths[across] >= narrow * std::sqrt(model.area() / model.elements())) return std::nullopt;
 
@@ -31,6 +28,7 @@ std::optional<std::string> cause_in_shape(const Discretization& model, const spa
     if (geometry::along(side) == across &&
         model.problem().surface.pieces[dof.piece].collapsed[static_cast<int>(side)])
       return "pole";
+  const Eigen::Matrix2d g = mass::gradient_products(piece.geometry().jet(piece.middle_of(spans)));
   const double sine = std::sqrt(1 - g(0, 1) * g(0, 1) / (g(0, 0) * g(1, 1)));
   return sine < flat_angle ? "singular corner" : "narrow elements";
 }

@@ -29,8 +29,10 @@ class FaceMass final : public Mass {
   void apply_inverse(const double* f, double* a) override;
   void apply(Vec v, Vec q) override;
   void support_force(Vec f, Vec supplied) override;
-  void apply_matrix(Vec v, Vec q) override;
   petsc::Matrix assemble_matrix() override;
+
+  /// q = M v, with the matrix that `assemble_matrix` gives.
+  void apply_matrix(Vec v, Vec q);
 
   /// The field that has a momentum under the near matrix, with the supports or without. Of a wave that the mesh
   /// cannot resolve, a little may be missing.

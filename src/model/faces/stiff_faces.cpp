@@ -39,8 +39,7 @@ void warn_of_shear(const CheckedProblem& problem, const Warn& warn) {
     if (sheared > harmless_share * piece.face->area)
       return warn(
           fmt::format("the file's parameter lines on patch {} meet at under 10 degrees near ({:.6g}, {:.6g}, "
-                      "{:.6g}), which may "
-                      "make it far too stiff; compare with a finer -{}, or draw the face anew",
+                      "{:.6g}), which may make it far too stiff; compare with a finer -{}, or draw the face anew",
                       piece.patch, place.x, place.y, place.z, problem.mesh_option(piece.patch)));
   }
 }

@@ -7,12 +7,6 @@ namespace {
 
 using petsc::check;
 
-KSP linear_solver_of(SNES newton) {
-  KSP solver = nullptr;
-  check(SNESGetKSP(newton, &solver));
-  return solver;
-}
-
 petsc::Vector linear_solution(model::DiscreteModel& model) {
   const NewtonSolver newton = make_newton_solver(model.comm(), true, "");
   if (!petsc::is_direct(linear_solver_of(newton)))

@@ -93,8 +93,8 @@ std::vector<Eigenpair> without_round_off(const Pencil& pencil, const std::vector
     if (const double change = std::abs(refined[k].value - pairs[k].value); change > 0.1 * first)
       throw solution_error(
           "round-off changes an eigenvalue by {:.3g}, and spoils the first elastic one of {:.3g}: a face has a "
-          "sliver or a "
-          "singular point that is far too fine, or a part is a mechanism; change -element_size or -degree",
+          "sliver or a singular point that is far too fine, or a part is a mechanism; change -element_size or "
+          "-degree",
           change, first);
   return refined;
 }

@@ -18,10 +18,14 @@ bool has_symmetric_tangent(const model::Discretization& model, bool linear) {
          !has_follower_load(problem, linear);
 }
 
+KSP linear_solver_of(SNES newton) {
+  KSP solver = nullptr;
+  check(SNESGetKSP(newton, &solver));
+  return solver;
+}
+
 NewtonSolver make_newton_solver(MPI_Comm comm, bool symmetric, const std::string& prefix) {
   NewtonSolver solver;
-  KSP linear = nullptr;
-  PC pc = nullptr;
   SNESLineSearch search = nullptr;
   check(SNESCreate(comm, solver.out()));
   check(SNESSetOptionsPrefix(solver, petsc::prefix_or_null(prefix)));
@@ -33,11 +37,10 @@ NewtonSolver make_newton_solver(MPI_Comm comm, bool symmetric, const std::string
   check(SNESSetTolerances(solver, 0, 1e-13, 1e-8, 20, petsc::unchanged));
   check(SNESSetDivergenceTolerance(solver, 1e14));
 
-  check(SNESGetKSP(solver, &linear));
+  KSP linear = linear_solver_of(solver);
   check(KSPSetType(linear, KSPPREONLY));
   check(KSPSetTolerances(linear, 1e-10, 0, petsc::unchanged, petsc::unchanged));
-  check(KSPGetPC(linear, &pc));
-  petsc::use_direct_solver(pc, symmetric);
+  petsc::use_direct_solver(petsc::preconditioner_of(linear), symmetric);
   petsc::fit_method_to_preconditioner(linear);
   check(SNESSetFromOptions(solver));
   return solver;
@@ -54,8 +57,7 @@ Equilibrium::Equilibrium(model::DiscreteModel& model, SNES newton)
   for (int s = 0; s < std::ssize(problem.supports); ++s)
     if (problem.supports[s].displacement) check(VecAXPY(lift_, 1, lift_of(model, s).field));
 
-  KSP solver = nullptr;
-  check(SNESGetKSP(newton_, &solver));
+  KSP solver = linear_solver_of(newton_);
   if (PC pc = petsc::preconditioner_of(solver); petsc::has_type(pc, PCMG))
     multigrid_.emplace(pc, model.space(), reduction_, symmetric_);
   assemble_tangent(make_coordinates(), 0);

@@ -16,6 +16,8 @@ using NewtonSolver = petsc::Handle<SNES, SNESDestroy>;
 /// With the defaults and the -snes_*, -ksp_* and -pc_* options.
 NewtonSolver make_newton_solver(MPI_Comm comm, bool symmetric, const std::string& prefix);
 
+KSP linear_solver_of(SNES newton);
+
 /// `linear` drops the geometric nonlinearity of a shell.
 bool has_symmetric_tangent(const model::Discretization& model, bool linear);
 
