@@ -32,6 +32,9 @@ foreach(source ${sources})
   set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${layer})
 endforeach()
 
+# The laws of the shell take as long as a layer.
+set_source_files_properties(model/shell_section.cpp PROPERTIES UNITY_GROUP shell_laws)
+
 # Open CASCADE takes longer to load than a small analysis to run, so one rank loads it when a file needs it.
 if(SPLINEDYN_OPENCASCADE)
   file(GLOB cad_sources CONFIGURE_DEPENDS geometry/cad/*.cpp)

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -12,6 +13,10 @@
 #include "splinedyn/section.hpp"
 
 namespace splinedyn {
+
+namespace geometry {
+struct Imperfection;
+}
 
 enum class Kind { bar, beam, plate, shell };
 enum class MassType {
@@ -45,6 +50,33 @@ struct Plasticity {
   std::vector<std::array<double, 2>> table{};  ///< plastic strains and yield stresses, instead of those two
 };
 
+/// An orthotropic material.
+struct Ply {
+  std::string name{};
+  std::array<double, 2> young{};  ///< along the fibres and across them
+  double shear = 0;
+  double poisson = 0;  ///< the major ratio
+  double density = 0;
+};
+
+struct Layup {
+  struct Layer {
+    Ply ply;
+    double angle = 0;  ///< in degrees, counter-clockwise as seen from the top
+    double thickness = 0;
+  };
+
+  std::vector<Layer> layers{};  ///< from the bottom up
+  Point direction{1, 0, 0};     ///< its projection on the surface is angle 0
+};
+
+/// Smaller elements towards the edges that pass both tests. Without either, towards all outer edges and folds.
+struct Grading {
+  double ratio = 1;
+  std::vector<Side> sides{};
+  std::function<bool(const Point&)> where{};
+};
+
 /// The section, the material and the mesh of a patch.
 struct PatchSettings {
   Section section;
@@ -52,6 +84,9 @@ struct PatchSettings {
   std::array<int, 2> degree{3, 3};
   std::array<int, 2> elements{16, 16};
   std::optional<double> element_size{};  ///< instead of `elements`
+  std::optional<Layup> layup{};          ///< instead of `section`
+  double offset = 0;
+  Grading grading{};
 };
 
 /// The outer edges that pass all the tests that are given.
@@ -75,10 +110,19 @@ struct Support {
   std::optional<Point> at{};
   std::optional<Point> displacement{};  ///< times the amplitude
   Amplitude amplitude{};
+  std::optional<Point> rotation{};  ///< in degrees, times the amplitude
+  std::optional<Point> centre{};    ///< of that rotation; by default the centre of the support
+};
+
+/// A factor that changes over the undeformed surface.
+struct Distribution {
+  std::function<double(const Point& position, double time)> at;
+  bool steady = false;              ///< whether it ignores the time, so that it is evaluated only once
+  std::vector<double> landmarks{};  ///< as those of an amplitude
 };
 
 struct Load {
-  enum class Type { point, edge, area, pressure, gravity };
+  enum class Type { point, edge, area, pressure, gravity, moment };
 
   std::string name{};
   Type type = Type::point;
@@ -87,6 +131,8 @@ struct Load {
   std::optional<Point> at{};
   EdgeChoice edges{};  ///< a load on the surface may choose patches
   Amplitude amplitude{};
+  Distribution distribution{};
+  std::optional<double> moment{};  ///< about the edge; or else `force` is that moment as a vector
 };
 
 /// A rigid obstacle.
@@ -136,6 +182,9 @@ struct Problem {
   int mass_corrections = 0;
   Dirichlet dirichlet = Dirichlet::project;
   std::optional<double> dirichlet_penalty;
+
+  /// From `read_case`. It belongs to the geometry that its mode was found on.
+  std::shared_ptr<const geometry::Imperfection> imperfection{};
 };
 
 }  // namespace splinedyn

@@ -23,17 +23,26 @@ struct DynamicsSettings {
   int rows = 500;
   bool reactions = false;
   RowHandler on_row{};
+  bool stresses = true;  ///< whether their peak is tracked
+};
+
+struct StaticsSettings {
+  enum class Path { load, arc_length, time };
+
+  bool linear = false;  ///< the kinematics
+  int steps = 10;
+  RowHandler on_row{};
+  Path path = Path::load;
+  std::optional<double> max_time{};          ///< the end of a path in time
+  int max_points = 1000;                     ///< of an arc
+  std::optional<double> max_displacement{};  ///< at which an arc ends
+  bool stresses = true;
 };
 
 struct ModesSettings {
   std::optional<int> count{};  ///< by default 10, or all that there are
   bool all = false;
-};
-
-struct StaticsSettings {
-  bool linear = false;  ///< the kinematics
-  int steps = 10;
-  RowHandler on_row{};
+  std::optional<StaticsSettings> preload{};  ///< how the state is found about which the structure vibrates
 };
 
 }  // namespace splinedyn

@@ -17,4 +17,18 @@ double bisect(const Function& f, double below, double above, double tolerance) {
   return above;
 }
 
+/// Where a function that has other signs at the two ends of an interval changes its sign, to round-off.
+template <class Function>
+double zero_between(const Function& f, double low, double high) {
+  const bool rises = f(low) < 0;
+  for (int halving = 0; halving < 55; ++halving) {
+    const double middle = (low + high) / 2;
+    if ((f(middle) < 0) == rises)
+      low = middle;
+    else
+      high = middle;
+  }
+  return high;
+}
+
 }  // namespace splinedyn

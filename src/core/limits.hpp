@@ -8,6 +8,8 @@ namespace splinedyn::limits {
 inline constexpr int degree = 12;
 inline constexpr int corrections = 20;
 inline constexpr int layers = 51;
+inline constexpr int plies = 1000;
+inline constexpr int grading = 1000;
 inline constexpr int elements_per_direction = 1'000'000;
 inline constexpr int patches = 10'000;
 inline constexpr int nesting = 8;

@@ -67,6 +67,10 @@ double max(MPI_Comm comm, double value) {
   return value;
 }
 
+void max(MPI_Comm comm, std::span<double> values) {
+  MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_MAX, comm);
+}
+
 bool any(MPI_Comm comm, bool value) { return max(comm, value ? 1 : 0) > 0; }
 
 std::int64_t sum_before(MPI_Comm comm, std::int64_t value) {

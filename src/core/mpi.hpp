@@ -18,6 +18,7 @@ int size_of(MPI_Comm comm);
 double sum(MPI_Comm comm, double value);
 void sum(MPI_Comm comm, std::span<double> values);
 double max(MPI_Comm comm, double value);
+void max(MPI_Comm comm, std::span<double> values);
 bool any(MPI_Comm comm, bool value);
 
 /// Over the ranks below this one.

@@ -99,6 +99,12 @@ std::optional<Side> side_under(const ParameterCurve& curve) {
   return std::nullopt;
 }
 
+bool holds_when_rounded(const std::function<bool(const Point&)>& condition, Point x, double size, int digits) {
+  const double scale = std::pow(10.0, digits - std::floor(std::log10(size)));
+  for (int c = 0; c < 3; ++c) x[c] = std::round(x[c] * scale) / scale;
+  return condition(x);
+}
+
 Parameter conormal_components(const Jet<Point>& x, const CurvePoint& point) {
   const Point tangent = derivative(x, point.along);
   const Point crossing = derivative(x, point.outwards);

@@ -2,26 +2,17 @@
 #pragma once
 
 #include <cmath>
+#include <functional>
 #include <memory>
 #include <optional>
 
+#include "core/bisection.hpp"
 #include "geometry/mapping.hpp"
 
 namespace splinedyn::geometry {
 
-/// Where a function that has other signs at the two ends of an interval changes its sign, to round-off.
-template <class Function>
-double zero_between(const Function& f, double low, double high) {
-  const bool rises = f(low) < 0;
-  for (int halving = 0; halving < 55; ++halving) {
-    const double middle = (low + high) / 2;
-    if ((f(middle) < 0) == rises)
-      low = middle;
-    else
-      high = middle;
-  }
-  return high;
-}
+/// Whether a user's condition holds at a point that is rounded to so many digits of the size of the model.
+bool holds_when_rounded(const std::function<bool(const Point&)>& condition, Point x, double size, int digits);
 
 /// A point of a curve, the derivative of the curve there, and a direction that leaves the material.
 struct CurvePoint {

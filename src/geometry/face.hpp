@@ -1,6 +1,8 @@
 // A face: a region on a surface of a file, which a B-spline on the mesh of the analysis stands for.
 #pragma once
 
+#include <map>
+
 #include "geometry/cells.hpp"
 
 namespace splinedyn::geometry {
@@ -26,6 +28,9 @@ struct FaceMesh {
   std::array<int, 2> degree;
   std::array<double, 2> element_size;
   double thickness;
+
+  /// In each direction, the shares of the way at which the elements are to be shorter, with their lengths.
+  std::array<std::map<double, double>, 2> graded{};
 };
 
 struct Face {
@@ -45,6 +50,7 @@ struct Face {
   double deviation = 0;             ///< of that from the drawn one
   double locking = 0;               ///< the share by which its bending may be too stiff
   std::optional<Parameter> fold{};  ///< where its normal turns over, if it does
+  bool graded = false;
 
   GridLines grid() const { return {bases[0].breaks(), bases[1].breaks()}; }
 

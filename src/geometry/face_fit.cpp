@@ -8,6 +8,7 @@
 #include "geometry/curve_fit.hpp"
 #include "geometry/singular_cells.hpp"
 #include "spline/least_squares.hpp"
+#include "spline/refine.hpp"
 
 namespace splinedyn::geometry {
 namespace {
@@ -102,7 +103,24 @@ double Pace::interpolated(const std::vector<double>& from, const std::vector<dou
   return to[k - 1] + (to[k] - to[k - 1]) * (x - from[k - 1]) / (from[k] - from[k - 1]);
 }
 
-spline::Basis Pace::basis(int degree, double element_size, double thickness) const {
+void Pace::let_grow(std::vector<double>& sizes, double rate) const {
+  for (std::size_t k = 1; k < sizes.size(); ++k) sizes[k] = std::min(sizes[k], sizes[k - 1] + rate * step(k));
+  for (std::size_t k = sizes.size() - 1; k > 0; --k)
+    sizes[k - 1] = std::min(sizes[k - 1], sizes[k] + rate * step(k));
+}
+
+std::vector<double> Pace::graded_sizes(const std::map<double, double>& graded, double longest) const {
+  std::vector<double> sizes(turning_.size(), longest);
+  for (const auto& [share, length] : graded) {
+    const std::size_t k = std::upper_bound(shares_.begin() + 1, shares_.end() - 1, share) - shares_.begin() - 1;
+    sizes[k] = std::min(sizes[k], length / length_);
+  }
+  let_grow(sizes, spline::growth_of_grading);
+  return sizes;
+}
+
+spline::Basis Pace::basis(int degree, double element_size, double thickness,
+                          const std::map<double, double>& graded) const {
   const double longest = element_size / length_;
   std::vector<double> sizes(turning_.size(), longest);
   for (std::size_t k = 0; k < sizes.size(); ++k) {
@@ -113,6 +131,9 @@ spline::Basis Pace::basis(int degree, double element_size, double thickness) con
     const double unlocked = size_without_locking(degree, length_ * step(k) / tilting_[k], thickness) / length_;
     sizes[k] = std::clamp(unlocked, least_share_for_locking * sizes[k], sizes[k]);
   }
+
+  std::ranges::transform(sizes, graded_sizes(graded, longest), sizes.begin(),
+                         [](double a, double b) { return std::min(a, b); });
 
   spline::Basis basis = graded_basis(degree, sizes);
   const int most_spans = most_multiple * basis.spans();
@@ -153,9 +174,7 @@ std::vector<double> Pace::misses(const spline::Basis& basis) const {
 }
 
 spline::Basis Pace::graded_basis(int degree, std::vector<double> sizes) const {
-  for (std::size_t k = 1; k < sizes.size(); ++k) sizes[k] = std::min(sizes[k], sizes[k - 1] + growth * step(k));
-  for (std::size_t k = sizes.size() - 1; k > 0; --k)
-    sizes[k - 1] = std::min(sizes[k - 1], sizes[k] + growth * step(k));
+  let_grow(sizes, growth);
 
   std::vector<double> counted{0};
   for (std::size_t k = 0; k < sizes.size(); ++k) counted.push_back(counted.back() + step(k) / sizes[k]);
@@ -209,13 +228,19 @@ ParameterCurve image_of(const std::array<Pace, 2>& paces, const ParameterCurve& 
 
 std::pair<Mapping, Face> fit_face(const Mapping& drawn, const std::vector<Loop>& loops,
                                   const std::array<Pace, 2>& paces, const FaceMesh& mesh) {
+  const auto require_few = [](double elements, const char* option) {
+    if (!(elements <= most_face_elements))
+      throw option_error(option, "a face would have more than the limit of {:.0g} elements", most_face_elements);
+  };
   const auto count = [&](int d) { return std::ceil(paces[d].length() / mesh.element_size[d]); };
-  if (!(count(0) * count(1) <= most_face_elements))
-    throw option_error("element_size", "a face would have more than the limit of {:.0g} elements",
-                       most_face_elements);
+  require_few(count(0) * count(1), "element_size");
 
-  const auto basis = [&](int d) { return paces[d].basis(mesh.degree[d], mesh.element_size[d], mesh.thickness); };
+  const auto basis = [&](int d) {
+    return paces[d].basis(mesh.degree[d], mesh.element_size[d], mesh.thickness, mesh.graded[d]);
+  };
   const std::array bases{basis(0), basis(1)};
+  const bool graded = !mesh.graded[0].empty() || !mesh.graded[1].empty();
+  if (graded) require_few(1.0 * bases[0].spans() * bases[1].spans(), "grading");
   const auto drawn_at = [&](const Parameter& at) {
     return Parameter{paces[0].drawn_at(at[0]), paces[1].drawn_at(at[1])};
   };
@@ -237,6 +262,7 @@ std::pair<Mapping, Face> fit_face(const Mapping& drawn, const std::vector<Loop>&
     face.curves.insert(face.curves.end(), images[l].begin(), images[l].end());
   }
   face.locking = std::max(paces[0].locking(bases[0], mesh.thickness), paces[1].locking(bases[1], mesh.thickness));
+  face.graded = graded;
   face.cells = cut_into_cells(face.region, face.grid());
   face.fold = find_fold(mapping, face);
   leave_out_singular_cells(mapping, mesh.thickness, face);

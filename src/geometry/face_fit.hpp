@@ -21,8 +21,9 @@ class Pace {
   bool even() const { return even_; }
 
   /// Over the share of the way. Its elements are at most so long, and shorter in bends and where
-  /// they would miss the surface.
-  spline::Basis basis(int degree, double element_size, double thickness) const;
+  /// they would miss the surface, and as they are `graded`.
+  spline::Basis basis(int degree, double element_size, double thickness,
+                      const std::map<double, double>& graded = {}) const;
 
   /// The false energy of bending over the true one, roughly, as a mean along the lines.
   double locking(const spline::Basis& basis, double thickness) const;
@@ -33,6 +34,8 @@ class Pace {
   Jet<Point> jet_at(double line, double drawn) const;
 
   /// `sizes` are those of the elements on each step, as shares of the way.
+  void let_grow(std::vector<double>& sizes, double rate) const;
+  std::vector<double> graded_sizes(const std::map<double, double>& graded, double longest) const;
   spline::Basis graded_basis(int degree, std::vector<double> sizes) const;
 
   /// For each span, how far the fits of the lines are from the surface.

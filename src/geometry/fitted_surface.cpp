@@ -98,6 +98,30 @@ FaceMesh mesh_for(const MeshWish& wish, const std::vector<Draft>& drafts, double
   return {wish.degree, {size, size}, wish.thickness};
 }
 
+/// An edge asks for short elements in a direction as far as it lies across that.
+void grade_to(const ParameterCurve& curve, const Draft& draft, const Grading& grading, double size,
+              FaceMesh& mesh) {
+  constexpr int samples = 1024;
+  const std::optional<Side> side = side_under(curve);
+  const bool on_side = side && draft.piece.on_patch_side(*side) && std::ranges::count(grading.sides, *side) > 0;
+  if (!grading.sides.empty() && !on_side) return;
+
+  for (int k = 0; k < samples; ++k) {
+    const CurvePoint point = curve.point((k + 0.5) / samples);
+    const Jet<Point> x = draft.piece.mapping.jet(point.at);
+    const auto holds = [&](int digits) { return holds_when_rounded(grading.where, x.value, size, digits); };
+    if (grading.where && !holds(9) && !holds(6)) continue;
+
+    for (int d = 0; d < 2; ++d) {
+      const double across = norm(cross(unit(derivative(x, point.along)), unit(first_derivative(x, d))));
+      if (!(across * grading.ratio > 1)) continue;
+      const double length = mesh.element_size[d] / (across * grading.ratio);
+      double& known = mesh.graded[d].try_emplace(draft.paces[d].share_at(point.at[d]), length).first->second;
+      known = std::min(known, length);
+    }
+  }
+}
+
 /// Why a fitted piece cannot be analysed, if it cannot.
 std::optional<std::string> flaw_of(const Piece& piece) {
   const auto place = [&](const Parameter& at) {
@@ -124,8 +148,13 @@ void fit_pieces(const std::vector<Draft>& drafts, const std::vector<Nurbs>& nets
       flaws.push_back(origin + " has no width");
       continue;
     }
-    auto [mapping, face] =
-        fit_face(piece.mapping, draft.loops, draft.paces, mesh_for(wishes[piece.patch], drafts, longest));
+    const MeshWish& wish = wishes[piece.patch];
+    FaceMesh mesh = mesh_for(wish, drafts, longest);
+    for (const Loop& loop : draft.loops)
+      for (const ParameterCurve& curve : loop)
+        if (wish.grading.ratio > 1) grade_to(curve, draft, wish.grading, longest, mesh);
+
+    auto [mapping, face] = fit_face(piece.mapping, draft.loops, draft.paces, mesh);
     piece.mapping = std::move(mapping);
     piece.face = std::make_shared<const Face>(std::move(face));
     if (const std::optional<std::string> flaw = flaw_of(piece)) flaws.push_back(origin + " " + *flaw);

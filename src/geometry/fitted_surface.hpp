@@ -2,6 +2,7 @@
 #pragma once
 
 #include "geometry/surface.hpp"
+#include "splinedyn/problem.hpp"
 
 namespace splinedyn::geometry {
 
@@ -11,6 +12,7 @@ struct MeshWish {
   std::array<int, 2> elements;  ///< along the longest face, unless there is a size
   std::optional<double> element_size;
   double thickness;
+  Grading grading{};
 };
 
 /// Whether the knots or the degree of a net would give it more than is wished for.

@@ -21,6 +21,16 @@ Jet<double> component(const Jet<Point>& x, int c) {
 
 }  // namespace
 
+Point SplineField::operator()(const Parameter& at) const {
+  const spline::BasisValues u = bases[0].evaluate(at[0], 0);
+  const spline::BasisValues v = bases[1].evaluate(at[1], 0);
+  Point sum{};
+  for (int l = 0; l <= bases[1].degree(); ++l)
+    for (int k = 0; k <= bases[0].degree(); ++k)
+      sum = sum + u.derivative[0][k] * v.derivative[0][l] * coefficient(u.span + k, v.span + l);
+  return sum;
+}
+
 Mapping::Mapping(const Nurbs& net)
     : bases_{spline::Basis(net.degree[0], net.knots[0]), spline::Basis(net.degree[1], net.knots[1])},
       origin_((1 / net.points[0][3]) * Point{net.points[0][0], net.points[0][1], net.points[0][2]}),
@@ -45,6 +55,30 @@ Mapping Mapping::shifted(SideShifts shifts) const {
   copy.shifts_ = std::make_shared<const SideShifts>(std::move(shifts));
   copy.drawn_ = this;
   return copy;
+}
+
+Mapping Mapping::displaced(SplineField displacement) const {
+  Mapping copy = *this;
+  copy.area_.reset();
+  copy.displacement_ = std::make_shared<const SplineField>(std::move(displacement));
+  copy.drawn_ = &drawn();
+  return copy;
+}
+
+template <int Order>
+void Mapping::add_displacement(const Parameter& at, Homogeneous (&sums)[Order + 1][Order + 1]) const {
+  const SplineField& field = *displacement_;
+  const spline::BasisValues u = field.bases[0].evaluate(at[0], Order);
+  const spline::BasisValues v = field.bases[1].evaluate(at[1], Order);
+  for (int l = 0; l <= field.bases[1].degree(); ++l) {
+    for (int a = 0; a <= Order; ++a) {
+      Point line{};
+      for (int k = 0; k <= field.bases[0].degree(); ++k)
+        line = line + u.derivative[a][k] * field.coefficient(u.span + k, v.span + l);
+      for (int b = 0; a + b <= Order; ++b)
+        for (int c = 0; c < 3; ++c) sums[a][b][c] += v.derivative[b][l] * line[c];
+    }
+  }
 }
 
 template <int Order>
@@ -82,6 +116,7 @@ Mapping::Derivatives Mapping::derivatives(const Parameter& at) const {
         for (int c = 0; c < 4; ++c) sums[a][b][c] += v.derivative[b][l] * line[a][c];
   }
   if (shifts_) add_shifts<Order>(at, sums);
+  if (displacement_) add_displacement<Order>(at, sums);
 
   Derivatives d;
   const double inverse_weight = 1 / sums[0][0][3];
@@ -102,6 +137,8 @@ Mapping::Derivatives Mapping::derivatives(const Parameter& at) const {
 Point Mapping::position(const Parameter& at) const { return derivatives<0>(at).x[0][0]; }
 
 Jet<Point> Mapping::jet(const Parameter& at) const { return jet_of(derivatives<2>(at).x, 0, 0); }
+
+double Mapping::weight(const Parameter& at) const { return derivatives<0>(at).w[0][0]; }
 
 Measures Mapping::measures(const Parameter& at) const {
   const Derivatives d = derivatives<3>(at);

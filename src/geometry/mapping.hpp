@@ -45,6 +45,17 @@ struct SideShifts {
   std::array<std::vector<Point>, 4> coefficients;  ///< for each side; they agree at the corners
 };
 
+/// A spline with values in space.
+struct SplineField {
+  std::array<spline::Basis, 2> bases;
+  std::vector<Point> coefficients;  ///< with u fastest
+
+  const Point& coefficient(int i, int j) const {
+    return coefficients[static_cast<std::size_t>(j) * bases[0].size() + i];
+  }
+  Point operator()(const Parameter& at) const;
+};
+
 class Mapping {
  public:
   /// From a net with open knot vectors over [0, 1].
@@ -52,6 +63,10 @@ class Mapping {
 
   /// A moved copy. It refers to this patch, which must outlive it.
   Mapping shifted(SideShifts shifts) const;
+  /// Likewise, with the whole surface moved by a spline over the NURBS weight.
+  Mapping displaced(SplineField displacement) const;
+  const SplineField* displacement() const { return displacement_.get(); }
+
   /// The patch as it was before any move.
   const Mapping& drawn() const { return drawn_ != nullptr ? *drawn_ : *this; }
 
@@ -59,6 +74,9 @@ class Mapping {
 
   Point position(const Parameter& at) const;
   Jet<Point> jet(const Parameter& at) const;
+
+  /// The NURBS denominator.
+  double weight(const Parameter& at) const;
 
   /// Uses the third derivatives of the position.
   Measures measures(const Parameter& at) const;
@@ -102,11 +120,14 @@ class Mapping {
   /// Adds to the derivatives of the position times the weight.
   template <int Order>
   void add_shifts(const Parameter& at, Homogeneous (&sums)[Order + 1][Order + 1]) const;
+  template <int Order>
+  void add_displacement(const Parameter& at, Homogeneous (&sums)[Order + 1][Order + 1]) const;
 
   std::array<spline::Basis, 2> bases_;
   Point origin_;  ///< the points are stored about this one, so that a distant model loses no digits
   std::vector<Homogeneous> points_;
   std::shared_ptr<const SideShifts> shifts_;  ///< west and east without their chords
+  std::shared_ptr<const SplineField> displacement_;
   const Mapping* drawn_ = nullptr;
   mutable std::optional<double> area_;  ///< once it has been asked for
 };

@@ -30,8 +30,12 @@ Outline outline_of(const std::string& name) {
   if (name == summary_name) return {{"{\n  \"format_version\": "}, "\n}"};
   if (name == checkpoint_name) return {{"splinedyn checkpoint "}, ""};
   if (name == history_name)
-    return {{"time,kinetic_energy,strain_energy,external_work", "load_factor,strain_energy,external_work"}, ""};
-  if (name == modes_name) return {{"mode,eigenvalue,eigenvalue_imag,frequency_hz,residual"}, ""};
+    return {{"time,kinetic_energy,strain_energy,external_work", "load_factor,strain_energy,external_work",
+             "time,strain_energy,external_work"},
+            ""};
+  if (name == shapes_name) return {{"{\"splinedyn_shapes\":"}, "{\"end\":true}"};
+  if (name == modes_name)
+    return {{"mode,eigenvalue,eigenvalue_imag,frequency_hz,residual", "mode,buckling_factor,residual"}, ""};
   if (name == sweep_name) return {{"run,"}, ""};
   if (name == series_name) return vtk("Collection", ">\n <Collection>\n");
   if (name.ends_with(".pvtu")) return vtk("PUnstructuredGrid", binary);

@@ -42,7 +42,8 @@ std::vector<std::string> names_of(const Origin& origin, const Path& folder) {
   const std::map<std::string, std::vector<std::string>> by_command{
       {"run", {history_name, checkpoint_name, "history.png", "deflection.png"}},
       {"static", {history_name, "history.png", "deflection.png"}},
-      {"modes", {modes_name, "spectrum.png"}},
+      {"modes", {modes_name, shapes_name, "spectrum.png"}},
+      {"buckle", {modes_name, shapes_name, "spectrum.png"}},
       {"info", {edges_name}},
       {"sweep", {sweep_name, "convergence.png"}}};
   if (!by_command.contains(origin.command)) return {};
@@ -51,7 +52,7 @@ std::vector<std::string> names_of(const Origin& origin, const Path& folder) {
   names.emplace_back(summary_name);
   if (origin.command == "sweep") return names;
 
-  names.insert(names.end(), {series_name, "shape.png"});
+  names.insert(names.end(), {series_name, "shape.png", "stress.png"});
   for (const std::string& name : names_in(folder, fields_name))
     if (frame_file(final_name(name))) names.push_back(final_name(name));
   return names;

@@ -46,8 +46,8 @@ bool is_run_name(std::string_view name) {
 }
 
 bool is_result_name(std::string_view name) {
-  constexpr std::array fixed{summary_name, history_name, modes_name,     sweep_name,
-                             series_name,  edges_name,   checkpoint_name};
+  constexpr std::array fixed{summary_name, history_name, modes_name,      sweep_name,
+                             series_name,  edges_name,   checkpoint_name, shapes_name};
   return std::count(fixed.begin(), fixed.end(), name) > 0 ||
          std::count(plot_names.begin(), plot_names.end(), name) > 0 || frame_file(name);
 }

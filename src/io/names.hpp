@@ -14,14 +14,15 @@ inline constexpr const char* record_name = ".splinedyn-files";
 inline constexpr const char* summary_name = "summary.json";
 inline constexpr const char* history_name = "history.csv";
 inline constexpr const char* modes_name = "modes.csv";
+inline constexpr const char* shapes_name = "shapes.jsonl";
 inline constexpr const char* sweep_name = "sweep.csv";
 inline constexpr const char* runs_name = "runs";
 inline constexpr const char* series_name = "fields.pvd";
 inline constexpr const char* fields_name = "fields";
 inline constexpr const char* edges_name = "edges.vtu";
 inline constexpr const char* checkpoint_name = "checkpoint.h5";
-inline constexpr std::array plot_names{"history.png", "deflection.png", "shape.png", "spectrum.png",
-                                       "convergence.png"};
+inline constexpr std::array plot_names{"history.png",  "deflection.png",  "shape.png",
+                                       "spectrum.png", "convergence.png", "stress.png"};
 
 /// A file with the data of a frame or, without a piece, their index. Today there is only piece 0, but the first
 /// release wrote one for each rank.

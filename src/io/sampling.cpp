@@ -1,12 +1,19 @@
 #include "io/sampling.hpp"
 
 #include "core/jet_algebra.hpp"
+#include "io/stress_arrays.hpp"
 
 namespace splinedyn::io {
 namespace {
 
 using kernel::Column;
 using Layout = Sampler::Layout;
+using stress::lattice_of;
+
+/// The axes of a stress are taken this share of an element inside it, since a pole has none.
+constexpr double margin_of_axes = 1e-4;
+
+double with_margin(double share, double margin) { return margin + share * (1 - 2 * margin); }
 
 int cuts_for(double elements) {
   if (elements <= 300) return 4;
@@ -46,11 +53,6 @@ Layout add_box(const model::Discretization& model, const space::Box& box, int cu
     }
   }
   return layout;
-}
-
-space::CellPoints lattice_of(const space::CutMesh& mesh, int cell, int cuts) {
-  return space::points_on(mesh.face().slabs_of(mesh.cell(cell)), spline::trapezoid(cuts + 1),
-                          spline::trapezoid(cuts + 1));
 }
 
 Sampler::CellLayout add_cell(const geometry::Piece& piece, const space::CellPoints& lattice, int cuts,
@@ -117,6 +119,17 @@ void for_each_element(const space::Space& space, const std::vector<Layout>& layo
   }
 }
 
+/// Calls visit(place) for the elements of a box that are not scattered.
+template <class Visit>
+void for_each_regular_place(const space::PieceSpace& piece, const space::Box& box, const Visit& visit) {
+  const space::CutMesh* mesh = piece.cut();
+  for (int j = box.spans.begin[1]; j < box.spans.end[1]; ++j)
+    for (int i = box.spans.begin[0]; i < box.spans.end[0]; ++i)
+      if (piece.basis(0).span_length(i) > 0 && piece.basis(1).span_length(j) > 0 &&
+          (mesh == nullptr || mesh->is_regular(i, j)))
+        visit(stress::Place{box.piece, {i, j}, mesh != nullptr ? mesh->first_cell(i, j) : -1});
+}
+
 void add_outputs(const space::Space& space, const solvers::Snapshot& snapshot, const std::vector<Layout>& layouts,
                  const std::vector<Sampler::CellLayout>& cell_layouts, Grid& grid) {
   const std::vector<std::string>& names = snapshot.material->outputs();
@@ -156,13 +169,22 @@ void add_outputs(const space::Space& space, const solvers::Snapshot& snapshot, c
 
 }  // namespace
 
+kernel::BoxKernel Sampler::make_kernel(double margin, Orders reads) const {
+  spline::Rule rule = spline::trapezoid(cuts_ + 1);
+  for (spline::Node& node : rule) node.at = with_margin(node.at, margin);
+  return {model_.space(),
+          [&](const spline::Basis&) { return rule; },
+          space::Test::galerkin,
+          reads,
+          {0, 0},
+          {},
+          [this](const space::CutMesh& mesh, int cell) { return lattice_of(mesh, cell, cuts_); }};
+}
+
 Sampler::Sampler(const model::Discretization& model)
     : model_(model),
       cuts_(cuts_for(model.elements())),
-      kernel_(
-          model.space(), [this](const spline::Basis&) { return spline::trapezoid(cuts_ + 1); },
-          space::Test::galerkin, {0, 0}, {0, 0}, {},
-          [this](const space::CutMesh& mesh, int cell) { return lattice_of(mesh, cell, cuts_); }),
+      kernel_(make_kernel(0, {0, 0})),
       mesh_{model.problem().surface.dimension == 1 ? 2 : 4, {}, {}, {}, {{"patch", 1, {}}}} {
   for (const space::Box& box : model.space().local_boxes()) layouts_.push_back(add_box(model, box, cuts_, mesh_));
   const space::Space& space = model.space();
@@ -177,13 +199,14 @@ Sampler::Sampler(const model::Discretization& model)
   shown_.resize(mesh_.cells.size() / 4, true);
 }
 
-std::vector<double> Sampler::at_points(Vec field) const {
+std::vector<double> Sampler::at_points(const kernel::BoxKernel& kernel, Vec field, int entry) const {
   const space::Space& space = model_.space();
   const int first_axis = space.components() == 1 && model_.problem().theory.axis.z != 0 ? 2 : 0;
 
   std::vector<double> values(mesh_.points.size());
   auto cell = cell_layouts_.begin();
-  kernel_.evaluate(petsc::Read(field).data(), [&](const Column& column, Simd* fields) {
+  kernel.evaluate(petsc::Read(field).data(), [&](const Column& column, const Simd* fields) {
+    fields += entry * space.components();
     if (column.scattered != nullptr) {
       for (int k = 0; k < column.cell_points; ++k)
         for (int c = 0; c < space.components(); ++c)
@@ -205,9 +228,66 @@ std::vector<double> Sampler::at_points(Vec field) const {
   return values;
 }
 
+std::vector<Array> Sampler::stresses_of(const solvers::Snapshot& snapshot) const {
+  const space::Space& space = model_.space();
+  const stress::Recovery& recovery = *snapshot.stresses;
+  Vec u = snapshot.fields[0].second;
+  const stress::Samples samples = recovery.sample(u);
+
+  std::array<std::vector<double>, 2> slopes;
+  if (recovery.turns()) {
+    const kernel::BoxKernel inside = make_kernel(margin_of_axes, {1, 1});
+    slopes = {at_points(inside, u, 1), at_points(inside, u, 2)};
+  }
+  StressArrays arrays(recovery, mesh_.points.size() / 3);
+  const auto set = [&](std::size_t point, int piece, const stress::Estimate& estimate,
+                       const space::Parameter& at) {
+    const auto slope = [&](int d) {
+      return slopes[d].empty() ? Point{}
+                               : Point{slopes[d][3 * point], slopes[d][3 * point + 1], slopes[d][3 * point + 2]};
+    };
+    arrays.set(point, piece, estimate.best, at, {slope(0), slope(1)});
+  };
+
+  for (std::size_t b = 0; b < layouts_.size(); ++b) {
+    const space::Box& box = space.local_boxes()[b];
+    const space::PieceSpace& piece = space.piece(box.piece);
+    const Layout& layout = layouts_[b];
+    for_each_regular_place(piece, box, [&](const stress::Place& place) {
+      const std::vector<stress::Estimate>& estimates =
+          recovery.on_lattice(samples, place, cuts_, stress::Rivals::without);
+      for (int k = 0; k < std::ssize(estimates); ++k) {
+        const std::array corner{k % (cuts_ + 1), k / (cuts_ + 1)};
+        const auto line = [&](int d) -> std::size_t {
+          return layout.element[d][place.span[d] - box.spans.begin[d]] * layout.cuts[d] + corner[d];
+        };
+        const auto inside = [&](int d) {
+          return piece.basis(d).span_start(place.span[d]) +
+                 with_margin(1.0 * corner[d] / cuts_, margin_of_axes) * piece.basis(d).span_length(place.span[d]);
+        };
+        if (const std::size_t point = layout.first_point + line(1) * layout.points[0] + line(0);
+            !arrays.has(point))
+          set(point, box.piece, estimates[k], {inside(0), inside(1)});
+      }
+    });
+  }
+
+  auto layout = cell_layouts_.begin();
+  space.for_each_scattered([&](int box, const space::CutMesh& mesh, int number) {
+    const int cell = mesh.scattered()[number];
+    const stress::Place place{space.local_boxes()[box].piece, mesh.cell(cell).element, cell};
+    std::size_t point = layout++->first_point;
+    for (const stress::Estimate& estimate : recovery.on_lattice(samples, place, cuts_, stress::Rivals::without))
+      set(point++, place.piece, estimate, recovery.regular_point(place.piece, estimate.at));
+  });
+  return arrays.take();
+}
+
 Grid Sampler::sample(const solvers::Snapshot& snapshot) const {
   Grid grid = mesh_;
-  for (const auto& [name, field] : snapshot.fields) grid.point_data.push_back({name, 3, at_points(field)});
+  for (const auto& [name, field] : snapshot.fields)
+    grid.point_data.push_back({name, 3, at_points(kernel_, field, 0)});
+  if (snapshot.stresses != nullptr) std::ranges::move(stresses_of(snapshot), std::back_inserter(grid.point_data));
   if (snapshot.material != nullptr) add_outputs(model_.space(), snapshot, layouts_, cell_layouts_, grid);
   return shown_.empty() ? grid : pruned(grid, shown_);
 }

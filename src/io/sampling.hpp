@@ -9,7 +9,8 @@
 namespace splinedyn::io {
 
 /// Each element is cut into equal cells, more of them on a coarse mesh. Vectors are exact at the corners, and have
-/// three components on every model. The outputs of the law are means over the element. All of it is collective.
+/// three components on every model. Stresses are recovered there, and the outputs of the law are means over the
+/// element. All of it is collective.
 class Sampler {
  public:
   explicit Sampler(const model::Discretization& model);
@@ -32,7 +33,10 @@ class Sampler {
   };
 
  private:
-  std::vector<double> at_points(Vec field) const;
+  /// Three numbers for each point, from one entry of the jets of a kernel with the points of the grid.
+  std::vector<double> at_points(const kernel::BoxKernel& kernel, Vec field, int entry) const;
+  kernel::BoxKernel make_kernel(double margin, Orders reads) const;
+  std::vector<Array> stresses_of(const solvers::Snapshot& snapshot) const;
 
   const model::Discretization& model_;
   int cuts_;

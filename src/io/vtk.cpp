@@ -63,6 +63,11 @@ void add_array(pugi::xml_node parent, const char* type, const std::string& name,
   array.text() = encoded(values).c_str();
 }
 
+void add_single(pugi::xml_node parent, const Array& array) {
+  add_array(parent, "Float32", array.name, array.components,
+            std::vector<float>(array.values.begin(), array.values.end()));
+}
+
 pugi::xml_node point_section(pugi::xml_node parent, const char* tag, const Grid& grid) {
   pugi::xml_node section = parent.append_child(tag);
   if (!grid.point_data.empty()) section.append_attribute("Vectors") = grid.point_data[0].name.c_str();
@@ -87,11 +92,10 @@ std::string vtu_text(const Grid& grid, const std::optional<Stamp>& stamp) {
   piece.append_attribute("NumberOfCells") = cells;
   const pugi::xml_node point_data = point_section(piece, "PointData", grid);
   for (const Array& array : grid.point_data)
-    add_array(point_data, "Float64", array.name, array.components, array.values);
+    array.single ? add_single(point_data, array)
+                 : add_array(point_data, "Float64", array.name, array.components, array.values);
   const pugi::xml_node cell_data = piece.append_child("CellData");
-  for (const Array& array : grid.cell_data)
-    add_array(cell_data, "Float32", array.name, array.components,
-              std::vector<float>(array.values.begin(), array.values.end()));
+  for (const Array& array : grid.cell_data) add_single(cell_data, array);
   add_array(piece.append_child("Points"), "Float64", "position", 3, grid.points);
   std::vector<std::int32_t> offsets(cells);
   for (std::size_t k = 0; k < cells; ++k) offsets[k] = static_cast<std::int32_t>((k + 1) * grid.corners);
@@ -118,7 +122,7 @@ std::string pvtu_text(const Grid& grid, const std::vector<std::string>& pieces, 
   whole.append_attribute("GhostLevel") = 0;
   const pugi::xml_node point_data = point_section(whole, "PPointData", grid);
   for (const Array& array : grid.point_data)
-    declare(point_data, "PDataArray", "Float64", array.name, array.components);
+    declare(point_data, "PDataArray", array.single ? "Float32" : "Float64", array.name, array.components);
   const pugi::xml_node cell_data = whole.append_child("PCellData");
   for (const Array& array : grid.cell_data)
     declare(cell_data, "PDataArray", "Float32", array.name, array.components);
@@ -147,7 +151,10 @@ Grid arrays_in(std::string_view text) {
   const auto declared = [&](const char* section) {
     std::vector<Array> arrays;
     for (const pugi::xml_node array : piece.child(section).children("DataArray"))
-      arrays.push_back({array.attribute("Name").value(), array.attribute("NumberOfComponents").as_int(), {}});
+      arrays.push_back({array.attribute("Name").value(),
+                        array.attribute("NumberOfComponents").as_int(),
+                        {},
+                        array.attribute("type").value() == std::string_view("Float32")});
     return arrays;
   };
 

@@ -13,6 +13,7 @@ struct Array {
   std::string name;
   int components = 1;
   std::vector<double> values;
+  bool single = false;  ///< whether it is stored in single precision at points too
 };
 
 /// Lines or quadrilaterals.

@@ -3,7 +3,7 @@
 
 #include "solvers/dynamics/time_loop.hpp"
 #include "solvers/modes/modal_analysis.hpp"
-#include "solvers/statics/load_path.hpp"
+#include "solvers/statics/path.hpp"
 #include "splinedyn/solvers.hpp"
 
 namespace splinedyn {
@@ -18,7 +18,7 @@ struct Access {
   /// A run that goes on keeps the method that it `began_with`, wherever the problem leaves that open.
   static solvers::TimeLoop& prepare(Dynamics& dynamics, solvers::RunHooks hooks,
                                     const std::optional<model::Method>& began_with = {});
-  static void prepare(Statics& statics, solvers::Observer observer);
+  static const solvers::Path& prepare(Statics& statics, solvers::Observer observer);
 
   static const solvers::ModalAnalysis& analysis_of(const Modes& modes);
 };

@@ -6,6 +6,7 @@
 #include "library/access.hpp"
 #include "model/memory.hpp"
 #include "model/validation.hpp"
+#include "solvers/buckling/buckling.hpp"
 
 namespace splinedyn {
 
@@ -38,7 +39,7 @@ struct Analysis {
 
   double largest_penetration() const { return running ? model->contacts().largest_penetration() : penetration; }
 
-  void hand_out(const petsc::Vector& field, Vec target) const {
+  void hand_out(Vec field, Vec target) const {
     const petsc::CaptureErrors capture;
     require_field(*model, target);
     check(VecCopy(field, target));
@@ -51,10 +52,23 @@ void require_first(bool& solved) {
   if (std::exchange(solved, true)) throw input_error("a solver solves once; make a new one");
 }
 
+/// Of an optional or a pointer.
 template <class Part>
-Part& begun(std::optional<Part>& part) {
+auto& begun(Part& part) {
   if (!part) throw input_error("there are no results before solve");
   return *part;
+}
+
+std::optional<PeakStress> in_public(const std::optional<stress::Peak>& peak) {
+  if (!peak) return std::nullopt;
+  return PeakStress{peak->value, peak->patch, peak->at,
+                    peak->time,  peak->error, peak->singularity != stress::Singularity::none};
+}
+
+std::size_t checked_mode(int mode, int count) {
+  if (mode < 0 || mode >= count)
+    throw input_error("there is no mode {}; {} have been found, from 0 on", mode, count);
+  return mode;
 }
 
 }  // namespace
@@ -110,14 +124,13 @@ double Dynamics::largest_penetration() const { return state_->largest_penetratio
 void Dynamics::displacement(Vec u) const { state_->hand_out(begun(state_->loop).displacement(), u); }
 void Dynamics::velocity(Vec v) const { state_->hand_out(begun(state_->loop).velocity(), v); }
 
+std::optional<PeakStress> Dynamics::peak_stress() const { return in_public(begun(state_->loop).peak()); }
+
 struct Modes::State : Analysis {
   std::optional<solvers::ModalAnalysis> analysis;
 
   std::size_t checked(int mode) const {
-    const auto count = std::ssize(analysis->spectrum().eigenvalues);
-    if (mode < 0 || mode >= count)
-      throw input_error("there is no mode {}; {} have been found, from 0 on", mode, count);
-    return mode;
+    return checked_mode(mode, static_cast<int>(analysis->spectrum().eigenvalues.size()));
   }
 };
 
@@ -131,7 +144,7 @@ Modes::Modes(Structure& structure, const ModesSettings& settings, const std::str
   check_memory(model, model::Purpose::modes, prefix);
   solvers::check_modes(model, settings);
 
-  if (!model.problem().contacts.empty())
+  if (!model.problem().contacts.empty() && !settings.preload)
     model.warn()("these are the modes of the structure alone: the obstacles do not act");
   state_->analysis.emplace(model, settings, prefix);
 }
@@ -156,7 +169,7 @@ void Modes::shape(int mode, Vec u) const { state_->hand_out(state_->analysis->sh
 struct Statics::State : Analysis {
   StaticsSettings settings;
   solvers::NewtonSolver newton;
-  std::optional<solvers::LoadPath> path;
+  std::unique_ptr<solvers::Path> path;
 };
 
 Statics::Statics(Structure& structure, const StaticsSettings& settings, const std::string& prefix)
@@ -174,11 +187,12 @@ Statics::Statics(Structure& structure, const StaticsSettings& settings, const st
       solvers::make_newton_solver(model.comm(), solvers::has_symmetric_tangent(model, settings.linear), prefix);
 }
 
-void Access::prepare(Statics& statics, solvers::Observer observer) {
+const solvers::Path& Access::prepare(Statics& statics, solvers::Observer observer) {
   Statics::State& state = *statics.state_;
   const model::Method without_inertia{plain_method(*state.model).quadrature, false};
-  state.model->start({.proportional = true, .linear = state.settings.linear, .method = without_inertia});
-  state.path.emplace(*state.model, state.settings, state.newton, std::move(observer));
+  state.path =
+      solvers::make_path(*state.model, state.settings, without_inertia, state.newton, std::move(observer));
+  return *state.path;
 }
 
 void Statics::solve() {
@@ -189,9 +203,46 @@ void Statics::solve() {
 }
 
 SNES Statics::snes() const { return state_->newton; }
-double Statics::load_factor() const { return begun(state_->path).load_factor(); }
+double Statics::load_factor() const { return begun(state_->path).time(); }
 bool Statics::stability_checked() const { return begun(state_->path).stability_checked(); }
 double Statics::largest_penetration() const { return state_->largest_penetration(); }
 void Statics::displacement(Vec u) const { state_->hand_out(begun(state_->path).displacement(), u); }
+
+std::optional<PeakStress> Statics::peak_stress() const { return in_public(begun(state_->path).peak()); }
+std::vector<double> Statics::limit_points() const { return begun(state_->path).limit_points(); }
+
+struct Buckling::State : Analysis {
+  int wanted = 0;
+  std::string prefix;
+  std::vector<solvers::BucklingMode> modes;
+
+  const solvers::BucklingMode& mode(int number) const {
+    return modes[checked_mode(number, static_cast<int>(modes.size()))];
+  }
+};
+
+Buckling::Buckling(Structure& structure, int count, const std::string& prefix)
+    : state_(std::make_shared<State>()) {
+  const petsc::CaptureErrors capture;
+  petsc::require_prefix(prefix);
+  state_->model = Access::model_of(structure);
+  state_->wanted = count;
+  state_->prefix = prefix;
+
+  model::check_settings(ModesSettings{count});
+  check_memory(*state_->model, model::Purpose::buckling, prefix);
+  solvers::check_buckling(*state_->model, count);
+}
+
+void Buckling::solve() {
+  const petsc::CaptureErrors capture;
+  require_first(state_->solved);
+  state_->modes = solvers::buckling_modes(*state_->model, state_->wanted, state_->prefix);
+}
+
+int Buckling::count() const { return static_cast<int>(state_->modes.size()); }
+double Buckling::factor(int mode) const { return state_->mode(mode).factor; }
+double Buckling::residual(int mode) const { return state_->mode(mode).residual; }
+void Buckling::shape(int mode, Vec u) const { state_->hand_out(state_->mode(mode).shape, u); }
 
 }  // namespace splinedyn

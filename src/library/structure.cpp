@@ -46,7 +46,7 @@ model::ModelSettings settings_of(MPI_Comm comm, const std::string& prefix, const
 /// The model with all its terms, and with the history that the last solver has left.
 model::DiscreteModel& with_terms(model::DiscreteModel& model) {
   if (!model.regime()) model.start({});
-  if (model.regime()->proportional && !model.busy) model.leave_statics();
+  if (model.regime()->clock.is_static() && !model.busy) model.leave_statics();
   return model;
 }
 

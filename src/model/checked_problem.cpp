@@ -5,6 +5,7 @@
 
 #include "core/range.hpp"
 #include "core/text.hpp"
+#include "model/layup.hpp"
 #include "model/surface_choice.hpp"
 #include "model/validation.hpp"
 
@@ -48,6 +49,16 @@ void name(FieldFunction& field, const std::string& option) {
   };
 }
 
+void name(Distribution& distribution, const std::string& option) {
+  if (!distribution.at) return;
+  distribution.at = [at = std::move(distribution.at), option](const Point& x, double time) {
+    const double value = at(x, time);
+    if (!std::isfinite(value))
+      throw option_error(option, "this is not finite at ({:.6g}, {:.6g}, {:.6g})", x.x, x.y, x.z);
+    return value;
+  };
+}
+
 void name_items(Problem& problem) {
   name_all(problem.supports, "bc_");
   name_all(problem.loads, "load_");
@@ -57,7 +68,10 @@ void name_items(Problem& problem) {
   name(problem.initial_displacement, "initial_displacement");
   name(problem.initial_velocity, "initial_velocity");
   for (Support& support : problem.supports) name(support.amplitude, prefix_of(support) + "_amplitude");
-  for (Load& load : problem.loads) name(load.amplitude, prefix_of(load) + "_amplitude");
+  for (Load& load : problem.loads) {
+    name(load.amplitude, prefix_of(load) + "_amplitude");
+    name(load.distribution, prefix_of(load) + "_distribution");
+  }
   for (Contact& contact : problem.contacts) {
     name(contact.amplitude, prefix_of(contact) + "_amplitude");
     for (Amplitude& coordinate : contact.path) name(coordinate, prefix_of(contact) + "_path");
@@ -75,33 +89,43 @@ void complete_points(CheckedProblem& problem) {
 
   for (Support& support : problem.supports)
     if (support.at) complete(*support.at, prefix_of(support) + "_at");
+  for (Support& support : problem.supports)
+    if (support.centre) complete(*support.centre, prefix_of(support) + "_centre");
   for (Load& load : problem.loads)
     if (load.at) complete(*load.at, prefix_of(load) + "_at");
   for (Probe& probe : problem.probes) complete(probe.at, "probe_" + probe.name);
 }
 
 /// On a built-in scalar model the two kinds of clamp are one. In format 1, every clamp held two rows.
-void settle_clamps(CheckedProblem& problem) {
+void settle_clamps(CheckedProblem& problem, const Warn& warn) {
   const bool alike = problem.theory.built_in() && problem.theory.components == 1;
   for (Support& support : problem.supports) {
     if (alike && support.type == Support::Type::clamped_rows) support.type = Support::Type::clamped;
     if (!alike && support.type == Support::Type::clamped && problem.began_in_format_1)
       support.type = Support::Type::clamped_rows;
+
+    const bool turns_far = support.rotation && norm(*support.rotation) > farthest_turn_of_a_clamp;
+    if (turns_far && support.type == Support::Type::clamped && problem.theory.is_shell()) {
+      support.type = Support::Type::clamped_rows;
+      warn(fmt::format("-{}_rotation exceeds {} degrees, so this support is taken as clamped_rows",
+                       prefix_of(support), farthest_turn_of_a_clamp));
+    }
   }
 }
 
 }  // namespace
 
 CheckedProblem::CheckedProblem(const Problem& problem, const Warn& warn, const Conventions& conventions)
-    : Problem(problem),
+    : Problem(with_sections_of_layups(problem)),
       theory(theory_of(problem)),
-      surface(surface_of(problem, theory, conventions, warn)),
+      surface(surface_of(*this, theory, conventions, warn)),
       began_in_format_1(conventions.format_1) {
   name_items(*this);
   check_model(*this);
   complete_points(*this);
   check_items(*this);
-  settle_clamps(*this);
+  settle_clamps(*this, warn);
+  check_directions(*this);
 
   patches.resize(surface.patches, patches[0]);
   for (const PatchSettings& settings : patches) sections.push_back(make_section(*this, theory, settings));

@@ -31,6 +31,12 @@ struct CheckedProblem : Problem {
   bool began_in_format_1;
 
   const PatchSection& section_of(int piece) const { return *sections[surface.pieces[piece].patch]; }
+  /// The settings of a law, with the side that a piece turns to the top.
+  PatchSection::LawSettings on_piece(int piece, PatchSection::LawSettings how) const {
+    how.upside_down = surface.pieces[piece].orientation < 0;
+    return how;
+  }
+
   bool weak() const { return dirichlet == Dirichlet::penalty || dirichlet == Dirichlet::nitsche; }
   bool plastic() const;
   double least_thickness() const;
@@ -41,6 +47,17 @@ struct CheckedProblem : Problem {
 
 /// The z of a point that was given with fewer than three coordinates, which a line or a horizontal surface allows.
 inline constexpr double missing_coordinate = std::numeric_limits<double>::quiet_NaN();
+
+/// In degrees. `clamped` holds the slope along the undeformed normal, which a right angle would turn into the
+/// shell.
+inline constexpr double farthest_turn_of_a_clamp = 60;
+
+inline bool moves(const Support& support) { return support.displacement || support.rotation; }
+inline bool is_on_edges(const Load& load) {
+  return load.type == Load::Type::edge || load.type == Load::Type::moment;
+}
+inline bool has_size(const Load& load) { return load.force || load.pressure || load.moment; }
+inline bool is_unsteady(const Distribution& distribution) { return distribution.at && !distribution.steady; }
 
 // What the options of an item start with, and the one that chooses its edges.
 inline std::string prefix_of(const Support& support) { return "bc_" + support.name; }

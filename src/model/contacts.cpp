@@ -30,7 +30,7 @@ std::vector<double> turns_of(const Contact& contact) {
 
 }  // namespace
 
-Contacts::Contacts(const Discretization& model, bool proportional) : model_(model), proportional_(proportional) {
+Contacts::Contacts(const Discretization& model, Clock clock) : model_(model), clock_(std::move(clock)) {
   const CheckedProblem& problem = model.problem();
   for (const Contact& contact : problem.contacts) {
     const Point direction = contact.type == Contact::Type::sphere ? Point{} : unit(contact.direction);
@@ -39,7 +39,7 @@ Contacts::Contacts(const Discretization& model, bool proportional) : model_(mode
         Item{&contact, obstacle,
              std::make_unique<terms::ContactTerm>(model.space(), obstacle, problem.theory.axis, model.test())});
 
-    if (proportional) item.turns = turns_of(contact);
+    item.turns = clock_.is_load_factor() ? turns_of(contact) : clock_.turns();
     if (problem.began_in_format_1) item.term->drop_sliding_springs();
   }
 }
@@ -52,9 +52,11 @@ double Contacts::element_size() const {
 
 Point Contacts::offset(const Item& item, double time) const {
   const Contact& contact = *item.contact;
-  if (!contact.path.empty()) return {contact.path[0](time), contact.path[1](time), contact.path[2](time)};
-  if (!contact.displacement) return {};
-  return (proportional_ || !contact.amplitude.at ? time : contact.amplitude(time)) * *contact.displacement;
+  return clock_.blend(time).of([&](double t) -> Point {
+    if (!contact.path.empty()) return {contact.path[0](t), contact.path[1](t), contact.path[2](t)};
+    if (!contact.displacement) return {};
+    return (clock_.is_load_factor() || !contact.amplitude.at ? t : contact.amplitude(t)) * *contact.displacement;
+  });
 }
 
 void Contacts::calibrate(StiffnessProbe& at_rest, mass::Mass& mass) {
@@ -75,7 +77,7 @@ void Contacts::calibrate(StiffnessProbe& at_rest, mass::Mass& mass) {
 
   // Statics raises the penalty as it needs. It must not start from that of a sliver or a pole, which would be
   // rigid.
-  if (proportional_ && problem.theory.built_in()) {
+  if (clock_.is_static() && problem.theory.built_in()) {
     const double stretching = problem.theory.is_shell() || problem.theory.axial() ? 1 : 0;
     const double bending = 10 * std::pow(section.thickness / element_size(), 2);
     rate_ = std::min(rate_, (stretching + bending) * unit);
@@ -138,7 +140,7 @@ void Contacts::stiffen(double factor) {
   stiffening_ = factor;
   // Newton's method loses its way between sticking and sliding if the first is very stiff.
   const double shear_share = long_step_ ? scaled_shear_share : 1;
-  const double shear = proportional_ ? std::sqrt(factor) : shear_share * factor;
+  const double shear = clock_.is_static() ? std::sqrt(factor) : shear_share * factor;
   for (Item& item : items_) {
     const double rate = item.contact->stiffness * item.softening * rate_;
     item.term->penalty() = {rate * factor, rate * shear};

@@ -1,6 +1,7 @@
 // The rigid obstacles of a problem, with their automatic penalties.
 #pragma once
 
+#include "model/clock.hpp"
 #include "model/discretization.hpp"
 #include "splinedyn/settings.hpp"
 #include "terms/checkpoint.hpp"
@@ -13,8 +14,7 @@ class StiffnessProbe;
 /// All of it is collective.
 class Contacts final : public terms::Term {
  public:
-  /// With `proportional`, the time is a load factor that stands for every amplitude.
-  Contacts(const Discretization& model, bool proportional);
+  Contacts(const Discretization& model, Clock clock);
 
   /// Sets the penalty from the largest eigenvalue of the structure at rest with this mass. It comes first.
   void calibrate(StiffnessProbe& at_rest, mass::Mass& mass);
@@ -86,7 +86,7 @@ class Contacts final : public terms::Term {
   void place(double time);
 
   const Discretization& model_;
-  bool proportional_;
+  Clock clock_;
   std::vector<Item> items_;
   double rate_ = 0;    ///< the stiffness of a spring over its mass
   double spring_ = 0;  ///< the largest eigenvalue of the springs at a rate of 1

@@ -31,8 +31,7 @@ DiscreteModel::DiscreteModel(MPI_Comm comm, const Problem& problem, const ModelS
 
 void DiscreteModel::check_conditions() const {
   check_loads(*this);
-  for (int s = 0; s < std::ssize(problem().supports); ++s)
-    if (problem().supports[s].displacement) lift_of(*this, s);
+  for (int s = 0; s < std::ssize(problem().supports); ++s) lifts_of(*this, s, false);
 }
 
 void DiscreteModel::require_idle() const {
@@ -57,11 +56,12 @@ void DiscreteModel::start(const Regime& regime) {
   InternalTerms internal = internal_terms(method, {regime.linear, plastic_watch_->failure_flag()});
   material_ = internal.material;
   for (auto& term : internal.all) add(internal_forces, std::move(term));
-  contacts_ = add(contact_forces, std::make_unique<Contacts>(*this, regime.proportional));
-  loads_ =
-      add(applied_loads, std::make_unique<Loads>(*this, regime.proportional, regime.linear, method.quadrature));
+  contacts_ = add(contact_forces, std::make_unique<Contacts>(*this, regime.clock));
+  loads_ = add(applied_loads,
+               std::make_unique<Loads>(*this, regime.clock, regime.linear ? Following::none : Following::all,
+                                       method.quadrature));
 
-  if (!problem().contacts.empty()) calibrate_contact(regime.proportional, method);
+  if (!problem().contacts.empty()) calibrate_contact(regime.clock.is_static(), method);
   regime_ = regime;
 }
 
@@ -93,9 +93,9 @@ DiscreteModel::InternalTerms DiscreteModel::internal_terms(const Method& method,
 }
 
 /// The first penalty is scaled by a mass, even where no mass takes part.
-void DiscreteModel::calibrate_contact(bool proportional, const Method& method) {
+void DiscreteModel::calibrate_contact(bool is_static, const Method& method) {
   std::optional<mass::PatchMass> row_sums;
-  if (proportional && !space().is_cut())
+  if (is_static && !space().is_cut())
     row_sums.emplace(space(), constraints(), mass::MassScheme{MassType::row_sum, 0, false, space::Test::galerkin});
   mass::Mass& scale = row_sums ? *row_sums : mass(method);
 
@@ -165,7 +165,7 @@ const PrescribedMotion& DiscreteModel::prescribed_motion(const Method& method) {
   return prescribed_motions_.try_emplace(method.mass_key(), *this, mass(method)).first->second;
 }
 
-const Reactions& DiscreteModel::reactions() {
+Reactions& DiscreteModel::reactions() {
   if (!reactions_) reactions_.emplace(*this);
   return *reactions_;
 }

@@ -4,12 +4,14 @@
 
 #include "constraints/reduction.hpp"
 #include "kernel/integrals.hpp"
+#include "model/clock.hpp"
 #include "model/contacts.hpp"
-#include "model/gauges.hpp"
+#include "model/probes.hpp"
 #include "model/loads.hpp"
 #include "model/material.hpp"
 #include "model/method.hpp"
 #include "model/prescribed_motion.hpp"
+#include "model/reactions.hpp"
 
 namespace splinedyn::model {
 
@@ -20,7 +22,7 @@ inline Forces operator|(Forces a, Forces b) { return static_cast<Forces>(unsigne
 
 /// What an analysis needs of the terms.
 struct Regime {
-  bool proportional = false;       ///< whether the time is a load factor that stands for every amplitude
+  Clock clock{};
   bool linear = false;             ///< whether a shell has linear kinematics
   std::optional<Method> method{};  ///< by default the plain one
 };
@@ -86,7 +88,7 @@ class DiscreteModel : public Discretization {
   mass::Mass& mass(const Method& method);
   const constraints::Reduction& reduction();
   const PrescribedMotion& prescribed_motion(const Method& method);
-  const Reactions& reactions();
+  Reactions& reactions();
   const Probes& probes() const { return probes_; }
 
   /// The coefficients that obey the constraints and, with `offset`, come nearest to a function at time 0.
@@ -104,7 +106,7 @@ class DiscreteModel : public Discretization {
   template <class T>
   T* add(Forces group, std::unique_ptr<T> term);
   std::unique_ptr<mass::Mass> make_mass(const Method& method);
-  void calibrate_contact(bool proportional, const Method& method);
+  void calibrate_contact(bool is_static, const Method& method);
 
   std::optional<std::string> mass_prefix_;
   Probes probes_;

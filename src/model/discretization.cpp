@@ -5,6 +5,7 @@
 #include "constraints/gaps.hpp"
 #include "core/jet_algebra.hpp"
 #include "model/faces/stiff_faces.hpp"
+#include "model/imperfect_surface.hpp"
 #include "model/locking.hpp"
 #include "model/mass_choice.hpp"
 #include "model/memory.hpp"
@@ -94,15 +95,20 @@ Discretization::Discretization(MPI_Comm comm, const Problem& problem, const Mode
   if (problem_.surface.largest_gap > 1e-9 * problem_.surface.size && !problem_.began_in_format_1 &&
       !problem_.surface.fitted()) {
     if (holds_geometry(problem_, *space_)) {
-      closed_ = constraints::close_gaps(*space_, problem_.surface);
+      moved_ = constraints::close_gaps(*space_, problem_.surface);
       make_space(comm, mesh);
     }
-    warn_of_gaps(problem_, !closed_.empty(), warn_);
+    warn_of_gaps(problem_, !moved_.empty(), warn_);
   }
 
   warn_of_deviation(problem_, warn_);
   warn_of_locking(problem_, *space_, warn_);
   if (space_->is_cut()) warn_of_stiff_faces(problem_, *space_, edges_, warn_);
+  if (problem_.imperfection) {
+    moved_ = imperfect_mappings(*problem_.imperfection, *space_, problem_.surface.size);
+    make_space(comm, mesh);
+  }
+
   scheme_ = choose_scheme(problem_, *space_, has_inertia(settings.purpose), warn_);
   constraints_ = make_constraints(problem_, edges_, mesh.derivatives, *space_, test());
   if (constraints_.count() == space_->size())
@@ -112,12 +118,13 @@ Discretization::Discretization(MPI_Comm comm, const Problem& problem, const Mode
 void Discretization::make_space(MPI_Comm comm, const Mesh& mesh) {
   std::vector<space::PieceSpace> pieces;
   for (int p = 0; p < std::ssize(mesh.bases); ++p) {
-    if (problem_.surface.fitted()) {
-      pieces.emplace_back(problem_.surface.pieces[p], problem_.section_of(p).mass_per_area());
-      continue;
-    }
-    const geometry::Mapping& mapping = closed_.empty() ? problem_.surface.pieces[p].mapping : closed_[p];
-    pieces.emplace_back(mapping, mesh.bases[p], problem_.nurbs_space, problem_.section_of(p).mass_per_area());
+    const geometry::Piece& piece = problem_.surface.pieces[p];
+    const geometry::Mapping& mapping = moved_.empty() ? piece.mapping : moved_[p];
+    const double density = problem_.section_of(p).mass_per_area();
+    if (piece.face)
+      pieces.emplace_back(mapping, *piece.face, density);
+    else
+      pieces.emplace_back(mapping, mesh.bases[p], problem_.nurbs_space, density);
   }
   space_ = std::make_unique<space::Space>(comm, std::move(pieces), problem_.theory.components,
                                           problem_.surface.interfaces);
@@ -139,12 +146,13 @@ double Discretization::longest_element() const {
       continue;
     }
     for (int d = 0; d < problem_.surface.dimension; ++d) {
-      // Each element of the geometry is cut into equal parts.
       const std::vector<double> lengths = piece.geometry().element_lengths(d);
       const std::vector<double> breaks = piece.geometry().basis(d).breaks();
-      for (std::size_t e = 0; e < lengths.size(); ++e) {
-        const double part = piece.basis(d).span_length(piece.basis(d).span_of((breaks[e] + breaks[e + 1]) / 2));
-        longest = std::max(longest, lengths[e] * part / (breaks[e + 1] - breaks[e]));
+      const spline::Basis& basis = piece.basis(d);
+      for (int span = 0; span < basis.spans(); ++span) {
+        const std::size_t e =
+            std::upper_bound(breaks.begin(), breaks.end() - 1, basis.span_middle(span)) - breaks.begin() - 1;
+        longest = std::max(longest, lengths[e] * basis.span_length(span) / (breaks[e + 1] - breaks[e]));
       }
     }
   }

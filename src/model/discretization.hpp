@@ -57,7 +57,8 @@ class Discretization {
   CheckedProblem problem_;
   Warn warn_;
   std::vector<std::vector<int>> edges_;
-  std::vector<geometry::Mapping> closed_;  ///< the pieces without their gaps, if they have any
+  std::vector<geometry::Mapping>
+      moved_;  ///< the pieces without their gaps and with their imperfection, if need be
   std::unique_ptr<space::Space> space_;
   mass::MassScheme scheme_;
   constraints::Constraints constraints_;

@@ -31,27 +31,35 @@ class Item {
     if (theory_.components == 1 && !support.axes[theory_.axial() ? 0 : 2])
       throw option_error(prefix_, "a {} moves only along {}, so this holds nothing", theory_.name, own_axis());
 
-    if (support.displacement)
-      check_motion(support);
-    else
-      forbid_amplitude(support.amplitude, "without " + prefix_ + "_displacement");
+    if (support.displacement) check_displacement(support);
+    if (support.rotation) check_rotation(support);
+    forbid(support.centre && !support.rotation, "_centre", "without " + prefix_ + "_rotation");
+    if (!moves(support))
+      forbid_amplitude(support.amplitude, "without " + prefix_ + "_displacement or " + prefix_ + "_rotation");
+    if (moves(support) && problem_.dirichlet != Dirichlet::project)
+      throw option_error(prefix_ + (support.displacement ? "_displacement" : "_rotation"),
+                         "a prescribed motion needs -dirichlet project");
   }
 
   void check(const Load& load) const {
-    constexpr std::array names{"point", "edge", "area", "pressure", "gravity"};
+    constexpr std::array names{"point", "edge", "area", "pressure", "gravity", "moment"};
     const std::string where = std::string("for a load of type ") + names[static_cast<int>(load.type)];
     const bool is_point = load.type == Load::Type::point;
 
     check_edges(load.edges);
-    if (load.type != Load::Type::edge) forbid_edges(load.edges, where);
+    if (!is_on_edges(load)) forbid_edges(load.edges, where);
+    forbid(is_point && load.distribution.at, "_distribution", where);
     forbid(is_point && !load.edges.patches.empty(), "_patch", where);
     forbid(!is_point && load.at, "_at", where);
     if (is_point) check_point("_at", required(load.at, "_at"));
-    if (load.type == Load::Type::edge && load.edges.empty())
+    if (is_on_edges(load) && load.edges.empty())
       throw option_error(prefix_ + "_type", "an edge load needs {}_side or {}_where", prefix_, prefix_);
 
+    if (load.moment && load.type != Load::Type::moment)
+      throw option_error(prefix_ + "_force", "a moment has no meaning {}", where);
     if (load.type == Load::Type::pressure) return check_pressure(load);
     if (load.pressure) throw option_error(prefix_ + "_force", "a pressure has no meaning {}", where);
+    if (load.type == Load::Type::moment) return check_moment(load);
     check_vector("_force", required(load.force, "_force"));
   }
 
@@ -120,15 +128,38 @@ class Item {
     if (load.pressure) checked(prefix_ + "_force", *load.pressure);
   }
 
-  void check_motion(const Support& support) const {
+  void check_moment(const Load& load) const {
+    if (!theory_.bends())
+      throw option_error(prefix_ + "_type", "a {} does not bend, and so takes no moment", theory_.name);
+    if (load.moment.has_value() == load.force.has_value())
+      throw option_error(prefix_ + "_force", "this takes a number or a vector");
+    check_point("_force", load.force.value_or(Point{load.moment.value_or(0), 0, 0}));
+  }
+
+  void check_rotation(const Support& support) const {
+    const std::string option = prefix_ + "_rotation";
+    const Point& rotation = *support.rotation;
+    check_point("_rotation", rotation);
+    if (support.centre) check_point("_centre", *support.centre);
+    if (support.type == Support::Type::free || support.type == Support::Type::symmetry)
+      throw option_error(option, "only a support that fixes or clamps can be turned");
+    if (support.at && !support.centre)
+      throw option_error(option, "a point holds no rotation; {}_centre would carry it around another point",
+                         prefix_);
+    if (theory_.components == 3) return;
+    if (theory_.axial()) throw option_error(option, "a bar cannot be turned");
+    if (rotation.z != 0 || (theory_.dimension == 1 && rotation.x != 0))
+      throw option_error(option, "a {} turns only about {}", theory_.name,
+                         theory_.dimension == 1 ? "y" : "x and y");
+  }
+
+  void check_displacement(const Support& support) const {
     const std::string option = prefix_ + "_displacement";
     check_vector("_displacement", *support.displacement);
 
     bool held = support.type != Support::Type::free && support.type != Support::Type::symmetry;
     for (int c = 0; c < 3; ++c) held = held && (support.axes[c] || (*support.displacement)[c] == 0);
     if (!held) throw option_error(option, "only a direction that the support fixes can be moved");
-    if (problem_.dirichlet != Dirichlet::project)
-      throw option_error(option, "a prescribed motion needs -dirichlet project");
   }
 
   void check_motion(const Contact& contact) const {

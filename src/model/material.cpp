@@ -31,7 +31,8 @@ std::vector<std::unique_ptr<SurfaceLaw>> laws_of(const CheckedProblem& problem,
                                                  const PatchSection::LawSettings& how) {
   std::vector<std::unique_ptr<SurfaceLaw>> laws;
   laws.reserve(problem.surface.pieces.size());
-  for (int p = 0; p < std::ssize(problem.surface.pieces); ++p) laws.push_back(problem.section_of(p).law(how));
+  for (int p = 0; p < std::ssize(problem.surface.pieces); ++p)
+    laws.push_back(problem.section_of(p).law(problem.on_piece(p, how)));
   require_one_kernel(laws, problem.theory);
   return laws;
 }
@@ -39,7 +40,10 @@ std::vector<std::unique_ptr<SurfaceLaw>> laws_of(const CheckedProblem& problem,
 kernel::Kinds kinds_of_laws(const CheckedProblem& problem) {
   std::vector<std::vector<double>> numbers;
   numbers.reserve(problem.surface.pieces.size());
-  for (int p = 0; p < std::ssize(problem.surface.pieces); ++p) numbers.push_back(problem.section_of(p).numbers());
+  for (int p = 0; p < std::ssize(problem.surface.pieces); ++p) {
+    numbers.push_back(problem.section_of(p).numbers());
+    if (problem.section_of(p).has_sides()) numbers.back().push_back(problem.surface.pieces[p].orientation);
+  }
   return kernel::kinds_of(numbers);
 }
 
@@ -59,8 +63,10 @@ void add_joints(const Discretization& model, Quadrature quadrature, bool long_st
   std::vector<std::unique_ptr<terms::KinkedLaw>> laws;
   std::shared_ptr<const terms::SlotTangents> tangents;
   for (int p = 0; p < pieces; ++p) {
-    if (std::unique_ptr<SurfaceLaw> compiled = problem.section_of(p).kinked_law(how)) {
-      laws.push_back(terms::compiled_kinked_law(std::move(compiled), joints->lifting()));
+    if (problem.theory.built_in()) {
+      const PatchSection::LawSettings kinked =
+          problem.on_piece(p, {.linear = how.linear, .failed = how.failed, .kinked = true});
+      laws.push_back(terms::compiled_kinked_law(problem.section_of(p).law(kinked), joints->lifting()));
       continue;
     }
 
@@ -98,7 +104,7 @@ std::unique_ptr<terms::Term> prestress_term(const Discretization& model, Quadrat
   std::vector<std::unique_ptr<SurfaceLaw>> laws;
   laws.reserve(problem.surface.pieces.size());
   for (int p = 0; p < std::ssize(problem.surface.pieces); ++p)
-    laws.push_back(problem.section_of(p).prestress_law());
+    laws.push_back(problem.section_of(p).prestress_law(problem.on_piece(p, {true, nullptr})));
   auto term =
       std::make_unique<terms::SurfaceTerm>(model.space(), std::move(laws), kinds_of_laws(problem),
                                            terms::SurfaceTerm::Settings{.rule = force_rule(model, quadrature),

@@ -5,6 +5,7 @@
 #include <span>
 
 #include "core/petsc.hpp"
+#include "model/grading.hpp"
 #include "model/selection.hpp"
 #include "spline/refine.hpp"
 
@@ -59,7 +60,7 @@ int lowest_vanishing_order(const CheckedProblem& problem, const std::vector<std:
                            Side side, const spline::Basis& basis) {
   const geometry::Surface& surface = problem.surface;
   if (!problem.theory.linear || problem.weak() || !problem.contacts.empty() ||
-      !surface.pieces[piece].mapping.is_rectangle())
+      !surface.pieces[piece].mapping.is_rectangle() || problem.section_of(piece).has_layup())
     return 0;
   const auto edge =
       std::find_if(surface.outer_edges.begin(), surface.outer_edges.end(),
@@ -74,7 +75,7 @@ int lowest_vanishing_order(const CheckedProblem& problem, const std::vector<std:
   std::vector<Support::Type> types;
   for (std::size_t s = 0; s < edges.size(); ++s) {
     const Support& support = problem.supports[s];
-    if (support.displacement || (support.at && near(support))) return 0;
+    if (moves(support) || (support.at && near(support))) return 0;
     if (support.type != Support::Type::free &&
         std::count(edges[s].begin(), edges[s].end(), edge - surface.outer_edges.begin()) > 0)
       types.push_back(support.type);
@@ -83,7 +84,7 @@ int lowest_vanishing_order(const CheckedProblem& problem, const std::vector<std:
   const bool odd = bar ? !types.empty() : types == std::vector{Support::Type::fixed};
   if (!odd && !bar && types != std::vector{Support::Type::symmetry}) return 0;
   for (const Load& load : problem.loads) {
-    if (load.type == Load::Type::edge || (load.type == Load::Type::point && near(load))) return 0;
+    if (is_on_edges(load) || load.distribution.at || (load.type == Load::Type::point && near(load))) return 0;
     // A uniform load is even, and shows in the derivative of the order of the equation.
     if (load.type != Load::Type::point && odd && basis.degree() > (bar ? 2 : 4)) return 0;
   }
@@ -111,6 +112,7 @@ void remove_outliers(const CheckedProblem& problem, const std::vector<std::vecto
 
 Mesh make_mesh(const CheckedProblem& problem, const std::vector<std::vector<int>>& edges, const Warn& warn) {
   const std::vector<Piece>& pieces = problem.surface.pieces;
+  const std::vector<std::array<double, 4>> ratios = grading_ratios(problem);
   Mesh mesh;
   double unknowns = 0;
   int raised = 0;
@@ -126,7 +128,9 @@ Mesh make_mesh(const CheckedProblem& problem, const std::vector<std::vector<int>
         int degree = problem.patches[piece.patch].degree[d];
         if (problem.nurbs_space && degree < piece.mapping.basis(d).degree())
           raised = degree = piece.mapping.basis(d).degree();
-        return spline::refine(piece.mapping.basis(d), degree, counts[d][piece.cell[d]]);
+        const std::array<double, 4>& own = ratios[&piece - pieces.data()];
+        return spline::refine(piece.mapping.basis(d), degree, counts[d][piece.cell[d]],
+                              {own[2 * d], own[2 * d + 1]});
       };
       mesh.bases.push_back({refined(0), refined(1)});
       unknowns += static_cast<double>(problem.theory.components) * mesh.bases.back()[0].size() *

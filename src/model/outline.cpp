@@ -100,6 +100,15 @@ std::vector<double> Outline::turns(double share) const {
   return found;
 }
 
+std::vector<std::array<double, 2>> Outline::jumps(double share, double sudden) const {
+  const auto [lowest, highest] = std::ranges::minmax(values_);
+  std::vector<std::array<double, 2>> found;
+  for (std::size_t k = 1; k < values_.size(); ++k)
+    if (times_[k] - times_[k - 1] <= sudden && std::abs(values_[k] - values_[k - 1]) > share * (highest - lowest))
+      found.push_back({times_[k - 1], times_[k]});
+  return found;
+}
+
 std::vector<double> Outline::corners_within(double from, double to) const {
   return {std::lower_bound(times_.begin(), times_.end(), from),
           std::upper_bound(times_.begin(), times_.end(), to)};

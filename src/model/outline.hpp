@@ -18,6 +18,9 @@ class Outline {
   /// The times at which it turns back, by more than a share of its range.
   std::vector<double> turns(double share) const;
 
+  /// The intervals, none longer than `sudden`, over which it changes by more than a share of its range.
+  std::vector<std::array<double, 2>> jumps(double share, double sudden) const;
+
   /// A stretch of time that needs a shorter step.
   struct Window {
     double from, to, dt;

@@ -2,23 +2,28 @@
 #pragma once
 
 #include "model/discretization.hpp"
+#include "model/support_motion.hpp"
 
 namespace splinedyn::model {
 
 struct SupportLift {
-  petsc::Vector field;        ///< it gives a support its displacement, and obeys all the other constraints
+  petsc::Vector field;  ///< it gives a support a part of its motion, and obeys all the other constraints
+  std::function<double(double amplitude)> factor;
   std::vector<int> partners;  ///< the supports that share a point with it, and so need the same amplitude
 };
 
-/// Throws if another support holds a point of this one at another displacement.
-SupportLift lift_of(const Discretization& model, int support);
+/// One for each of its `motions_of`. Throws if another support holds a point of this one in another place.
+std::vector<SupportLift> lifts_of(const Discretization& model, int support, bool linear);
 
-/// A fixed field for each moving support, times its amplitude. They are orthogonal in the mass to all that obeys
+/// Throws if two partners have different amplitudes at this time.
+void require_same_amplitude(const Support& support, const Support& partner, double time);
+
+/// Fixed fields for the moving supports, times factors. They are orthogonal in the mass to all that obeys
 /// the constraints, so they leave the equations of the free motion as they are.
 class PrescribedMotion {
  public:
   struct Drive {
-    const Amplitude* amplitude;
+    std::function<double(double time)> factor;
     petsc::Vector field, momentum;
     petsc::Vector weighted;       ///< the field times Discretization::trial_factors, if there are any
     std::vector<double> inertia;  ///< the mass between this field and each of the others

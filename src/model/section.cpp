@@ -5,7 +5,7 @@
 #include "core/error.hpp"
 #include "core/text.hpp"
 #include "model/shell_section.hpp"
-#include "physics/plate.hpp"
+#include "physics/laminated.hpp"
 #include "physics/rod.hpp"
 
 namespace splinedyn::model {
@@ -14,17 +14,25 @@ namespace {
 class BarSection final : public PatchSection {
  public:
   using PatchSection::PatchSection;
-  std::unique_ptr<SurfaceLaw> law(const LawSettings&) const override { return make_law(physics::Bar{rigidity()}); }
+
+  std::unique_ptr<SurfaceLaw> law(const LawSettings&) const override { return make_law(bar()); }
+  std::unique_ptr<physics::Gauge> gauge(const LawSettings&) const override { return make_gauge(bar()); }
   double rigidity() const override { return data().young * data().thickness * data().width; }
+
+ private:
+  physics::Bar bar() const { return {rigidity(), data().young}; }
 };
 
 class BeamSection final : public PatchSection {
  public:
   using PatchSection::PatchSection;
-  std::unique_ptr<SurfaceLaw> law(const LawSettings&) const override {
-    return make_law(physics::Beam{rigidity()});
-  }
+
+  std::unique_ptr<SurfaceLaw> law(const LawSettings&) const override { return make_law(beam()); }
+  std::unique_ptr<physics::Gauge> gauge(const LawSettings&) const override { return make_gauge(beam()); }
   double rigidity() const override { return data().young * data().width * std::pow(data().thickness, 3) / 12; }
+
+ private:
+  physics::Beam beam() const { return {rigidity(), data().young * data().thickness / 2}; }
 };
 
 class PlateSection final : public PatchSection {
@@ -32,11 +40,17 @@ class PlateSection final : public PatchSection {
   PlateSection(const Theory& theory, const PatchSettings& settings, bool laplacian)
       : PatchSection(theory, settings), laplacian_(laplacian) {}
 
-  std::unique_ptr<SurfaceLaw> law(const LawSettings&) const override {
+  std::unique_ptr<SurfaceLaw> law(const LawSettings& how) const override {
+    if (has_layup()) return make_law(physics::LaminatedPlate{laminate_for(how), direction()});
     return make_law(physics::Plate{rigidity(), laplacian_ ? 1 : data().poisson});
   }
 
-  double flops() const override { return 43; }
+  std::unique_ptr<physics::Gauge> gauge(const LawSettings& how) const override {
+    if (has_layup()) return make_gauge(physics::LaminatedPlate{laminate_for(how), direction()});
+    return make_gauge(physics::Plate{rigidity(), data().poisson, data().thickness});
+  }
+
+  double flops() const override { return has_layup() ? 83 : 43; }
 
  private:
   bool laplacian_;
@@ -70,6 +84,12 @@ Theory own_theory(const Model& model) {
 }
 
 constexpr std::array<Point, 3> unit_vectors{Point{1, 0, 0}, Point{0, 1, 0}, Point{0, 0, 1}};
+
+physics::Laminate laminate_of(const Theory& theory, const PatchSettings& settings) {
+  if (settings.layup) return physics::Laminate(settings.layup->layers);
+  const Section& s = settings.section;
+  return physics::Laminate::isotropic(s.thickness, s.young, theory.dimension == 2 ? s.poisson : 0);
+}
 
 /// The displacement across the plane is odd, and the other two are even.
 std::vector<Hold> mirrored_about(const Point& normal) {
@@ -110,16 +130,30 @@ std::unique_ptr<PatchSection> make_section(const Problem& problem, const Theory&
   }
 }
 
-double PatchSection::rigidity() const {
+PatchSection::PatchSection(const Theory& theory, const PatchSettings& settings)
+    : theory_(theory), settings_(settings), laminate_(laminate_of(theory, settings)) {
   const Section& s = data();
-  return s.young * s.width * std::pow(s.thickness, 3) / 12 / (1 - s.poisson * s.poisson);
+  rigidity_ = has_sides() ? laminate_.stiffness().lowered(offset()).d.largest()
+                          : s.young * s.width * std::pow(s.thickness, 3) / 12 / (1 - s.poisson * s.poisson);
+}
+
+physics::Hardening PatchSection::hardening() const {
+  const Plasticity& given = *settings_.plasticity;
+  return given.table.empty() ? physics::Hardening({{0, given.yield}}, given.hardening)
+                             : physics::Hardening(given.table, 0);
 }
 
 // The bindings name every member, so that a new one does not compile until it is counted here.
 std::vector<double> PatchSection::numbers() const {
-  const auto& [section, plasticity, degree, elements, element_size] = settings_;
+  const auto& [section, plasticity, degree, elements, element_size, layup, offset, grading] = settings_;
   const auto& [thickness, width, young, poisson, density] = section;
-  std::vector<double> all{thickness, width, young, poisson, density};
+  std::vector<double> all{thickness, width, young, poisson, density, offset, layup ? 1.0 : 0.0};
+  if (layup) {
+    const auto& [layers, direction] = *layup;
+    all.insert(all.end(), {direction.x, direction.y, direction.z});
+    for (const auto& [ply, angle, height] : layers)
+      all.insert(all.end(), {ply.young[0], ply.young[1], ply.shear, ply.poisson, angle, height});
+  }
   if (!plasticity) return all;
 
   const auto& [yield, hardening, table] = *plasticity;

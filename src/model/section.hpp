@@ -3,6 +3,9 @@
 
 #include <memory>
 
+#include "physics/gauge.hpp"
+#include "physics/laminate.hpp"
+#include "physics/plasticity.hpp"
 #include "splinedyn/law.hpp"
 #include "splinedyn/problem.hpp"
 
@@ -63,29 +66,42 @@ class PatchSection {
   struct LawSettings {
     bool linear;
     bool* failed;
+    bool upside_down = false;  ///< whether x_u x x_v points to the bottom of the section
+    bool kinked = false;       ///< whether it is compiled with physics::Kinked, for the elements beside a joint
   };
 
   /// The theory and the settings must outlive it.
-  PatchSection(const Theory& theory, const PatchSettings& settings) : theory_(theory), settings_(settings) {}
+  PatchSection(const Theory& theory, const PatchSettings& settings);
   virtual ~PatchSection() = default;
 
   virtual std::unique_ptr<SurfaceLaw> law(const LawSettings& how) const = 0;
 
-  /// The same law compiled with physics::Kinked, for the elements beside a joint. Null if there is none.
-  virtual std::unique_ptr<SurfaceLaw> kinked_law(const LawSettings&) const { return nullptr; }
+  /// It reads the data of that law. Null for a law of the user's own.
+  virtual std::unique_ptr<physics::Gauge> gauge(const LawSettings&) const { return nullptr; }
 
   /// As physics::Prestress. Null for a section that cannot buckle.
-  virtual std::unique_ptr<SurfaceLaw> prestress_law() const { return nullptr; }
+  virtual std::unique_ptr<SurfaceLaw> prestress_law(const LawSettings&) const { return nullptr; }
 
   /// The floating-point operations of the law at a point, counted from its elastic path.
   virtual double flops() const { return 4; }
 
-  /// D, or EI for a beam, or EA for a bar.
-  virtual double rigidity() const;
+  /// D about the surface and in the stiffest direction, or EI for a beam, or EA for a bar.
+  virtual double rigidity() const { return rigidity_; }
 
   double mass_per_area() const { return data().density * data().thickness * data().width; }
+  /// Of a lay-up, that of `stand_in_for`.
   const Section& data() const { return settings_.section; }
   bool plastic() const { return settings_.plasticity.has_value(); }
+  physics::Hardening hardening() const;
+
+  /// A section without a lay-up has one layer, whose first axis runs along u.
+  const physics::Laminate& laminate() const { return laminate_; }
+  bool has_layup() const { return settings_.layup.has_value(); }
+  Point direction() const { return has_layup() ? unit(settings_.layup->direction) : Point{}; }
+  double offset() const { return settings_.offset; }
+
+  /// Whether its law changes when it is turned over.
+  bool has_sides() const { return has_layup() || offset() != 0; }
 
   /// All that its law is made of. The kernel applies one law to patches that agree in these.
   std::vector<double> numbers() const;
@@ -94,8 +110,16 @@ class PatchSection {
   Holds holds(const Support& support, const std::function<Point()>& mirror) const;
 
  protected:
+  physics::Laminate laminate_for(const LawSettings& how) const {
+    return how.upside_down ? laminate_.turned_over() : laminate_;
+  }
+
   const Theory& theory_;
   const PatchSettings& settings_;
+
+ private:
+  physics::Laminate laminate_;
+  double rigidity_;
 };
 
 std::unique_ptr<PatchSection> make_section(const Problem& problem, const Theory& theory,

@@ -3,18 +3,10 @@
 #include <algorithm>
 
 namespace splinedyn::model {
-namespace {
 
-/// The share of an edge on which an expression holds. Round-off is taken from the coordinates, so that x == 1
-/// works.
 double share_where(const geometry::Surface& surface, const geometry::Edge& edge,
                    const std::function<bool(const Point&)>& where) {
   constexpr int samples = 24;
-  const auto holds_when_rounded = [&](Point x, int digits) {
-    const double scale = std::pow(10.0, digits - std::floor(std::log10(surface.size)));
-    for (int c = 0; c < 3; ++c) x[c] = std::round(x[c] * scale) / scale;
-    return where(x);
-  };
 
   // A curve on a curved surface is only near to the one that was drawn.
   const int digits = surface.fitted() && surface.pieces[edge.piece].mapping.basis(0).degree() > 1 ? 6 : 9;
@@ -22,12 +14,11 @@ double share_where(const geometry::Surface& surface, const geometry::Edge& edge,
   for (int k = 0; k < samples; ++k) {
     Point x = surface.position(edge, edge.at((k + 0.5) / samples));
     for (int c = 0; c < 3 && surface.fitted(); ++c) x[c] = std::abs(x[c]) < 1e-7 * surface.size ? 0 : x[c];
-    holding += holds_when_rounded(x, 9) || holds_when_rounded(x, digits) ? 1 : 0;
+    const auto holds = [&](int kept) { return geometry::holds_when_rounded(where, x, surface.size, kept); };
+    holding += holds(9) || holds(digits) ? 1 : 0;
   }
   return static_cast<double>(holding) / samples;
 }
-
-}  // namespace
 
 bool includes(const EdgeChoice& choice, const geometry::Piece& piece) {
   return choice.patches.empty() || std::count(choice.patches.begin(), choice.patches.end(), piece.patch) > 0;
@@ -118,7 +109,7 @@ void check_places(const CheckedProblem& problem, const Warn& warn) {
     if (support.at) locate(problem.surface, *support.at, prefix_of(support) + "_at");
   for (const Load& load : problem.loads) {
     if (load.at) locate(problem.surface, *load.at, prefix_of(load) + "_at");
-    if (load.type == Load::Type::edge) select_edges(problem.surface, load.edges, option_of_edges(load), warn);
+    if (is_on_edges(load)) select_edges(problem.surface, load.edges, option_of_edges(load), warn);
   }
   for (const Probe& probe : problem.probes) locate(problem.surface, probe.at, "probe_" + probe.name);
 }

@@ -7,6 +7,10 @@
 
 namespace splinedyn::model {
 
+/// The share of an edge on which a condition holds. Round-off is taken from the coordinates, so that x == 1 works.
+double share_where(const geometry::Surface& surface, const geometry::Edge& edge,
+                   const std::function<bool(const Point&)>& where);
+
 /// Positions in surface.outer_edges. Throws if there is none.
 std::vector<int> select_edges(const geometry::Surface& surface, const EdgeChoice& choice,
                               const std::string& option, const Warn& warn);

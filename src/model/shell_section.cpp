@@ -1,36 +1,52 @@
 #include "model/shell_section.hpp"
 
 #include "physics/joint.hpp"
+#include "physics/laminated.hpp"
 #include "physics/plastic_shell.hpp"
 #include "physics/prestress.hpp"
 #include "physics/shell.hpp"
 
 namespace splinedyn::model {
 
-template <template <class> class Kinematics>
-std::unique_ptr<SurfaceLaw> ShellSection::compiled_for(bool* failed) const {
-  const Section& s = data();
-  if (!plastic()) return make_law(physics::Shell<Kinematics>(s.thickness, s.young, s.poisson));
+template <template <class> class Kinematics, class Make>
+auto ShellSection::with_elastic(const LawSettings& how, const Make& make) const {
+  if (has_sides())
+    return make(physics::LaminatedShell<Kinematics>(laminate_for(how), offset_for(how), direction()));
+  return make(physics::Shell<Kinematics>(data().thickness, data().young, data().poisson));
+}
 
-  const Plasticity& given = *settings_.plasticity;
-  const physics::Hardening hardening = given.table.empty()
-                                           ? physics::Hardening({{0, given.yield}}, given.hardening)
-                                           : physics::Hardening(given.table, 0);
-  return make_law(physics::PlasticShell<Kinematics>(s.thickness, s.young, s.poisson, hardening, layers_, failed));
+template <template <class> class Kinematics, class Make>
+auto ShellSection::with_material(const LawSettings& how, const Make& make) const {
+  if (!plastic()) return with_elastic<Kinematics>(how, make);
+  const Section& s = data();
+  return make(physics::PlasticShell<Kinematics>(s.thickness, offset_for(how), s.young, s.poisson, hardening(),
+                                                layers_, how.failed));
+}
+
+template <class Make>
+auto ShellSection::with_law(const LawSettings& how, const Make& make) const {
+  using physics::Deformed, physics::Kinked, physics::Linearized;
+  if (how.kinked && how.linear) return with_material<Kinked<Linearized>::Of>(how, make);
+  if (how.kinked) return with_material<Kinked<Deformed>::Of>(how, make);
+  return how.linear ? with_material<Linearized>(how, make) : with_material<Deformed>(how, make);
 }
 
 std::unique_ptr<SurfaceLaw> ShellSection::law(const LawSettings& how) const {
-  if (how.linear) return compiled_for<physics::Linearized>(how.failed);
-  return compiled_for<physics::Deformed>(how.failed);
+  return with_law(how, [](auto law) { return make_law(std::move(law)); });
 }
 
-std::unique_ptr<SurfaceLaw> ShellSection::kinked_law(const LawSettings& how) const {
-  if (how.linear) return compiled_for<physics::Kinked<physics::Linearized>::Of>(how.failed);
-  return compiled_for<physics::Kinked<physics::Deformed>::Of>(how.failed);
+std::unique_ptr<physics::Gauge> ShellSection::gauge(const LawSettings& how) const {
+  return with_law(how, [](auto law) { return physics::make_gauge(std::move(law)); });
 }
 
-std::unique_ptr<SurfaceLaw> ShellSection::prestress_law() const {
-  return make_law(physics::Prestress{{data().thickness, data().young, data().poisson}});
+std::unique_ptr<SurfaceLaw> ShellSection::prestress_law(const LawSettings& how) const {
+  return with_elastic<physics::Linearized>(
+      how, [](auto law) { return make_law(physics::Prestress<decltype(law)>{std::move(law)}); });
+}
+
+double ShellSection::flops() const {
+  if (plastic()) return 290;
+  return has_sides() ? 315 : 197;
 }
 
 }  // namespace splinedyn::model

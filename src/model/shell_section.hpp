@@ -11,13 +11,21 @@ class ShellSection final : public PatchSection {
       : PatchSection(theory, settings), layers_(layers) {}
 
   std::unique_ptr<SurfaceLaw> law(const LawSettings& how) const override;
-  std::unique_ptr<SurfaceLaw> kinked_law(const LawSettings& how) const override;
-  std::unique_ptr<SurfaceLaw> prestress_law() const override;
-  double flops() const override { return plastic() ? 290 : 197; }
+  std::unique_ptr<physics::Gauge> gauge(const LawSettings& how) const override;
+  std::unique_ptr<SurfaceLaw> prestress_law(const LawSettings& how) const override;
+  double flops() const override;
 
  private:
-  template <template <class> class Kinematics>
-  std::unique_ptr<SurfaceLaw> compiled_for(bool* failed) const;
+  /// These return make(law).
+  template <class Make>
+  auto with_law(const LawSettings& how, const Make& make) const;
+  template <template <class> class Kinematics, class Make>
+  auto with_material(const LawSettings& how, const Make& make) const;
+  template <template <class> class Kinematics, class Make>
+  auto with_elastic(const LawSettings& how, const Make& make) const;
+
+  /// Along x_u x x_v.
+  double offset_for(const LawSettings& how) const { return how.upside_down ? -offset() : offset(); }
 
   int layers_;
 };

@@ -4,6 +4,7 @@
 
 #include "core/range.hpp"
 #include "geometry/fitted_surface.hpp"
+#include "geometry/imperfection.hpp"
 #include "model/validation.hpp"
 
 namespace splinedyn::model {
@@ -42,7 +43,8 @@ std::vector<geometry::MeshWish> wishes_of(const Problem& problem) {
   std::vector<geometry::MeshWish> wishes;
   for (std::size_t p = 0; p < problem.geometry.patches.size(); ++p) {
     const PatchSettings& settings = problem.patches[problem.patches.size() == 1 ? 0 : p];
-    wishes.push_back({settings.degree, settings.elements, settings.element_size, settings.section.thickness});
+    wishes.push_back(
+        {settings.degree, settings.elements, settings.element_size, settings.section.thickness, settings.grading});
   }
   return wishes;
 }
@@ -90,7 +92,9 @@ geometry::Surface surface_of(const Problem& problem, const Theory& theory, const
   for (std::size_t p = 0; p < nets.size(); ++p)
     if (nets[p].origin.empty()) nets[p].origin = fmt::format("patches[{}] of the geometry", p);
 
-  const auto cubic = [&](int patch, int d) { return conventions.smooth_arcs && may_be_cubic(problem, patch, d); };
+  const auto cubic = [&](int patch, int d) {
+    return conventions.smooth_arcs && !problem.imperfection && may_be_cubic(problem, patch, d);
+  };
   const geometry::Joining joining{given.tolerance, given.slits, cubic};
   const auto as_faces = [&](const Warn& to) { return make_fitted_surface(nets, wishes_of(problem), joining, to); };
   const std::optional<Error> bar = bar_to_faces(problem, theory);
@@ -101,6 +105,7 @@ geometry::Surface surface_of(const Problem& problem, const Theory& theory, const
   }
 
   const bool may_fit = conventions.may_fit && !bar;
+  if (may_fit && problem.imperfection && problem.imperfection->of_faces) return as_faces(warn);
   if (may_fit && given.from_cad && problem.nurbs_space && knots_would_decide(problem, nets)) return as_faces(warn);
   Attempt plain([&](const Warn& to) { return make_surface(nets, joining, to); });
   if (!may_fit || !plain.surface.has_loose_landing) return plain.take(warn);

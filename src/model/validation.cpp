@@ -3,6 +3,7 @@
 #include "core/limits.hpp"
 #include "core/range.hpp"
 #include "mass/mass.hpp"
+#include "model/layup.hpp"
 
 namespace splinedyn::model {
 namespace {
@@ -35,6 +36,8 @@ void check_patch(const std::string& prefix, const PatchSettings& patch, const Th
   }
   if (patch.element_size) checked(prefix + "element_size", *patch.element_size, positive);
 
+  checked(prefix + "grading", patch.grading.ratio, {1, limits::grading});
+
   constexpr Range property{0, 1e60, true};
   const Section& section = patch.section;
   checked(prefix + "thickness", section.thickness, property);
@@ -44,6 +47,7 @@ void check_patch(const std::string& prefix, const PatchSettings& patch, const Th
   checked(prefix + "material_density", section.density, property);
   if (theory.dimension == 2 && section.width != 1) throw option_error("width", "a {} has no width", theory.name);
 
+  check_sides(prefix, patch, theory);
   if (patch.plasticity) check_plasticity(prefix, *patch.plasticity, theory);
 }
 
@@ -99,6 +103,13 @@ void check_model(const CheckedProblem& problem) {
   if (problem.laplacian_form && !is_plate)
     throw option_error("plate_form", "this has no meaning for a {}", theory.name);
 
+  if (problem.laplacian_form &&
+      std::ranges::any_of(problem.patches, [](const PatchSettings& patch) { return patch.layup.has_value(); }))
+    throw option_error("plate_form",
+                       "the Laplacian form is for isotropic plates, and has no meaning for a lay-up");
+  if (problem.imperfection && !theory.is_shell())
+    throw option_error("imperfection_from", "only a shell feels the shape of its surface, and this is a {}",
+                       theory.name);
   checked("material_layers", problem.material_layers, {3, limits::layers});
   if (problem.material_layers % 2 == 0)
     throw option_error("material_layers", "Simpson's rule needs an odd number");
@@ -138,8 +149,13 @@ void require_end(const DynamicsSettings& settings) {
 
 void check_settings(const ModesSettings& settings) {
   if (settings.count) checked("eps_nev", *settings.count, {1, largest_count});
+  if (settings.preload) check_settings(*settings.preload);
 }
 
-void check_settings(const StaticsSettings& settings) { checked("static_steps", settings.steps, {1, 1'000'000}); }
+void check_settings(const StaticsSettings& settings) {
+  checked("static_steps", settings.steps, {1, 1'000'000});
+  checked("static_max_points", settings.max_points, {1, 100'000});
+  if (settings.max_displacement) checked("static_max_displacement", *settings.max_displacement, positive);
+}
 
 }  // namespace splinedyn::model

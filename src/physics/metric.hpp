@@ -83,6 +83,64 @@ inline Frame<T> frame_of(const Symmetric<T>& g) {
   return {sqrt(determinant(g)) / yv, g.uv / yv, yv};
 }
 
+/// Any two axes in the surface. The first is xu x_u + xv x_v, and the second yu x_u + yv x_v.
+template <class T>
+struct Axes {
+  T xu, xv, yu, yv;
+
+  T determinant() const { return xu * yv - xv * yu; }
+
+  /// A strain, from covariant components to the axes.
+  template <class S>
+  Symmetric<S> strain(const Symmetric<S>& e) const {
+    const S first_u = xu * e.uu + xv * e.uv;
+    const S first_v = xu * e.uv + xv * e.vv;
+    return {xu * first_u + xv * first_v, yu * first_u + yv * first_v,
+            yu * (yu * e.uu + yv * e.uv) + yv * (yu * e.uv + yv * e.vv)};
+  }
+
+  /// A stress, from the axes to contravariant components.
+  template <class S>
+  Symmetric<S> stress(const Symmetric<S>& s) const {
+    return Axes{xu, yu, xv, yv}.strain(s);
+  }
+};
+
+/// The orthonormal axes whose first is the projection of a direction, or runs along u if that is zero. They are
+/// right-handed about x_u x x_v.
+inline Axes<double> axes_along(const Jet<Point>& x, const Point& direction) {
+  const Point normal = unit(cross(x.u, x.v));
+  const Point across = cross(normal, direction);
+  const Point second = unit(dot(across, across) > 1e-24 ? across : cross(normal, x.u));
+  const Point first = cross(second, normal);
+
+  const Point dual_u = 1 / area_element(x) * cross(x.v, normal);
+  const Point dual_v = 1 / area_element(x) * cross(normal, x.u);
+  return {dot(first, dual_u), dot(first, dual_v), dot(second, dual_u), dot(second, dual_v)};
+}
+
+/// The strain of a section at the height z above its middle is membrane + z bending.
+template <class T>
+struct Strains {
+  Symmetric<T> membrane, bending;
+};
+
+/// The square of the von Mises stress.
+template <class T>
+inline T mises_squared(const Symmetric<T>& s) {
+  return s.uu * (s.uu - s.vv) + s.vv * s.vv + 3.0 * s.uv * s.uv;
+}
+
+/// That of `plane_stress` for a metric that carries the root of the area element too. It follows from the trace
+/// and the determinant of the strain, and so needs no frame.
+template <class T>
+inline T mises_squared(const Symmetric<T>& g, double poisson, const Symmetric<T>& e) {
+  const T trace = contract(g, e);
+  const T scale = determinant(g);
+  return scale * ((1 - poisson * (1 - poisson)) * trace * trace -
+                  3 * (1 - poisson) * (1 - poisson) * scale * determinant(e));
+}
+
 /// Hooke's law in an orthonormal frame, for the modulus E / (1 - nu^2).
 template <class T>
 inline Symmetric<T> hooke(double modulus, double poisson, const Symmetric<T>& e) {

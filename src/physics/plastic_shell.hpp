@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/limits.hpp"
+#include "physics/gauge.hpp"
 #include "physics/plasticity.hpp"
 #include "physics/shell_kinematics.hpp"
 #include "splinedyn/law.hpp"
@@ -20,10 +21,12 @@ namespace splinedyn::physics {
 template <template <class> class Kinematics>
 class PlasticShell {
  public:
-  /// `failed` is set when a return mapping does not converge.
-  PlasticShell(double thickness, double young, double poisson, const Hardening& hardening, int layers,
-               bool* failed)
+  /// The middle of the section lies `offset` along x_u x x_v. `failed` is set when a return mapping does not
+  /// converge.
+  PlasticShell(double thickness, double offset, double young, double poisson, const Hardening& hardening,
+               int layers, bool* failed)
       : thickness_(thickness),
+        offset_(offset),
         modulus_(young / (1 - poisson * poisson)),
         poisson_(poisson),
         return_(young, poisson, hardening),
@@ -65,23 +68,24 @@ class PlasticShell {
     constexpr std::ptrdiff_t points_ahead = 12;
     __builtin_prefetch(history.values + points_ahead * history_size());
 
-    const Kinematics<T> x(r.x, d, orientation);
+    const Kinematics<T> x = of_middle(Kinematics<T>(r.x, d, orientation));
     const Symmetric<Simd> metric = r.frame.metric();
     const Simd scale = r.frame.determinant() * r.frame.determinant();
     Resultants<T> sums{
         plane_stress(metric, (1 - poisson_) * scale, x.stretch),
         Simd(thickness_ * thickness_ / 6) * plane_stress(metric, (1 - poisson_) * scale, x.bending)};
 
-    if (has_yielded(history) || xsimd::any(starts_to_yield(x, metric, scale))) {
+    if (has_yielded(history) || xsimd::any(starts_to_yield(x, metric))) {
       const auto [n, m] = resultants(strains(x, r), history);
       const Simd weight = 1.0 / r.frame.determinant();
       sums = {weight * r.frame.stress(n), weight * r.frame.stress(m)};
     }
+    if (offset_ != 0) sums[1] = sums[1] + offset_ * sums[0];
     return x.flux(sums[0], sums[1]);
   }
 
   Simd energy(const Field<Simd>& d, const Reference<Simd>& r, const History& history) const {
-    const auto [membrane, bending] = strains(Kinematics<Simd>(r.x, d), r);
+    const auto [membrane, bending] = strains(d, r);
     const auto twice_density = [&](const Symmetric<Simd>& e) { return contract(hooke(modulus_, poisson_, e), e); };
     if (!has_yielded(history))
       return thickness_ / 2 * area_of(r) *
@@ -104,11 +108,44 @@ class PlasticShell {
   }
 
   std::array<Simd, 8> outputs(const Field<Simd>& d, const Reference<Simd>& r, const History& history) const {
-    const auto strain = strains(Kinematics<Simd>(r.x, d), r);
+    const auto strain = strains(of_middle(Kinematics<Simd>(r.x, d)), r);
     const auto [n, m] = resultants(strain, history);
     Simd plastic = 0.0;
     for (std::size_t k = 0; k < layers_.size(); ++k) plastic = xsimd::max(plastic, state(history, k).hardened);
     return {n.uu, n.uv, n.vv, m.uu, m.uv, m.vv, plastic, largest_strain(strain[0], strain[1], thickness_)};
+  }
+
+  /// These two are in the frame along u. The second takes the history as it is.
+  Strains<Simd> strains(const Field<Simd>& d, const Reference<Simd>& r) const {
+    const auto [membrane, bending] = strains(of_middle(Kinematics<Simd>(r.x, d)), r);
+    return {membrane, bending};
+  }
+
+  Yielding<Simd> yielding(const Strains<Simd>& e, Simd* variables) const {
+    const History history{variables, Update::frozen};
+    const auto [n, m] = resultants({e.membrane, e.bending}, history);
+    Yielding<Simd> result{n, m, {}, {}};
+    for (std::size_t fibre = 0; fibre < 3; ++fibre) {
+      const std::size_t k = fibre * (layers_.size() - 1) / 2;
+      result.stress[fibre] =
+          hooke(modulus_, poisson_, e.membrane + layers_[k].height * e.bending - state(history, k).plastic);
+      result.hardened[fibre] = state(history, k).hardened;
+    }
+    return result;
+  }
+
+  /// A fibre that has yielded counts with the highest stress that it has had.
+  Simd intensity(const Field<Simd>& d, const Reference<Simd>& r, Simd* variables) const {
+    const Kinematics<Simd> x = of_middle(Kinematics<Simd>(r.x, d));
+    const double limit = return_.hardening().initial();
+    const Simd elastic = xsimd::min(
+        outer_mises_squared(x.stretch, x.bending, r.frame.metric(), poisson_, thickness_), Simd(limit * limit));
+    const History history{variables};
+    if (!has_yielded(history)) return elastic;
+
+    const Simd hardened = xsimd::max(state(history, 0).hardened, state(history, layers_.size() - 1).hardened);
+    const Simd reached = return_.hardening()(hardened).stress * (1.0 + weight_of_flow * hardened);
+    return select(hardened > Simd(0.0), reached * reached, elastic);
   }
 
  private:
@@ -136,6 +173,12 @@ class PlasticShell {
     return stiffness() / 2 / (r.frame.determinant() * r.frame.determinant());
   }
 
+  template <class T>
+  Kinematics<T> of_middle(Kinematics<T> x) const {
+    if (offset_ != 0) x.stretch = x.stretch + 2 * offset_ * x.bending;
+    return x;
+  }
+
   /// In the frame.
   template <class T>
   Resultants<T> strains(const Kinematics<T>& x, const Reference<Simd>& r) const {
@@ -144,20 +187,14 @@ class PlasticShell {
   }
 
   /// The stress of a point that has never yielded is linear over the thickness, so an outer fibre yields first.
-  /// Its von Mises stress follows from the trace and the determinant of its strain, in any axes.
   template <class T>
-  Simd::batch_bool_type starts_to_yield(const Kinematics<T>& x, const Symmetric<Simd>& metric,
-                                        const Simd& scale) const {
-    const T stretch = contract(metric, x.stretch);
-    const T bending = contract(metric, x.bending);
-    const Simd of_determinant = 3 * (1 - poisson_) * (1 - poisson_) * scale;
-    const auto fibre = [&](double height) {
-      const T trace = stretch + height * bending;
-      return value_of((1 - poisson_ * (1 - poisson_)) * trace * trace -
-                      of_determinant * determinant(x.stretch + height * x.bending));
+  Simd::batch_bool_type starts_to_yield(const Kinematics<T>& x, const Symmetric<Simd>& metric) const {
+    const auto values = [](const Symmetric<T>& e) {
+      return Symmetric<Simd>{value_of(e.uu), value_of(e.uv), value_of(e.vv)};
     };
-    const double limit = thickness_ * return_.hardening().initial();
-    return scale * xsimd::max(fibre(thickness_), fibre(-thickness_)) > Simd(limit * limit);
+    const double limit = return_.hardening().initial();
+    return outer_mises_squared(values(x.stretch), values(x.bending), metric, poisson_, thickness_) >
+           Simd(limit * limit);
   }
 
   /// Calls visit(layer, stress) with the stress that each layer would have if it did not yield any further. Where
@@ -240,6 +277,7 @@ class PlasticShell {
   }
 
   double thickness_;
+  double offset_;
   double modulus_;
   double poisson_;
   ReturnMapping return_;

@@ -49,12 +49,6 @@ class Hardening {
   std::vector<std::array<double, 2>> bends_;  ///< where the slope changes, and by how much
 };
 
-/// The square of the von Mises stress.
-template <class T>
-inline T mises_squared(const Symmetric<T>& s) {
-  return s.uu * (s.uu - s.vv) + s.vv * s.vv + 3.0 * s.uv * s.uv;
-}
-
 /// The backward-Euler return of Simo and Taylor. With g the plastic strain of the step over the yield stress, the
 /// mean of the trial stress shrinks by 1 + g E / (2 (1 - nu)) and the rest by 1 + 3 g G, until it is on the
 /// surface.

@@ -35,6 +35,7 @@ inline Connection<double> connection_of(const Jet<Point>& x) {
 struct Plate {
   double rigidity;
   double poisson;
+  double thickness = 1;
 
   template <class T>
   using Field = Jet<T>;
@@ -68,10 +69,20 @@ struct Plate {
   }
 
   std::array<Simd, 3> outputs(const Jet<Simd>& w, const Reference<Simd>& r) const {
+    const Symmetric<Simd> m = hooke(rigidity, poisson, strains(w, r).bending);
+    return {m.uu, m.uv, m.vv};
+  }
+
+  /// In the frame along u. A positive curvature stretches the side at +z.
+  Strains<Simd> strains(const Jet<Simd>& w, const Reference<Simd>& r) const {
     // The stored metric has the determinant D / C, which gives its scale sqrt(D C).
     const Frame<Simd> frame = frame_of(sqrt(determinant(r.metric)) / rigidity * r.metric);
-    const Symmetric<Simd> m = hooke(-rigidity, poisson, frame.strain(r.connection.hessian(w)));
-    return {m.uu, m.uv, m.vv};
+    return {{0.0, 0.0, 0.0}, -1.0 * frame.strain(r.connection.hessian(w))};
+  }
+
+  Simd intensity(const Jet<Simd>& w, const Reference<Simd>& r) const {
+    const double of_moment = 6 / (thickness * thickness);
+    return of_moment * of_moment * mises_squared(r.metric, poisson, r.connection.hessian(w));
   }
 };
 

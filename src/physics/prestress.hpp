@@ -1,13 +1,14 @@
 // The stiffness that membrane forces give to a shell as it turns, or take from it.
 #pragma once
 
-#include "physics/shell.hpp"
+#include "physics/shell_kinematics.hpp"
+#include "splinedyn/law.hpp"
 
 namespace splinedyn::physics {
 
-/// A commit stores the membrane forces n of the linear shell. The energy is then n : (d_a . d_b) / 2.
+/// A commit stores the membrane forces n of a linear shell. The energy is then n : (d_a . d_b) / 2.
+template <class Elastic>
 struct Prestress {
-  using Elastic = Shell<Linearized>;
   Elastic shell;
 
   template <class T>
@@ -16,7 +17,7 @@ struct Prestress {
   static constexpr Orders writes{1, 1};
 
   template <class T>
-  using Reference = Elastic::Reference<T>;
+  using Reference = typename Elastic::template Reference<T>;
   Reference<double> reference(const Jet<Point>& x) const { return shell.reference(x); }
 
   int history_size() const { return 3; }

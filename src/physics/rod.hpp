@@ -3,6 +3,7 @@
 
 #include <array>
 
+#include "physics/metric.hpp"
 #include "splinedyn/law.hpp"
 
 namespace splinedyn::physics {
@@ -11,6 +12,7 @@ namespace splinedyn::physics {
 template <int Order>
 struct Rod {
   double stiffness;
+  double stress_of_strain = 1;  ///< in the outer fibre
 
   template <class T>
   using Field = Jet<T>;
@@ -45,6 +47,18 @@ struct Rod {
 
   std::array<Simd, 1> outputs(const Jet<Simd>& w, const Reference<Simd>& r) const {
     return {(Order == 1 ? stiffness : -stiffness) * strain(w, r)};
+  }
+
+  Strains<Simd> strains(const Jet<Simd>& w, const Reference<Simd>& r) const {
+    const Symmetric<Simd> none{0.0, 0.0, 0.0};
+    const Symmetric<Simd> own{strain(w, r), 0.0, 0.0};
+    if constexpr (Order == 1) return {own, none};
+    return {none, -1.0 * own};
+  }
+
+  Simd intensity(const Jet<Simd>& w, const Reference<Simd>& r) const {
+    const Simd stress = stress_of_strain * strain(w, r);
+    return stress * stress;
   }
 };
 

@@ -16,15 +16,14 @@ class Shell {
   Shell(double thickness, double young, double poisson)
       : stiffness_(young * thickness / (1 - poisson * poisson)),
         poisson_(poisson),
+        thickness_(thickness),
         gyration_(thickness * thickness / 12) {}
 
   template <class T>
   using Field = VectorField<T>;
   static constexpr Orders reads = Kinematics<Simd>::orders;
   static constexpr Orders writes = reads;
-  static constexpr std::array<const char*, 7> output_names{
-      "membrane_force_11", "membrane_force_12", "membrane_force_22", "moment_11",
-      "moment_12",         "moment_22",         "largest_strain"};
+  static constexpr auto output_names = shell_outputs;
 
   template <class T>
   struct Reference {
@@ -55,13 +54,22 @@ class Shell {
   }
 
   std::array<Simd, 7> outputs(const Field<Simd>& d, const Reference<Simd>& r) const {
-    const Kinematics<Simd> x(r.x, d);
-    const Frame<Simd> frame = frame_of(1.0 / sqrt(0.5 * stiffness_ * norm(cross(r.x.u, r.x.v))) * r.metric);
-    const Symmetric<Simd> membrane = 0.5 * frame.strain(x.stretch);
-    const Symmetric<Simd> bending = frame.strain(x.bending);
+    const auto [membrane, bending] = strains(d, r);
     const Symmetric<Simd> n = hooke(stiffness_, poisson_, membrane);
     const Symmetric<Simd> m = hooke(stiffness_ * gyration_, poisson_, bending);
-    return {n.uu, n.uv, n.vv, m.uu, m.uv, m.vv, largest_strain(membrane, bending, std::sqrt(12 * gyration_))};
+    return {n.uu, n.uv, n.vv, m.uu, m.uv, m.vv, largest_strain(membrane, bending, thickness_)};
+  }
+
+  /// In the frame along u.
+  Strains<Simd> strains(const Field<Simd>& d, const Reference<Simd>& r) const {
+    const Kinematics<Simd> x(r.x, d);
+    const Frame<Simd> frame = frame_of(1.0 / sqrt(0.5 * stiffness_ * norm(cross(r.x.u, r.x.v))) * r.metric);
+    return {0.5 * frame.strain(x.stretch), frame.strain(x.bending)};
+  }
+
+  Simd intensity(const Field<Simd>& d, const Reference<Simd>& r) const {
+    const Kinematics<Simd> x(r.x, d);
+    return outer_mises_squared(x.stretch, x.bending, r.metric, poisson_, thickness_);
   }
 
   /// Times the area element.
@@ -80,6 +88,7 @@ class Shell {
 
   double stiffness_;
   double poisson_;
+  double thickness_;
   double gyration_;
 };
 

@@ -1,6 +1,8 @@
 // The kinematics of the geometrically nonlinear Kirchhoff-Love shell.
 #pragma once
 
+#include <array>
+
 #include "physics/metric.hpp"
 #include "splinedyn/numbers.hpp"
 
@@ -8,6 +10,11 @@ namespace splinedyn::physics {
 
 template <class T>
 using VectorField = Jet<Vec3<T>>;
+
+/// Those of an elastic shell.
+inline constexpr std::array<const char*, 7> shell_outputs{
+    "membrane_force_11", "membrane_force_12", "membrane_force_22", "moment_11",
+    "moment_12",         "moment_22",         "largest_strain"};
 
 /// The undeformed midsurface at a point.
 template <class T>
@@ -124,6 +131,14 @@ struct Linearized {
             -m.vv * normal};
   }
 };
+
+/// The square of the larger von Mises stress of the two faces of an isotropic, elastic shell, for the metric that
+/// physics::Shell stores.
+inline Simd outer_mises_squared(const Symmetric<Simd>& stretch, const Symmetric<Simd>& bending,
+                                const Symmetric<Simd>& metric, double poisson, double thickness) {
+  const auto fibre = [&](double height) { return mises_squared(metric, poisson, stretch + height * bending); };
+  return 1 / (thickness * thickness) * xsimd::max(fibre(thickness), fibre(-thickness));
+}
 
 /// The largest principal strain of the two faces in absolute value, from strains in orthonormal axes.
 inline Simd largest_strain(const Symmetric<Simd>& membrane, const Symmetric<Simd>& bending, double thickness) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "splinedyn/settings.hpp"
+#include "stress/recovery.hpp"
 #include "terms/surface_term.hpp"
 
 namespace splinedyn::solvers {
@@ -10,7 +11,8 @@ namespace splinedyn::solvers {
 struct Snapshot {
   double time = 0;
   std::vector<std::pair<std::string, Vec>> fields;  ///< the displacement first
-  terms::SurfaceTerm* material = nullptr;           ///< for the stress resultants, if they are wanted
+  terms::SurfaceTerm* material = nullptr;           ///< for the means over the elements, if they are wanted
+  const stress::Recovery* stresses = nullptr;       ///< likewise for those at points
 };
 
 /// Every rank makes each call.

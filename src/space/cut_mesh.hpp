@@ -30,6 +30,9 @@ class CutMesh {
   /// The cells of all other elements, in ascending order.
   const std::vector<int>& scattered() const { return scattered_; }
 
+  /// The number of the first cell of an element that has any.
+  int first_cell(int i, int j) const { return first_cells_[spans_.place_of(i, j)]; }
+
   /// The cell that holds a point, or the nearest.
   int cell_at(const geometry::Parameter& at) const;
 

@@ -1,5 +1,7 @@
 #include "space/piece_space.hpp"
 
+#include <Eigen/Dense>
+
 #include "core/jet_algebra.hpp"
 
 namespace splinedyn::space {
@@ -8,6 +10,25 @@ namespace {
 /// Enough points to tell a rational function of the piece's degree from a simpler one.
 spline::Rule probes(const geometry::Mapping& mapping, int direction) {
   return mapping.samples(direction, 1, 2 * mapping.basis(direction).degree() + 3);
+}
+
+/// Points of one element, with the weights that take the values of a spline there to its coefficient i.
+spline::Rule coefficient_rule(const spline::Basis& basis, int i) {
+  int span = std::max(0, i - basis.degree());
+  for (int other = span; other <= std::min(i, basis.spans() - 1); ++other)
+    if (basis.span_length(other) > basis.span_length(span)) span = other;
+
+  spline::Rule rule =
+      spline::composite(spline::gauss(basis.degree() + 1), {basis.span_start(span), basis.span_start(span + 1)});
+  const Eigen::Index size = std::ssize(rule);
+  Eigen::MatrixXd values(size, size);
+  for (Eigen::Index q = 0; q < size; ++q)
+    values.col(q) =
+        Eigen::Map<const Eigen::VectorXd>(basis.evaluate(span, rule[q].at, 0).derivative[0].data(), size);
+
+  const Eigen::VectorXd weights = values.partialPivLu().solve(Eigen::VectorXd::Unit(size, i - span));
+  for (Eigen::Index q = 0; q < size; ++q) rule[q].weight = weights[q];
+  return rule;
 }
 
 }  // namespace
@@ -60,11 +81,8 @@ PieceSpace::PieceSpace(const geometry::Mapping& mapping, std::array<spline::Basi
   });
 }
 
-PieceSpace::PieceSpace(const geometry::Piece& piece, double density)
-    : mapping_(&piece.mapping),
-      cut_(std::make_shared<CutMesh>(*piece.face)),
-      bases_(piece.face->bases),
-      density_(density) {}
+PieceSpace::PieceSpace(const geometry::Mapping& mapping, const geometry::Face& face, double density)
+    : mapping_(&mapping), cut_(std::make_shared<CutMesh>(face)), bases_(face.bases), density_(density) {}
 
 Grid PieceSpace::grid() const {
   const int p = bases_[0].degree();
@@ -98,7 +116,7 @@ bool PieceSpace::kinked() const {
 
 std::vector<Function> PieceSpace::functions(const Parameter& at, Test test) const {
   if (cut_) return functions_on(cut_->cell_at(at), at);
-  return functions_of({bases_[0].span_of(at[0]), bases_[1].span_of(at[1])}, at, test);
+  return functions_of(span_at(at), at, test);
 }
 
 std::vector<Function> PieceSpace::functions_on(int cell, const Parameter& at) const {
@@ -113,9 +131,22 @@ std::vector<Function> PieceSpace::functions_on(int cell, const Parameter& at) co
 
 Point PieceSpace::control_point(const Slot& slot) const {
   const auto [i, j] = cut_->spline_of(slot);
-  const bool is_flat = mapping_->basis(0).degree() == 1;
-  return is_flat ? mapping_->position({bases_[0].greville(i), bases_[1].greville(j)})
-                 : mapping_->control_point(i, j);
+  const geometry::Mapping& drawn = mapping_->drawn();
+  const bool is_flat = drawn.basis(0).degree() == 1;
+  const Point perfect =
+      is_flat ? drawn.position({bases_[0].greville(i), bases_[1].greville(j)}) : drawn.control_point(i, j);
+  const geometry::SplineField* bulge = mapping_->displacement();
+  return bulge != nullptr ? perfect + bulge->coefficient(i, j) : perfect;
+}
+
+Point PieceSpace::position_coefficient(const Slot& slot, Test test) const {
+  if (cut_) return cut_->is_idle(slot) ? Point{} : control_point(slot);
+  const spline::Rule along_u = coefficient_rule(bases_[0], slot[0]);
+  Point sum{};
+  for (const spline::Node& v : coefficient_rule(bases_[1], slot[1]))
+    for (const spline::Node& u : along_u)
+      sum = sum + u.weight * v.weight / test_weight(test)({u.at, v.at}).value * mapping_->position({u.at, v.at});
+  return sum;
 }
 
 std::vector<Function> PieceSpace::functions_of(const std::array<int, 2>& span, const Parameter& at,

@@ -61,7 +61,7 @@ class PieceSpace {
   PieceSpace(const geometry::Mapping& mapping, std::array<spline::Basis, 2> bases, bool rational, double density);
 
   /// On a face, with its own mesh.
-  PieceSpace(const geometry::Piece& piece, double density);
+  PieceSpace(const geometry::Mapping& mapping, const geometry::Face& face, double density);
 
   /// Null unless it is a face.
   const CutMesh* cut() const { return cut_.get(); }
@@ -74,6 +74,9 @@ class PieceSpace {
     return {bases_[0].span_middle(span[0]), bases_[1].span_middle(span[1])};
   }
 
+  std::array<int, 2> span_at(const Parameter& at) const {
+    return {bases_[0].span_of(at[0]), bases_[1].span_of(at[1])};
+  }
   double area() const { return cut_ ? cut_->face().area : mapping_->area(); }
   double density() const { return density_; }
   double mean_mass() const { return mean_mass_; }
@@ -93,6 +96,9 @@ class PieceSpace {
   /// the position.
   std::vector<Function> functions_on(int cell, const Parameter& at) const;
   Point control_point(const Slot& slot) const;
+
+  /// The coefficient of a function in the position, on any piece. It is exact if the functions hold the geometry.
+  Point position_coefficient(const Slot& slot, Test test) const;
 
   /// The indices (i, j) of coefficient k along a side, `depth` rows inside.
   std::array<int, 2> side_index(Side side, int depth, int k) const;

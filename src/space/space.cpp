@@ -57,6 +57,12 @@ bool Space::holds(int rank, int piece) const {
   return std::ranges::binary_search(boxes_of_[piece], rank, {}, [this](int b) { return boxes_[b].rank; });
 }
 
+bool Space::has_element(int piece, const std::array<int, 2>& span) const {
+  return std::ranges::any_of(boxes_of_[piece], [&](int b) {
+    return boxes_[b].rank == rank_ && boxes_[b].spans.contains(span[0], span[1]);
+  });
+}
+
 Window Space::local_window(int b) const {
   Window window = windows_[first_box_ + b];
   window.start -= first_index_;

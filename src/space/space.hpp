@@ -48,6 +48,7 @@ class Space {
   /// Whether a rank has a box of a piece, and the first rank that does.
   bool holds(int rank, int piece) const;
   bool holds(int piece) const { return holds(rank_, piece); }
+  bool has_element(int piece, const std::array<int, 2>& span) const;
   int home_of(int piece) const { return boxes_[boxes_of_[piece].front()].rank; }
 
   /// The global indices of the coefficients of boxes()[b], and the local ones of local_boxes()[b].

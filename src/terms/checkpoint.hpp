@@ -8,13 +8,13 @@
 
 namespace splinedyn::terms {
 
-inline constexpr int checkpoint_format = 3;
+inline constexpr int checkpoint_format = 4;
 
 /// Each part of a run describes itself in it. To write, that is all. To read, the description gives the names and
 /// the sizes, the file fills them in, and each part restores itself.
 struct Checkpoint {
   /// Format 1 numbers the histories, those of the obstacles first, and has fewer scalars. Formats 1 and 2 have a
-  /// dataset for each piece.
+  /// dataset for each piece. Formats 1 to 3 lack the peak stress.
   int format = checkpoint_format;
 
   std::map<std::string, double> scalars;        ///< the same on every rank

@@ -64,10 +64,30 @@ const int* SurfaceTerm::kinks_of(const Column& column, int q, int count) const {
   return std::any_of(slots, slots + count, [](int slot) { return slot != 0; }) ? slots : nullptr;
 }
 
+void SurfaceTerm::show(const Column& column, Simd* fields, const LawVisitor& visit) {
+  const int* slots = kinks_of(column, 0, column.count);
+  if (slots != nullptr) kinked_laws_[column.kind]->bend(column.count, slots, fields);
+  visit(column, {column.count, fields, reference_.at(column), history_.at(column)}, slots != nullptr);
+}
+
+void SurfaceTerm::for_each_law_column(const double* u, const LawVisitor& visit) {
+  if (joints_) joints_->measure(u);
+  kernel_.evaluate(u, [&](const Column& column, Simd* fields) { show(column, fields, visit); });
+}
+
+void SurfaceTerm::revise_reference(const std::function<void(const Column&, int, Simd*)>& visit) {
+  kernel_.for_each_column([&](const Column& column) {
+    for (int q = 0; q < column.count; ++q) visit(column, q, reference_.at(column, q));
+  });
+}
+
 void SurfaceTerm::add_force(const double* u, Instant instant, double scale, double* f) {
-  const auto fluxes = [this, &instant](const Column& column, Simd* fields) {
+  // A visitor with more than two pointers would be allocated in each step.
+  const std::pair call{instant, onlooker_ != nullptr ? onlooker_->attend(u, instant) : nullptr};
+  const auto fluxes = [this, &call](const Column& column, Simd* fields) {
+    if (call.second != nullptr) show(column, fields, *call.second);
     const Simd* reference = reference_.at(column);
-    const History history = history_at(column, 0, instant);
+    const History history = history_at(column, 0, call.first);
     if (const int* slots = kinks_of(column, 0, column.count))
       kinked_laws_[column.kind]->flux(column.count, slots, fields, reference, history);
     else

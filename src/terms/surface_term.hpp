@@ -4,12 +4,25 @@
 #include "splinedyn/law.hpp"
 
 #include "kernel/point_array.hpp"
+#include "physics/gauge.hpp"
 #include "terms/term.hpp"
 
 namespace splinedyn::terms {
 
 class Joints;
 class KinkedLaw;
+
+/// Gets the data of the law on a column, and whether that is the kinked law.
+using LawVisitor = std::function<void(const kernel::Column&, const physics::LawPoints&, bool kinked)>;
+
+/// Looks at the points of a term while that finds its force, which spares it a sweep of its own.
+class Onlooker {
+ public:
+  virtual ~Onlooker() = default;
+
+  /// Before each sweep. It returns null to stay out of that one.
+  virtual const LawVisitor* attend(const double* u, Instant instant) = 0;
+};
 
 class SurfaceTerm final : public Term {
  public:
@@ -49,7 +62,17 @@ class SurfaceTerm final : public Term {
   void for_each_output(const double* u, double time,
                        const std::function<void(const kernel::Column&, int, const Simd*)>& visit);
 
+  void for_each_law_column(const double* u, const LawVisitor& visit);
+
+  /// It is borrowed, until null takes its place.
+  void admit(Onlooker* onlooker) { onlooker_ = onlooker; }
+
+  /// Calls visit(column, q, reference) at each point, for a law whose reference data changes.
+  void revise_reference(const std::function<void(const kernel::Column&, int, Simd*)>& visit);
+
  private:
+  void show(const kernel::Column& column, Simd* fields, const LawVisitor& visit);
+
   /// The slots of some points in the lifting of the joints, or null if none of them lies beside a joint.
   const int* kinks_of(const kernel::Column& column, int q, int count) const;
 
@@ -78,6 +101,7 @@ class SurfaceTerm final : public Term {
   kernel::PointArray reference_, history_;
   std::unique_ptr<Joints> joints_;
   std::vector<std::unique_ptr<KinkedLaw>> kinked_laws_;
+  Onlooker* onlooker_ = nullptr;
   petsc::Event event_;
   double flops_;
 };

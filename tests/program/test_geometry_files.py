@@ -97,7 +97,7 @@ def test_collapsed_edge(program):
         bc_all="simply_supported",
         degree=4,
         elements=10,
-        eps_nev=1
+        eps_nev=1,
     )
     assert result.omega[0] == pytest.approx(16 * np.pi**2 / 3, rel=1e-5)
 

@@ -172,8 +172,7 @@ RAMP = dict(material_yield=1000, contact_c_type="plane", contact_c_at=(0, 0, 0.1
 
 
 @pytest.mark.parametrize(
-    "stroke, steps",
-    [("sin(3*t)", 1), ("max(0, 1 - abs(t-0.25)/0.05)", 10), ("exp(-((t-0.35)/0.03)^2)", 50)],
+    "stroke, steps", [("sin(3*t)", 1), ("max(0, 1 - abs(t-0.25)/0.05)", 10), ("exp(-((t-0.35)/0.03)^2)", 50)]
 )
 def test_the_set_depends_only_on_the_depth_of_a_stroke(program, stroke, steps):
     def plastic_set(stroke, steps):

@@ -6,6 +6,7 @@
 #include "core/checksum.hpp"
 #include "core/limits.hpp"
 #include "core/text.hpp"
+#include "io/shapes_file.hpp"
 #include "model/force_rule.hpp"
 #include "model/validation.hpp"
 
@@ -43,7 +44,16 @@ void read_solvers(Options& options, Case& result) {
 
   result.statics.linear = options.choice("static_kinematics", {"nonlinear", "linear"}) == 1;
   result.statics.steps = options.integer("static_steps");
+  result.statics.path =
+      static_cast<StaticsSettings::Path>(options.choice("static_path", {"load", "arc_length", "time"}));
+  result.statics.max_time = dynamics.max_time;
+  result.statics.max_points = options.integer("static_max_points");
+  if (options.has("static_max_displacement"))
+    result.statics.max_displacement = options.number("static_max_displacement");
   model::check_settings(result.statics);
+
+  result.statics.stresses = dynamics.stresses = options.flag("output_stresses");
+  if (options.flag("modes_preload")) result.modes.preload = result.statics;
 }
 
 void read_output(Options& options, Input& input) {
@@ -74,6 +84,7 @@ Input read_input(MPI_Comm comm, Options& options, model::Purpose purpose, const 
   reader.read_loads();
   reader.read_contacts();
   reader.read_fields();
+  reader.read_imperfection(purpose);
 
   read_solvers(options, input);
   read_output(options, input);
@@ -86,6 +97,31 @@ void CaseReader::read_fields() {
   input_.exact = field("exact");
   for (const std::string& name : options_.names("probe_"))
     problem_.probes.push_back({text::to_utf8(name), *point("probe_" + name)});
+}
+
+/// One case can find a mode and then use it, if the first command writes to the folder that the case names.
+void CaseReader::read_imperfection(model::Purpose purpose) {
+  if (!options_.has("imperfection_from")) {
+    for (const char* key : {"imperfection_mode", "imperfection_size"})
+      if (options_.has(key)) throw option_error(key, "this needs -imperfection_from");
+    return;
+  }
+
+  const std::string folder = options_.word("imperfection_from");
+  const int mode = options_.integer("imperfection_mode");
+  const double size = checked("imperfection_size", options_.number("imperfection_size"));
+  const auto resolved = [](const std::string& path) {
+    return (std::filesystem::absolute(path) / "").lexically_normal();
+  };
+  input_.makes_its_imperfection = (purpose == model::Purpose::modes || purpose == model::Purpose::buckling) &&
+                                  resolved(folder) == resolved(options_.word("output"));
+  if (input_.makes_its_imperfection) return;
+
+  const std::string lines = io::read_shape(comm_, folder, mode);
+  note_content("imperfection_from", lines);
+  geometry::Imperfection imperfection = io::parse_shape(lines, folder);
+  imperfection.size = size;
+  problem_.imperfection = std::make_shared<const geometry::Imperfection>(std::move(imperfection));
 }
 
 FieldFunction CaseReader::field(const std::string& key) {

@@ -12,6 +12,7 @@ namespace splinedyn::app {
 /// A case, and what only the commands need.
 struct Input : Case {
   bool has_material = true;
+  bool makes_its_imperfection = false;  ///< whether the results go to the folder that imperfection_from names
   FieldFunction exact;
   int frames = 0;       ///< the intervals between them
   int mode_shapes = 0;  ///< the most that are written
@@ -38,12 +39,19 @@ class CaseReader {
   void read_loads();
   void read_contacts();
   void read_fields();
+  void read_imperfection(model::Purpose purpose);
 
  private:
   Geometry built_in_shape();
   Geometry geometry_from_file();
   PatchSettings patch_settings(const std::string& prefix, model::Purpose purpose);
   std::optional<Plasticity> plasticity(const std::function<std::string(const std::string&)>& key);
+  Grading grading(const std::function<std::string(const std::string&)>& key);
+  bool has_layup(const std::string& prefix) const;
+  Layup layup(const std::string& prefix, bool needs_density);
+  Ply ply(const std::string& name, const std::string& option, bool needs_density);
+  std::vector<Side> sides(const std::string& key);
+  std::function<bool(const Point&)> condition(const std::string& key);
   std::vector<std::array<double, 2>> hardening_table(const std::string& key, bool from_file);
   Support support(const std::string& name);
   void read_condition(const std::string& key, Support& support);

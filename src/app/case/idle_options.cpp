@@ -45,16 +45,18 @@ class Review {
     const auto of_another = [&](Keys keys, const std::string& owner) {
       name(keys, Written::on_command_line, fmt::format("no effect under {}; it is for {}", command(), owner));
     };
+    if (is_static() && case_.statics.path == StaticsSettings::Path::time)
+      named_.insert(options_.setting("ts_max_time").key);
     if (purpose_ != Purpose::dynamics) of_another({"ts_", "checkpoint_every", "restart", "output_rows"}, "run");
     const bool has_modes = purpose_ == Purpose::modes || purpose_ == Purpose::buckling;
     if (!has_modes) of_another({"eps_", "bv_", "ds_"}, "modes and buckle");
     if (purpose_ != Purpose::modes) of_another({"st_", "modes_", "stiffness_view", "mass_view"}, "modes");
-    if (purpose_ != Purpose::statics) of_another({"static_", "snes_"}, "static");
+    if (!is_static()) of_another({"static_", "snes_"}, "static");
     if (purpose_ != Purpose::info) of_another({"partition_"}, "info");
     of_another({"sweep_"}, "sweep");
 
     if (!has_inertia(purpose_)) of_another({"mass_type", "mass_scaling", "mass_corrections"}, "run and modes");
-    if (has_modes) of_another({"probe_", "exact", "exact_"}, "run and static");
+    if (has_modes) of_another({"probe_", "exact", "exact_", "output_stresses"}, "run and static");
     if (has_modes || purpose_ == Purpose::info) of_another({"reactions"}, "run and static");
   }
 
@@ -65,7 +67,7 @@ class Review {
 
     if (purpose_ == Purpose::info)
       name(solver, Written::on_command_line, "no effect under info, which solves nothing");
-    if (purpose_ == Purpose::modes)
+    if (purpose_ == Purpose::modes && !is_static())
       name(solver, Written::on_command_line,
            "no effect under modes, whose linear solver has the prefix st_, as in -st_pc_type");
     if (purpose_ == Purpose::dynamics && !solves_for_mass)
@@ -85,17 +87,22 @@ class Review {
   }
 
   void modes() {
-    name({"load_"}, Written::anywhere,
-         "the loads play no part in modes, which are those of the unstressed structure");
-    name({"bc_NAME_displacement"}, Written::anywhere,
-         "a prescribed motion plays no part in modes; the support is at rest");
+    if (!is_static()) unloaded_modes();
     name({"initial_"}, Written::anywhere, "initial fields play no part in modes");
     if (problem_.damping > 0) name({"damping"}, Written::anywhere, "damping plays no part in modes");
-    name({"material_yield", "material_hardening", "material_hardening_", "material_layers"}, Written::anywhere,
-         "plasticity plays no part in modes, which are elastic");
     if (case_.modes.all)
       name({"eps_nev", "eps_type", "eps_target", "eps_target_", "eps_largest_", "eps_smallest_", "st_type"},
            Written::anywhere, "no effect beside modes_all, which gives the whole spectrum");
+  }
+
+  void path() {
+    if (is_static() && case_.statics.path != StaticsSettings::Path::arc_length)
+      name({"static_max_"}, Written::anywhere, "no effect without -static_path arc_length");
+    if (is_static() && case_.statics.path == StaticsSettings::Path::arc_length)
+      name({"snes_"}, Written::anywhere, "no effect on an arc, which has an iteration of its own");
+    if (case_.makes_its_imperfection)
+      name({"imperfection_"}, Written::anywhere,
+           "the surface stays perfect, since this command writes the modes that the imperfection is to come from");
   }
 
   void statics() {
@@ -122,6 +129,14 @@ class Review {
     if (is_rod && problem_.patches[0].section.poisson != 0)
       name({"material_poisson"}, Written::anywhere, "no effect on a " + problem_.theory.name);
     if (!problem_.plastic()) name({"material_layers"}, Written::anywhere, "no effect without a yield stress");
+
+    for (const Setting& setting : options_.all())
+      if (is_among(setting, {"ply_"}) && !is_in_force(setting))
+        name_each({setting}, "no effect, since no lay-up has this ply");
+    if (std::ranges::all_of(problem_.patches, [](const PatchSettings& patch) { return patch.layup.has_value(); }))
+      name({"material_"}, Written::anywhere, "no effect beside a lay-up");
+    if (std::ranges::none_of(problem_.patches, [](const PatchSettings& patch) { return patch.layup.has_value(); }))
+      name({"layup_"}, Written::anywhere, "no effect without -layup_plies");
 
     // The reader asks for the option of all patches only where a patch lacks its own.
     for (const Setting& setting : options_.all()) {
@@ -151,6 +166,26 @@ class Review {
   }
 
  private:
+  bool is_static() const {
+    return purpose_ == Purpose::statics || (purpose_ == Purpose::modes && case_.modes.preload);
+  }
+
+  bool is_in_force(const Setting& setting) const {
+    return std::ranges::any_of(options_.in_force(), [&](const auto& entry) {
+      return text::lower(entry.first) == text::lower(text::to_utf8(setting.key));
+    });
+  }
+
+  void unloaded_modes() {
+    name({"load_"}, Written::anywhere,
+         "the loads play no part in modes, which are those of the unstressed structure unless -modes_preload is "
+         "given");
+    name({"bc_NAME_displacement", "bc_NAME_rotation"}, Written::anywhere,
+         "a prescribed motion plays no part in modes; the support is at rest");
+    name({"material_yield", "material_hardening", "material_hardening_", "material_layers"}, Written::anywhere,
+         "plasticity plays no part in modes, which are elastic");
+  }
+
   const char* command() const {
     constexpr std::array names{"info", "run", "modes", "static", "buckle"};
     return names[static_cast<int>(purpose_)];
@@ -204,6 +239,7 @@ void warn_of_idle_options(const Options& options, const Input& input, const mode
   if (purpose == Purpose::modes) review.modes();
   if (purpose == Purpose::statics) review.statics();
   if (purpose == Purpose::buckling) review.buckling();
+  review.path();
   review.material();
   review.supports();
 }

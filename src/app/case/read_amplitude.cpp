@@ -62,6 +62,12 @@ Amplitude amplitude_of(const Setting& setting, const std::string& formula) {
           !ingredients.has_time, setting.key};
 }
 
+Distribution distribution_of(const Setting& setting, const std::string& formula) {
+  const Expression expression(setting, formula, "xyzt");
+  const Ingredients ingredients = ingredients_of(formula);
+  return {expression, !ingredients.has_time, landmarks_of(ingredients.numbers)};
+}
+
 Amplitude amplitude_of(const std::string& option, const Table& table) {
   Amplitude amplitude{table, {}, true, option};
   for (std::size_t k = 0; k < table.rows.size(); ++k) {

@@ -10,4 +10,6 @@ namespace splinedyn::app {
 Amplitude amplitude_of(const Setting& setting, const std::string& formula);
 Amplitude amplitude_of(const std::string& option, const Table& table);
 
+Distribution distribution_of(const Setting& setting, const std::string& formula);
+
 }  // namespace splinedyn::app

@@ -60,7 +60,10 @@ Case read_checked(MPI_Comm comm, app::Options& options, const CaseOptions& how, 
 
   // Only the points have been completed there.
   Case result = input;
-  for (std::size_t k = 0; k < checked.supports.size(); ++k) result.problem.supports[k].at = checked.supports[k].at;
+  for (std::size_t k = 0; k < checked.supports.size(); ++k) {
+    result.problem.supports[k].at = checked.supports[k].at;
+    result.problem.supports[k].centre = checked.supports[k].centre;
+  }
   for (std::size_t k = 0; k < checked.loads.size(); ++k) result.problem.loads[k].at = checked.loads[k].at;
   result.problem.probes = checked.probes;
   return result;

@@ -17,6 +17,23 @@ std::optional<Side> side_named(std::string_view name) {
 
 }  // namespace
 
+std::vector<Side> CaseReader::sides(const std::string& key) {
+  std::vector<Side> all;
+  if (!options_.has(key)) return all;
+  for (const std::string& name : list_items(options_.word(key))) {
+    const std::optional<Side> side = side_named(name);
+    if (!side) throw option_error(key, "{} is not one of west, east, south, north", text::quoted(name));
+    all.push_back(*side);
+  }
+  return all;
+}
+
+std::function<bool(const Point&)> CaseReader::condition(const std::string& key) {
+  if (!options_.has(key)) return {};
+  const Expression expression(options_.setting(key), options_.word(key), "xyz");
+  return [expression](const Point& x) { return expression(x, 0) != 0; };
+}
+
 EdgeChoice CaseReader::edges(const std::string& prefix) {
   EdgeChoice choice;
   if (const std::string key = prefix + "_patch"; options_.has(key))
@@ -25,18 +42,8 @@ EdgeChoice CaseReader::edges(const std::string& prefix) {
   if (const std::string key = prefix + "_edge"; options_.has(key))
     choice.numbers = options_.integers(key, 100 * limits::patches);
 
-  if (const std::string key = prefix + "_side"; options_.has(key)) {
-    for (const std::string& name : list_items(options_.word(key))) {
-      const std::optional<Side> side = side_named(name);
-      if (!side) throw option_error(key, "{} is not one of west, east, south, north", text::quoted(name));
-      choice.sides.push_back(*side);
-    }
-  }
-
-  if (const std::string key = prefix + "_where"; options_.has(key)) {
-    const Expression condition(options_.setting(key), options_.word(key), "xyz");
-    choice.where = [condition](const Point& x) { return condition(x, 0) != 0; };
-  }
+  choice.sides = sides(prefix + "_side");
+  choice.where = condition(prefix + "_where");
   return choice;
 }
 
@@ -77,7 +84,9 @@ Support CaseReader::support(const std::string& name) {
     throw option_error(key, "the support needs {}_where, {}_side or {}_at", prefix, prefix, prefix);
 
   result.displacement = vector(prefix + "_displacement");
-  result.amplitude = amplitude(prefix, result.displacement.has_value());
+  if (options_.has(prefix + "_rotation")) result.rotation = triple(prefix + "_rotation");
+  result.centre = point(prefix + "_centre");
+  result.amplitude = amplitude(prefix, model::moves(result));
   return result;
 }
 
@@ -94,15 +103,24 @@ void CaseReader::read_supports() {
 Load CaseReader::load(const std::string& name) {
   const std::string prefix = "load_" + name;
   Load result{text::to_utf8(name)};
-  result.type =
-      static_cast<Load::Type>(options_.choice(prefix + "_type", {"point", "edge", "area", "pressure", "gravity"}));
+  result.type = static_cast<Load::Type>(
+      options_.choice(prefix + "_type", {"point", "edge", "area", "pressure", "gravity", "moment"}));
   result.edges = edges(prefix);
   result.at = point(prefix + "_at");
 
-  if (result.type != Load::Type::pressure)
-    result.force = vector(prefix + "_force");
-  else if (options_.has(prefix + "_force"))
-    result.pressure = options_.number(prefix + "_force");
+  const std::string size = prefix + "_force";
+  if (result.type == Load::Type::pressure) {
+    if (options_.has(size)) result.pressure = options_.number(size);
+  } else if (result.type != Load::Type::moment) {
+    result.force = vector(size);
+  } else if (list_items(options_.word(size)).size() == 1) {
+    result.moment = options_.number(size);
+  } else {
+    result.force = triple(size);
+  }
+
+  if (const std::string key = prefix + "_distribution"; options_.has(key))
+    result.distribution = distribution_of(options_.setting(key), options_.word(key));
   result.amplitude = amplitude(prefix, true);
   return result;
 }

@@ -3,6 +3,7 @@
 
 #include "core/text.hpp"
 #include "geometry/face.hpp"
+#include "model/layup.hpp"
 #include "model/validation.hpp"
 
 namespace splinedyn::app {
@@ -79,6 +80,17 @@ std::optional<Plasticity> CaseReader::plasticity(const std::function<std::string
                     hardening_table(tabulated, from_file)};
 }
 
+Grading CaseReader::grading(const std::function<std::string(const std::string&)>& key) {
+  Grading result{1, sides(key("grading_side")), condition(key("grading_where"))};
+  if (options_.has(key("grading"))) result.ratio = options_.number(key("grading"));
+
+  const bool is_graded = std::ranges::any_of(
+      options_.all(), [](const Setting& s) { return text::lower(s.key).ends_with("grading"); });
+  if (!is_graded && (result.where || !result.sides.empty()))
+    throw option_error(key(result.where ? "grading_where" : "grading_side"), "this needs -grading");
+  return result;
+}
+
 PatchSettings CaseReader::patch_settings(const std::string& prefix, model::Purpose purpose) {
   const auto key = [&](const std::string& name) { return options_.has(prefix + name) ? prefix + name : name; };
   const auto per_direction = [&](const std::string& name) {
@@ -100,6 +112,13 @@ PatchSettings CaseReader::patch_settings(const std::string& prefix, model::Purpo
     patch.element_size = options_.number(key("element_size"));
   else
     patch.elements = per_direction("elements");
+
+  patch.grading = grading(key);
+  patch.offset = options_.number(key("offset"));
+  if (has_layup(prefix)) {
+    patch.layup = layup(prefix, has_inertia(purpose) || gravity);
+    return patch;
+  }
 
   patch.section.thickness =
       property("thickness", !theory_.axial() && measured_thickness(problem_.geometry, 0) == 0);
@@ -125,7 +144,8 @@ void CaseReader::read_patches(model::Purpose purpose) {
   input_.has_material =
       purpose != model::Purpose::info || std::ranges::any_of(options_.all(), [](const Setting& s) {
         const std::string key = text::lower(s.key);
-        return key.ends_with("material_young") || key.ends_with("material_density") || key.ends_with("thickness");
+        return key.ends_with("material_young") || key.ends_with("material_density") ||
+               key.ends_with("thickness") || key.ends_with("layup_plies");
       });
   if (!input_.has_material)
     warn_("there is no -thickness and no -material_*, so only the geometry and the mesh are checked");
@@ -152,9 +172,14 @@ void CaseReader::take_measured_thicknesses() {
     const std::string own = fmt::format("patch_{}_thickness", p);
     const std::string key = options_.has(own) ? own : "thickness";
     double& thickness = problem_.patches[p].section.thickness;
-    if (!options_.has(key)) thickness = measured;
+    const std::optional<Layup>& layup = problem_.patches[p].layup;
+    if (layup)
+      thickness = model::stand_in_for(*layup).thickness;
+    else if (!options_.has(key))
+      thickness = measured;
     if (std::abs(thickness / measured - 1) > 0.02 && !std::exchange(warned, true))
-      warn_(fmt::format("{}: the sheet of patch {} measures {:.6g}", options_.setting(key).label(), p, measured));
+      warn_(fmt::format("{}: the sheet of patch {} measures {:.6g}",
+                        layup ? "-layup_thicknesses" : options_.setting(key).label(), p, measured));
   }
 }
 

@@ -7,6 +7,7 @@
 #include "app/options/petsc_options.hpp"
 #include "app/options/schema.hpp"
 #include "core/text.hpp"
+#include "io/shapes_file.hpp"
 #include "kernel/integrals.hpp"
 #include "model/memory.hpp"
 #include "model/validation.hpp"
@@ -78,6 +79,8 @@ int most_frames(const Input& input, const std::string& command) {
   if (command == "modes" || command == "buckle") return input.mode_shapes;
   const int intervals = input.frames;
   if (intervals == 0) return 0;
+  if (command == "static" && input.statics.path == StaticsSettings::Path::arc_length)
+    return input.statics.max_points + 1;
   return command == "info" ? 1 : intervals + 1;
 }
 
@@ -119,6 +122,8 @@ Job::Job(const Context& context, const std::string& command, model::Purpose purp
   needs_.files = files_of(command);
   needs_.frames = most_frames(input_, command);
   needs_.inputs = inputs_of(context.options.all());
+  if (input_.makes_its_imperfection)
+    std::erase(needs_.inputs, io::Path(context.options.word("imperfection_from")) / io::shapes_name);
 
   const geometry::Surface& surface = model_.problem().surface;
   const bool steps = purpose == model::Purpose::dynamics || purpose == model::Purpose::info;
@@ -193,6 +198,16 @@ void Job::perform(const std::function<void()>& work, bool continues) {
 solvers::Observer Job::observer(io::FieldSeries& fields) const {
   return {input_.frames, [&fields](const solvers::Snapshot& frame) { fields.add(frame); },
           [&console = context_.console](double fraction) { console.progress(fraction); }};
+}
+
+void Job::write_modes(int count, const std::function<void(int mode, Vec shape)>& shape_of) {
+  io::FieldSeries fields(model_, folder_);
+  const petsc::Vector shape = model_.space().make_vector();
+  for (int mode = 0; mode < std::min(input_.mode_shapes, count); ++mode) {
+    shape_of(mode, shape);
+    fields.add({mode + 1.0, {{"mode_shape", shape}}});
+  }
+  io::write_shapes(model_, folder_, input_.modes.all ? std::min(count, 20) : count, shape_of);
 }
 
 void Job::report_step_limit(const model::StepLimit& limit) {

@@ -46,6 +46,9 @@ class Job {
   /// It writes the frames, and shows the progress.
   solvers::Observer observer(io::FieldSeries& fields) const;
 
+  /// Their frames, and their coefficients for an imperfection.
+  void write_modes(int count, const std::function<void(int mode, Vec shape)>& shape_of);
+
   /// With the method of the model, which must have been started.
   void report_step_limit(const model::StepLimit& limit);
   void report_penetration(double depth);

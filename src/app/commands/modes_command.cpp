@@ -89,7 +89,6 @@ void report(Job& job, const solvers::Spectrum& spectrum) {
 Json modes_command(const Context& context) {
   Job job(context, "modes", model::Purpose::modes);
   solvers::check_modes(job.model(), job.input().modes);
-  io::FieldSeries fields(job.model(), job.folder());
 
   job.perform([&] {
     Modes modes(job.structure(), job.input().modes);
@@ -97,10 +96,7 @@ Json modes_command(const Context& context) {
     export_matrices(job, analysis.pencil());
     modes.solve();
 
-    for (int k = 0; k < std::min(job.input().mode_shapes, modes.count()); ++k) {
-      const petsc::Vector shape = analysis.shape(k);
-      fields.add({k + 1.0, {{"mode_shape", shape}}});
-    }
+    job.write_modes(modes.count(), [&](int mode, Vec shape) { modes.shape(mode, shape); });
     report(job, analysis.spectrum());
   });
   return job.summary();

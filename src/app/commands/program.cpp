@@ -47,7 +47,8 @@ bool describes_a_model(const std::vector<Setting>& settings) {
   const auto has = [&](const char* ending) {
     return std::ranges::any_of(settings, [&](const Setting& s) { return text::lower(s.key).ends_with(ending); });
   };
-  return (has("geometry_type") || has("geometry_file")) && has("thickness") && has("young") && has("density");
+  const bool has_section = has("thickness") || has("layup_thicknesses");
+  return (has("geometry_type") || has("geometry_file")) && has_section && has("young") && has("density");
 }
 
 /// A restart without a case goes on with the options of the run.

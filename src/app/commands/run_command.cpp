@@ -3,6 +3,7 @@
 
 #include "app/commands/item_order.hpp"
 #include "app/commands/job.hpp"
+#include "app/commands/stress_report.hpp"
 #include "core/text.hpp"
 #include "io/checkpoint_file.hpp"
 #include "io/field_series.hpp"
@@ -98,6 +99,15 @@ void announce(Job& job, const solvers::StepControl& control, bool restarted) {
   job.report_step_limit(control.limit());
 }
 
+void report_peak_of_run(Job& job, const solvers::TimeLoop& loop) {
+  report_peak(job, *loop.peak(), "time");
+  if (const double since = loop.peak_watch()->since(); since > 0) {
+    job.summary()["peak_von_mises"]["since"] = since;
+    job.context().console.line(
+        fmt::format("  that is from time {:.6g} on, since the checkpoint knows of no earlier stress", since));
+  }
+}
+
 /// The summary has how far the run has come, however it ends.
 void solve_and_report(Job& job, Dynamics& dynamics, const solvers::TimeLoop& loop) {
   try {
@@ -119,7 +129,9 @@ void solve_and_report(Job& job, Dynamics& dynamics, const solvers::TimeLoop& loo
        {std::to_string(dynamics.steps()), fmt::format("{:.6g}", dynamics.time()),
         fmt::format("{:.3g}", loop.seconds_per_step()), fmt::format("{:.2g}", dynamics.energy_error())}});
   if (!job.input().problem.contacts.empty()) job.report_penetration(dynamics.largest_penetration());
+  if (loop.peak()) report_peak_of_run(job, loop);
   job.report_displacement(loop.displacement(), dynamics.time());
+  if (loop.peak()) report_probe_stresses(job, loop.peak_watch()->recovery(), loop.displacement());
 }
 
 }  // namespace

@@ -63,9 +63,33 @@ Results results_of(const Json& summary, const std::set<std::string>& taken) {
   return results;
 }
 
+/// Their columns come after all others, and give way to a probe of the same name.
+Results stresses_and_limits_of(const Json& summary, const Results& others) {
+  Results results;
+  const auto add = [&](const std::string& name, const Json& value) {
+    if (value.is_number() && !find(others, name)) results.emplace_back(name, value.get<double>());
+  };
+
+  const Json limits = summary.value("limit_points", Json::array());
+  for (std::size_t k = 0; k < std::min(most_modes, limits.size()); ++k)
+    add(fmt::format("limit_point_{}", k + 1), limits[k]);
+
+  const Json peak = summary.value("peak_von_mises", Json::object());
+  add("peak_von_mises", peak.value("value", Json()));
+  add("peak_von_mises_error", peak.value("error", Json()));
+  const Json sections = summary.value("probe_sections", Json::object());
+  for (const auto& [name, section] : sections.items()) add("von_mises_" + name, section["von_mises"]);
+
+  for (const auto& [key, start] : {std::pair("reactions", "reaction_"), {"reaction_moments", "moment_"}}) {
+    const Json reactions = summary.value(key, Json::object());
+    for (const auto& [name, value] : reactions.items()) add(start + name, value);
+  }
+  return results;
+}
+
 bool converges(const std::string& name) {
   return std::count(plain_results.begin(), plain_results.end(), name) == 0 &&
-         !name.starts_with("eigenvalue_imag_");
+         !name.starts_with("eigenvalue_imag_") && name != "peak_von_mises_error";
 }
 
 /// The option that refines the mesh, or else the one that refines the step.
@@ -146,9 +170,15 @@ std::vector<std::string> headline(const std::vector<std::string>& names) {
     chosen.insert(chosen.end(),
                   {"eigenvalue" + mode, *error, "rate_" + *error, "mode_error" + mode, "rate_mode_error" + mode});
   } else {
+    const std::vector<std::string> always{"limit_point_1", "peak_von_mises"};
+    const auto is_plain = [&](const std::string& name) {
+      const bool is_reaction = name.starts_with("reaction_") || name.starts_with("moment_");
+      return converges(name) && !name.starts_with("rate_") && !is_reaction &&
+             std::ranges::count(always, name) == 0;
+    };
     for (const std::string& name : names)
-      if (converges(name) && !name.starts_with("rate_") && chosen.size() < 9)
-        chosen.insert(chosen.end(), {name, "rate_" + name});
+      if (is_plain(name) && chosen.size() < 9) chosen.insert(chosen.end(), {name, "rate_" + name});
+    for (const std::string& name : always) chosen.insert(chosen.end(), {name, "rate_" + name});
   }
   std::erase_if(chosen,
                 [&](const std::string& name) { return std::count(names.begin(), names.end(), name) == 0; });
@@ -172,12 +202,19 @@ SweepTable tabulate(const std::vector<SweptOption>& swept, const std::vector<Jso
   std::vector<Results> runs;
   runs.reserve(summaries.size());
   for (const Json& summary : summaries) runs.push_back(results_of(summary, taken));
-  add_rates(swept, summaries, runs);
+  std::vector<Results> later;
+  for (std::size_t run = 0; run < runs.size(); ++run)
+    later.push_back(stresses_and_limits_of(summaries[run], runs[run]));
 
   std::vector<std::string> names;
-  for (const Results& run : runs)
-    for (const auto& [name, value] : run)
-      if (std::count(names.begin(), names.end(), name) == 0) names.push_back(name);
+  for (std::vector<Results>* group : {&runs, &later}) {
+    add_rates(swept, summaries, *group);
+    for (const Results& run : *group)
+      for (const auto& [name, value] : run)
+        if (std::count(names.begin(), names.end(), name) == 0) names.push_back(name);
+  }
+  for (std::size_t run = 0; run < runs.size(); ++run)
+    runs[run].insert(runs[run].end(), later[run].begin(), later[run].end());
   const std::vector<std::string> shown = headline(names);
 
   SweepTable table;

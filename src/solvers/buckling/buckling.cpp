@@ -3,7 +3,7 @@
 #include "solvers/buckling/loaded_stiffness.hpp"
 #include "solvers/modes/modal_analysis.hpp"
 #include "solvers/modes/subspace.hpp"
-#include "solvers/statics/load_path.hpp"
+#include "solvers/statics/path.hpp"
 
 namespace splinedyn::solvers {
 namespace {
@@ -42,15 +42,18 @@ double load_below_buckling(LoadedStiffness& stiffness, double unstable) {
   return shift;
 }
 
-/// For the largest real eigenvalues, whatever the options ask for.
-petsc::EigenSolver make_buckling_solver(Mat iteration, int count, bool with_options) {
+/// For the largest real eigenvalues, whatever the options ask for. Without a prefix it reads none.
+petsc::EigenSolver make_buckling_solver(Mat iteration, int count, const std::string* prefix) {
   petsc::EigenSolver solver;
   ST transform = nullptr;
   check(EPSCreate(PetscObjectComm(reinterpret_cast<PetscObject>(iteration)), solver.out()));
   check(EPSSetOperators(solver, iteration, nullptr));
   check(EPSSetDimensions(solver, count, 2 * count + 30, PETSC_DEFAULT));
   check(EPSSetTolerances(solver, 1e-9, 200));
-  if (with_options) check(EPSSetFromOptions(solver));
+  if (prefix != nullptr) {
+    check(EPSSetOptionsPrefix(solver, petsc::prefix_or_null(*prefix)));
+    check(EPSSetFromOptions(solver));
+  }
   PetscInt room = 0;
   check(EPSGetDimensions(solver, nullptr, &room, nullptr));
   if (room <= count) throw option_error("eps_ncv", "this must exceed the number of modes, {}", count);
@@ -65,12 +68,14 @@ petsc::EigenSolver make_buckling_solver(Mat iteration, int count, bool with_opti
 
 /// Of the largest eigenvalues above `least`. A Krylov space can miss a repeated one, so the search is repeated
 /// apart from what has been found, until it brings none that counts.
-Subspace leading_space(model::DiscreteModel& model, Mat iteration, int count, double least) {
+Subspace leading_space(model::DiscreteModel& model, Mat iteration, int count, double least,
+                       const std::string& prefix) {
   Subspace found;
   std::vector<double> values;
   const petsc::Vector start = model.reduction().make_vector();
   for (unsigned round = 0;; ++round) {
-    const petsc::EigenSolver solver = make_buckling_solver(iteration, round == 0 ? count : 1, round == 0);
+    const petsc::EigenSolver solver =
+        make_buckling_solver(iteration, round == 0 ? count : 1, round == 0 ? &prefix : nullptr);
     model.reduction().select(model.space().noise(round), start);
     Vec first = start;
     check(EPSSetInitialSpace(solver, 1, &first));
@@ -145,9 +150,14 @@ BucklingMode proved_mode(model::DiscreteModel& model, LoadedStiffness& stiffness
 
 void check_buckling(const model::Discretization& model, int count) {
   const model::CheckedProblem& problem = model.problem();
-  if (!problem.section_of(0).prestress_law())
+  if (!problem.section_of(0).prestress_law({true, nullptr}))
     throw option_error("model", "buckle needs the membrane forces of a shell, which a {} lacks",
                        problem.theory.name);
+  if (problem.plastic() || !problem.contacts.empty())
+    throw input_error("linear buckling knows neither plasticity nor obstacles; leave them out of the problem");
+  if (model.test() != space::Test::galerkin)
+    throw option_error("mass_type",
+                       "on this geometry its test functions make the stiffness unsymmetric; use symmetric_dual");
   check_statics(model, {}, "buckle");
   const PetscInt most = std::max<PetscInt>(0, (model.space().size() - model.constraints().count() - 35) / 3);
   if (count > most)
@@ -156,8 +166,8 @@ void check_buckling(const model::Discretization& model, int count) {
   check_modes(model, {count});
 }
 
-std::vector<BucklingMode> buckling_modes(model::DiscreteModel& model, int count) {
-  LoadedStiffness stiffness(model);
+std::vector<BucklingMode> buckling_modes(model::DiscreteModel& model, int count, const std::string& prefix) {
+  LoadedStiffness stiffness(model, prefix);
   if (stiffness.displacement() == 0)
     throw input_error(
         "nothing loads the structure; buckle needs a -load_* or a -bc_*_displacement that strains it");
@@ -176,7 +186,7 @@ std::vector<BucklingMode> buckling_modes(model::DiscreteModel& model, int count)
   const double shift = load_below_buckling(stiffness, highest);
   const petsc::Matrix iteration = petsc::make_shell(model.comm(), model.reduction().local_size(),
                                                     [&](Vec x, Vec y) { stiffness.iterate(x, y); });
-  Subspace space = leading_space(model, iteration, count, 1 / (highest - shift));
+  Subspace space = leading_space(model, iteration, count, 1 / (highest - shift), prefix);
 
   std::vector<Eigenpair> pairs;
   if (!space.vectors().empty()) pairs = real_pairs(space, stiffness, iteration);

@@ -15,6 +15,6 @@ struct BucklingMode {
 void check_buckling(const model::Discretization& model, int count);
 
 /// Those of the lowest positive factors, in ascending order. It warns if there are fewer than `count`. Collective.
-std::vector<BucklingMode> buckling_modes(model::DiscreteModel& model, int count);
+std::vector<BucklingMode> buckling_modes(model::DiscreteModel& model, int count, const std::string& prefix);
 
 }  // namespace splinedyn::solvers

@@ -1,14 +1,15 @@
 #include "solvers/buckling/loaded_stiffness.hpp"
 
 #include "core/mpi.hpp"
+#include "solvers/buckling/softening.hpp"
 
 namespace splinedyn::solvers {
 namespace {
 
 using petsc::check;
 
-petsc::Vector linear_solution(model::DiscreteModel& model) {
-  const NewtonSolver newton = make_newton_solver(model.comm(), true, "");
+petsc::Vector linear_solution(model::DiscreteModel& model, const std::string& prefix) {
+  const NewtonSolver newton = make_newton_solver(model.comm(), has_symmetric_tangent(model, true), prefix);
   if (!petsc::is_direct(linear_solver_of(newton)))
     throw option_error("pc_type",
                        "buckle needs a direct solver, whose pivots show that no lower factor is missed");
@@ -31,51 +32,26 @@ double mean_membrane_strain(model::DiscreteModel& model, Vec u) {
   return std::sqrt(sums[0] / sums[1]);
 }
 
-/// Minus the tangent at rest, under the whole load.
-petsc::Matrix softening_of(model::DiscreteModel& model, terms::Term& term) {
-  const PetscInt size = model.space().local_size();
-  const std::vector<double> rest(size);
-  petsc::Triplets triplets;
-  term.add_tangent(rest.data(), {1, Update::frozen}, -1, triplets);
-  return model.reduction().reduce(petsc::assemble(model.comm(), size, size, std::move(triplets)));
-}
-
-/// Removes a skew part that is so small as to stem from the quadrature, and returns whether it has.
-bool make_symmetric(Mat matrix) {
-  petsc::Matrix skew;
-  check(MatTranspose(matrix, MAT_INITIAL_MATRIX, skew.out()));
-  check(MatAXPY(skew, -1, matrix, UNKNOWN_NONZERO_PATTERN));
-  double of_skew = 0;
-  double of_whole = 0;
-  check(MatNorm(skew, NORM_FROBENIUS, &of_skew));
-  check(MatNorm(matrix, NORM_FROBENIUS, &of_whole));
-  if (of_skew > 1e-3 * of_whole) return false;
-  check(MatAXPY(matrix, 0.5, skew, UNKNOWN_NONZERO_PATTERN));
-  return true;
-}
-
 }  // namespace
 
-LoadedStiffness::LoadedStiffness(model::DiscreteModel& model) : model_(model), reduction_(model.reduction()) {
-  model.start({.proportional = true, .linear = true, .method = model::Method{plain_method(model).quadrature}});
-  const petsc::Vector u = linear_solution(model);
+LoadedStiffness::LoadedStiffness(model::DiscreteModel& model, const std::string& prefix)
+    : model_(model), reduction_(model.reduction()) {
+  model.start({.clock = model::Clock::load_factor(),
+               .linear = true,
+               .method = model::Method{plain_method(model).quadrature}});
+  const petsc::Vector u = linear_solution(model, prefix);
   displacement_ = petsc::largest_entry(u);
   strain_ = mean_membrane_strain(model, u);
 
-  const Quadrature quadrature = model.method().quadrature;
-  softening_ = softening_of(model, *prestress_term(model, quadrature, u));
-  if (has_follower_load(model.problem(), false)) {
-    model::Loads loads(model, true, false, quadrature);
-    const petsc::Matrix of_pressure = softening_of(model, loads);
-    symmetric_ = make_symmetric(of_pressure);
-    check(MatAXPY(softening_, 1, of_pressure, UNKNOWN_NONZERO_PATTERN));
-  }
+  Softening softening = softening_of(model, u, 1);
+  softening_ = std::move(softening.matrix);
+  symmetric_ = softening.symmetric;
 
   const std::vector<double> rest(model.space().local_size());
   elastic_ = reduction_.reduce(model.tangent(rest.data(), {0, Update::frozen}, model::internal_forces));
   check(MatDuplicate(elastic_, MAT_COPY_VALUES, loaded_.out()));
   check(MatAXPY(loaded_, 1, softening_, DIFFERENT_NONZERO_PATTERN));
-  newton_ = make_newton_solver(model.comm(), symmetric_, "");
+  newton_ = make_newton_solver(model.comm(), symmetric_, prefix);
   solver_.emplace(linear_solver_of(newton_), loaded_, symmetric_);
 }
 

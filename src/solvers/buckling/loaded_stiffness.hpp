@@ -11,13 +11,13 @@ namespace splinedyn::solvers {
 class LoadedStiffness {
  public:
   /// It starts the model anew, and solves for the loads.
-  explicit LoadedStiffness(model::DiscreteModel& model);
+  LoadedStiffness(model::DiscreteModel& model, const std::string& prefix);
 
   /// Of the linear solution: the largest coefficient, and the root of the mean square of the membrane strain.
   double displacement() const { return displacement_; }
   double strain() const { return strain_; }
 
-  /// A pressure makes G unsymmetric beside a free edge, and a little beside one that is held in the mean.
+  /// As that of Softening.
   bool symmetric() const { return symmetric_; }
 
   /// -G.

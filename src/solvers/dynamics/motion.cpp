@@ -70,7 +70,7 @@ void Motion::set_times(double dt, double end) {
 
 std::array<double, 2> Motion::rates(const Drive& drive, double time) const {
   // From a parabola through three times within the run.
-  const Amplitude& g = *drive.amplitude;
+  const auto& g = drive.factor;
   const double centre = std::clamp(time, dt_, end_ - dt_);
   const double before = g(centre - dt_);
   const double after = g(std::min(centre + dt_, end_));
@@ -165,16 +165,16 @@ double Motion::load_intensity(double time, const double* u) {
   return intensity(load);
 }
 
-void Motion::record_reactions(double time, const double* u, Record& record) {
+petsc::Vector Motion::supplied_force(double time, const double* u) {
   const petsc::Vector f = model_.space().make_vector();
-  const petsc::Vector supplied = petsc::zero_like(f);
+  petsc::Vector supplied = petsc::zero_like(f);
   force({time, Update::frozen}, u, petsc::Write(f).data());
   mass_.support_force(f, supplied);
   for (const Drive& drive : prescribed_.drives()) {
     const auto [first, second] = rates(drive, time);
     check(VecAXPY(supplied, second + damping() * first, drive.momentum));
   }
-  model_.reactions().record(supplied, record);
+  return supplied;
 }
 
 }  // namespace splinedyn::solvers

@@ -67,7 +67,8 @@ class Motion {
   double force_intensity(double time, const double* u);
   double load_intensity(double time, const double* u);
 
-  void record_reactions(double time, const double* u, Record& record);
+  /// What the supports and the joints exert.
+  petsc::Vector supplied_force(double time, const double* u);
 
  private:
   using Drive = model::PrescribedMotion::Drive;

@@ -35,6 +35,8 @@ TimeLoop::TimeLoop(model::DiscreteModel& model, DynamicsSettings settings, TS st
     throw option_error("reactions",
                        "reactions need supports that are imposed strongly, by -dirichlet project or replace");
 
+  if (settings_.stresses && model.problem().theory.built_in()) watch_.emplace(model);
+
   // About a second of work, and at least ten steps.
   const double points = quadrature_points(model, model.method().quadrature);
   poll_every_ = std::clamp(std::floor(1e8 * mpi::size_of(model.comm()) / points), 10.0, 100.0);
@@ -77,6 +79,7 @@ void TimeLoop::start() {
   const double noise = total_mass_ * std::pow(round_off / control_.critical_dt(), 2);
   balance_.start(energy, noise);
   checks_.start(petsc::Read(state_).data(), noise);
+  if (watch_) watch_->look_at(displacement(), 0);
 }
 
 void TimeLoop::run() {
@@ -86,14 +89,22 @@ void TimeLoop::run() {
     write_row();
     write_frame();
   }
-  if (control_.finished()) return;
+  if (!control_.finished()) {
+    integrate();
+    if (!stopped_) checks_.conclude();
+  }
 
-  integrate();
-  if (!stopped_) checks_.conclude();
+  if (!watch_ || stopped_) return;
+  peak_ = watch_->peak(displacement(), control_.time());
+  warn_of_peak(model_, *peak_);
 }
 
 /// PETSc takes the steps, and calls after_step behind each.
 void TimeLoop::integrate() {
+  const auto dismiss = [](terms::SurfaceTerm* material) { material->admit(nullptr); };
+  const std::unique_ptr<terms::SurfaceTerm, decltype(dismiss)> watched(&model_.material());
+  if (watch_) watched->admit(&*watch_);
+
   attach(stepper_, motion_);
   call_after_each_step(stepper_, after_step_);
   check(TSSetSolution(stepper_, state_));
@@ -120,7 +131,8 @@ void TimeLoop::after_step() {
   require_own_clock(reached);
 
   // Central difference has committed its one force. The stages of other schemes are trials.
-  if (!leapfrog_ && model_.has_history()) motion_.commit(reached, petsc::Read(state_).data());
+  if (!leapfrog_ && (model_.has_history() || is_watched_)) motion_.commit(reached, petsc::Read(state_).data());
+  if (is_watched_) watch_->conclude_step();
   stepping_seconds_ += MPI_Wtime() - clock_;
   ++timed_steps_;
 
@@ -141,6 +153,7 @@ void TimeLoop::tell_stepper(double proposed_dt) {
   check(TSSetTime(stepper_, control_.time()));
   check(TSSetConvergedReason(stepper_, goes_on ? TS_CONVERGED_ITERATING : TS_CONVERGED_USER));
   if (!goes_on) return;
+  is_watched_ = watch_ && watch_->expect(control_.steps() + 1, control_.time());
   told_dt_ = control_.next_dt(proposed_dt);
   check(TSSetTimeStep(stepper_, told_dt_));
 }
@@ -245,8 +258,14 @@ void TimeLoop::write_row() {
   energy.record(model_.problem(), true, row);
   row.emplace_back("energy_imbalance", balance_.imbalance(energy));
   model_.probes().record(displacement(), row);
-  if (settings_.reactions) motion_.record_reactions(control_.time(), petsc::Read(state_).data(), row);
+  std::vector<model::Reaction> reactions;
+  if (settings_.reactions) {
+    const petsc::Vector supplied = motion_.supplied_force(control_.time(), petsc::Read(state_).data());
+    reactions = model_.reactions().of({supplied, displacement(), model_.regime()->clock, control_.time(), false});
+  }
+  record_forces(model_.problem().theory, reactions, row);
   row.insert(row.end(), contact_forces.begin(), contact_forces.end());
+  record_moments(model_.problem().theory, reactions, row);
   settings_.on_row(row);
 }
 
@@ -254,7 +273,10 @@ void TimeLoop::write_frame() {
   if (hooks_.observer.frames == 0) return;
   const petsc::Vector u = displacement();
   const petsc::Vector v = velocity();
-  hooks_.observer.frame({control_.time(), {{"displacement", u}, {"velocity", v}}, &model_.material()});
+  hooks_.observer.frame({control_.time(),
+                         {{"displacement", u}, {"velocity", v}},
+                         &model_.material(),
+                         watch_ ? &watch_->recovery() : nullptr});
 }
 
 terms::Checkpoint TimeLoop::describe(int format, const StateView<double>& x) {
@@ -269,6 +291,7 @@ terms::Checkpoint TimeLoop::describe(int format, const StateView<double>& x) {
   control_.describe(checkpoint);
   balance_.describe(checkpoint);
   checks_.describe(checkpoint);
+  watch_ ? watch_->describe(checkpoint) : PeakWatch::describe_none(checkpoint);
   return checkpoint;
 }
 
@@ -294,6 +317,7 @@ void TimeLoop::resume(int format, const std::function<void(terms::Checkpoint&)>&
   control_.restore(checkpoint);
   balance_.restore(checkpoint);
   checks_.restore(checkpoint);
+  if (watch_) watch_->restore(checkpoint, control_.time());
   guarded_at_ = control_.steps();
   control_.find_limit(motion_.total_displacement(control_.time(), x.u));
 

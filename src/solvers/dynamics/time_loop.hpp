@@ -2,6 +2,7 @@
 #pragma once
 
 #include "solvers/dynamics/integrator.hpp"
+#include "solvers/dynamics/peak_watch.hpp"
 #include "solvers/dynamics/run_checks.hpp"
 #include "solvers/observer.hpp"
 
@@ -40,6 +41,12 @@ class TimeLoop {
   petsc::Vector displacement() const;
   petsc::Vector velocity();
 
+  /// Null if the stresses are not wanted, or the law is the user's.
+  const PeakWatch* peak_watch() const { return watch_ ? &*watch_ : nullptr; }
+
+  /// Once `run` has returned.
+  const std::optional<stress::Peak>& peak() const { return peak_; }
+
  private:
   void integrate();
   void after_step();
@@ -70,6 +77,9 @@ class TimeLoop {
   bool leapfrog_;
   bool adaptive_;
   RunChecks checks_;
+  std::optional<PeakWatch> watch_;
+  bool is_watched_ = false;  ///< whether the present step is
+  std::optional<stress::Peak> peak_;
   std::function<void()> after_step_;
 
   double total_mass_;

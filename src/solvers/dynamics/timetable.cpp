@@ -1,5 +1,7 @@
 #include "solvers/dynamics/timetable.hpp"
 
+#include "model/clock.hpp"
+
 namespace splinedyn::solvers {
 namespace {
 
@@ -10,27 +12,14 @@ constexpr std::size_t most_windows = 16;
 /// no more than 0.25 % of the impulse.
 constexpr double grading = 0.1;
 
-std::vector<const Amplitude*> amplitudes_of(const model::CheckedProblem& problem) {
-  std::vector<const Amplitude*> all;
-  all.reserve(problem.loads.size() + problem.supports.size());
-  for (const Load& load : problem.loads) all.push_back(&load.amplitude);
-  for (const Support& support : problem.supports) all.push_back(&support.amplitude);
-  for (const Contact& contact : problem.contacts) {
-    all.push_back(&contact.amplitude);
-    for (const Amplitude& coordinate : contact.path) all.push_back(&coordinate);
-  }
-  std::erase_if(all, [](const Amplitude* amplitude) { return !amplitude->varies(); });
-  return all;
-}
-
 }  // namespace
 
 Timetable::Timetable(const model::CheckedProblem& problem, double end, double dt, double tolerance) {
   std::vector<model::Outline::Window> all;
-  for (const Amplitude* amplitude : amplitudes_of(problem)) {
-    for (const model::Outline::Window& window : model::Outline(*amplitude, end, dt).windows(dt, tolerance)) {
+  for (const Amplitude& amplitude : model::varying_amplitudes(problem)) {
+    for (const model::Outline::Window& window : model::Outline(amplitude, end, dt).windows(dt, tolerance)) {
       all.push_back(window);
-      if (window.dt < shortest_) option_ = amplitude->option;
+      if (window.dt < shortest_) option_ = amplitude.option;
       shortest_ = std::min(shortest_, window.dt);
     }
   }

@@ -47,7 +47,8 @@ struct Eigenspace {
 std::optional<std::array<RodEnd, 4>> known_ends(const model::Discretization& model) {
   const model::CheckedProblem& problem = model.problem();
   if (!problem.theory.linear || problem.surface.pieces.size() != 1 || problem.surface.fitted() ||
-      !problem.surface.pieces[0].mapping.is_rectangle() || !model.space().piece(0).trial_weight().constant())
+      problem.section_of(0).has_layup() || !problem.surface.pieces[0].mapping.is_rectangle() ||
+      !model.space().piece(0).trial_weight().constant())
     return std::nullopt;
   std::array<RodEnd, 4> ends{};
   for (std::size_t s = 0; s < problem.supports.size(); ++s) {

@@ -34,7 +34,11 @@ void warn_of_growth(const Spectrum& spectrum, const Pencil& pencil, int rigid, c
     ++(std::abs(value.imag()) > noise ? complex : negative);
     growth = std::max(growth, std::abs(std::sqrt(value).imag()));
   }
-  if (complex > 0)
+  if (complex > 0 && pencil.preloaded())
+    warn(fmt::format(
+        "{} eigenvalues are complex: the preload makes the structure flutter, at a rate of up to {:.4g}", complex,
+        growth));
+  else if (complex > 0)
     warn(
         fmt::format("{} eigenvalues are complex, with imaginary parts that make a run grow at a rate of up to "
                     "{:.4g} at any time step; -mass_type symmetric_dual has a real spectrum",
@@ -102,6 +106,7 @@ std::vector<Eigenpair> without_round_off(const Pencil& pencil, const std::vector
 }  // namespace
 
 void check_modes(const model::Discretization& model, const ModesSettings& settings) {
+  if (settings.preload) check_preload(model, *settings.preload);
   const double size = free_unknowns(model);
   if (settings.all) return require_room_for_spectrum(model.comm(), size);
   if (!settings.count) return;
@@ -116,7 +121,7 @@ void check_modes(const model::Discretization& model, const ModesSettings& settin
 ModalAnalysis::ModalAnalysis(model::DiscreteModel& model, const ModesSettings& settings, const std::string& prefix)
     : model_(model),
       all_(settings.all),
-      pencil_(model),
+      pencil_(model, settings.preload ? std::optional(preloaded(model, *settings.preload, prefix)) : std::nullopt),
       solver_(pencil_, settings.count.value_or(std::min<PetscInt>(10, pencil_.size())), prefix) {
   spectrum_.assembly_seconds = MPI_Wtime() - clock_;
 }
@@ -148,7 +153,7 @@ void ModalAnalysis::solve() {
 
   require_positive(model_, pencil_, pairs.front());
   warn_of_growth(found, pencil_, rigid, model_.warn());
-  if (!is_refined) check_first_elastic_mode(model_, pencil_, pairs, model_.warn());
+  if (!is_refined || pencil_.preloaded()) check_first_elastic_mode(model_, pencil_, pairs, model_.warn());
 
   pairs_ = std::move(pairs);
   spectrum_ = std::move(found);

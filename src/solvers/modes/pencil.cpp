@@ -28,13 +28,15 @@ petsc::Matrix stiffness_at_rest(model::DiscreteModel& model) {
 
 }  // namespace
 
-Pencil::Pencil(model::DiscreteModel& model)
+Pencil::Pencil(model::DiscreteModel& model, std::optional<Preloaded> preload)
     : model_(model),
       reduction_(model.reduction()),
       scheme_(model.mass(plain_method(model))),
+      preloaded_(preload.has_value()),
+      symmetric_(model.scheme().symmetric() && (!preload || preload->symmetric)),
       full_in_(model.space().make_vector()),
       full_out_(model.space().make_vector()),
-      stiffness_(reduction_.reduce(stiffness_at_rest(model))),
+      stiffness_(preload ? std::move(preload->stiffness) : reduction_.reduce(stiffness_at_rest(model))),
       near_mass_(reduction_.reduce(scheme_.assemble_matrix())) {
   mass_ = petsc::make_shell(comm(), reduction_.local_size(), [this](Vec q, Vec r) {
     reduction_.expand(q, full_in_);
@@ -70,6 +72,10 @@ double Pencil::round_off(Vec mode) const {
 }
 
 petsc::Matrix Pencil::unassembled_stiffness() const {
+  if (preloaded_)
+    return petsc::make_shell(comm(), reduction_.local_size(),
+                             [this](Vec q, Vec r) { check(MatMult(stiffness_, q, r)); });
+
   const auto failed = std::make_shared<bool>();
   const auto terms = std::make_shared<model::DiscreteModel::InternalTerms>(
       model_.internal_terms(plain_method(model_), {.linear = true, .failed = failed.get()}));

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "model/discrete_model.hpp"
+#include "solvers/modes/preload.hpp"
 
 namespace splinedyn::solvers {
 
@@ -9,11 +10,12 @@ namespace splinedyn::solvers {
 /// collective.
 class Pencil {
  public:
-  explicit Pencil(model::DiscreteModel& model);
+  explicit Pencil(model::DiscreteModel& model, std::optional<Preloaded> preload = {});
 
   MPI_Comm comm() const { return model_.comm(); }
   PetscInt size() const { return reduction_.size(); }
-  bool symmetric() const { return model_.scheme().symmetric(); }
+  bool symmetric() const { return symmetric_; }
+  bool preloaded() const { return preloaded_; }
   bool assembled() const { return model_.scheme().has_matrix(); }
 
   Mat stiffness() const { return stiffness_; }
@@ -40,6 +42,7 @@ class Pencil {
   /// round-off that has gone into the matrix where large entries cancel.
   double matrix_error(Vec mode) const;
   /// The stiffness as an operator, by those forces. Between smooth fields it has far less round-off.
+  /// Under a preload it is the matrix.
   petsc::Matrix unassembled_stiffness() const;
 
   /// The same vector on any number of ranks, up to the choice of the free coordinates.
@@ -49,6 +52,7 @@ class Pencil {
   model::DiscreteModel& model_;
   const constraints::Reduction& reduction_;
   mass::Mass& scheme_;
+  bool preloaded_, symmetric_;
   petsc::Vector full_in_, full_out_;
   petsc::Matrix stiffness_, near_mass_, mass_, inverse_mass_;
   double scale_ = 0;

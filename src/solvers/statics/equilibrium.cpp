@@ -15,7 +15,13 @@ bool has_symmetric_tangent(const model::Discretization& model, bool linear) {
   const bool rubs =
       std::ranges::any_of(problem.contacts, [](const Contact& contact) { return contact.friction > 0; });
   return problem.theory.built_in() && model.test() == space::Test::galerkin && !rubs &&
-         !has_follower_load(problem, linear);
+         !has_follower_load(problem, linear ? model::Following::none : model::Following::all);
+}
+
+bool rests_on_obstacles(const model::Discretization& model) {
+  return !model.problem().contacts.empty() &&
+         std::ranges::any_of(rigid_motions(model.problem(), model.supported_edges()),
+                             [](int count) { return count > 0; });
 }
 
 KSP linear_solver_of(SNES newton) {
@@ -51,11 +57,10 @@ Equilibrium::Equilibrium(model::DiscreteModel& model, SNES newton)
       reduction_(model.reduction()),
       symmetric_(has_symmetric_tangent(model, model.regime()->linear)),
       newton_(newton),
-      lift_(model.space().make_vector()) {
+      floats_(rests_on_obstacles(model)) {
   const model::CheckedProblem& problem = model.problem();
-  model.contacts().require_clearance(lift_);
-  for (int s = 0; s < std::ssize(problem.supports); ++s)
-    if (problem.supports[s].displacement) check(VecAXPY(lift_, 1, lift_of(model, s).field));
+  model.contacts().require_clearance(model.space().make_vector());
+  add_lifts();
 
   KSP solver = linear_solver_of(newton_);
   if (PC pc = petsc::preconditioner_of(solver); petsc::has_type(pc, PCMG))
@@ -68,7 +73,7 @@ Equilibrium::Equilibrium(model::DiscreteModel& model, SNES newton)
   };
   const auto jacobian = [](SNES, Vec q, Mat, Mat, void* context) {
     auto& self = *static_cast<Equilibrium*>(context);
-    return petsc::guarded([&] { self.assemble_tangent(q, self.trial_factor_); });
+    return petsc::guarded([&] { self.assemble_tangent(q, self.trial_factor_, self.response_); });
   };
   check(SNESSetFunction(newton_, make_coordinates(), function, this));
   check(SNESSetJacobian(newton_, tangent_, tangent_, jacobian, this));
@@ -77,16 +82,33 @@ Equilibrium::Equilibrium(model::DiscreteModel& model, SNES newton)
   tangent_solver_.emplace(solver, tangent_, symmetric_);
 }
 
+void Equilibrium::add_lifts() {
+  const std::vector<Support>& supports = model_.problem().supports;
+  for (int s = 0; s < std::ssize(supports); ++s)
+    for (model::SupportLift& lift : lifts_of(model_, s, model_.regime()->linear))
+      lifts_.emplace_back(&supports[s], std::move(lift));
+}
+
 /// Full steps find a large zone of contact soonest, but they can also leave an obstacle and fall back into it
 /// without end. So after the first few, a step stops where the contact that it runs into takes up its energy.
+/// A structure that nothing holds yet would be sent anywhere, and falls by short steps instead.
+void Equilibrium::shorten(Vec q, Vec step) {
+  constexpr double longest_fall = 0.05;  // of the size
+  PetscInt iteration = 0;
+  check(SNESGetIterationNumber(newton_, &iteration));
+
+  const double fall =
+      floats_ ? std::min(1.0, longest_fall * model_.problem().surface.size / petsc::largest_entry(step)) : 1;
+  check(VecScale(step, fall));
+  const double safe = share_without_leap(q, step);
+  check(VecScale(step, safe));
+  if (iteration >= 3 || floats_) check(VecScale(step, share_until_contact(q, step, floats_ ? fall * safe : 1)));
+}
+
 void Equilibrium::stop_steps_at_contact() {
   const auto shorten = [](SNESLineSearch, Vec q, Vec step, PetscBool* changed, void* context) {
-    auto& self = *static_cast<Equilibrium*>(context);
     return petsc::guarded([&] {
-      PetscInt iteration = 0;
-      check(SNESGetIterationNumber(self.newton_, &iteration));
-      check(VecScale(step, self.share_without_leap(q, step)));
-      if (iteration >= 3) check(VecScale(step, self.share_until_contact(q, step)));
+      static_cast<Equilibrium*>(context)->shorten(q, step);
       *changed = PETSC_TRUE;
     });
   };
@@ -101,8 +123,9 @@ void Equilibrium::stop_steps_at_contact() {
 /// A structure that has lost its contact for one step would spring back to the far side of a small obstacle.
 double Equilibrium::share_without_leap(Vec q, Vec step) {
   const petsc::Vector start = displacement(q, trial_factor_);
-  const petsc::Vector motion = displacement(step, 0);
+  const petsc::Vector motion = expanded(step);
   const petsc::Vector u = petsc::zero_like(start);
+
   double share = 1;
   for (int halving = 0; halving < 30; ++halving, share /= 2) {
     check(VecWAXPY(u, -share, motion, start));
@@ -111,13 +134,15 @@ double Equilibrium::share_without_leap(Vec q, Vec step) {
   return share;
 }
 
-/// Newton's method subtracts the step. All but the contact counts as linear along it.
-double Equilibrium::share_until_contact(Vec q, Vec step) {
+/// Newton's method subtracts the step, which is that share of its whole one. All but the contact counts as linear
+/// along it.
+double Equilibrium::share_until_contact(Vec q, Vec step, double shortening) {
   const petsc::Vector image = make_coordinates();
   check(MatMult(tangent_, step, image));
   const double stiffness = petsc::dot(step, image);
+  const double drive = stiffness / shortening;
   const petsc::Vector start = displacement(q, trial_factor_);
-  const petsc::Vector motion = displacement(step, 0);
+  const petsc::Vector motion = expanded(step);
   const petsc::Vector u = petsc::zero_like(start);
   const petsc::Vector force = petsc::zero_like(start);
   const auto resistance = [&](double share) {
@@ -130,19 +155,30 @@ double Equilibrium::share_until_contact(Vec q, Vec step) {
 
   constexpr double small = 1e-6;
   const double first = resistance(0);
-  const double slope = (resistance(small) - first) / small;
+  const bool in_flight = floats_ && first == 0;
+  const double slope = in_flight ? 0 : (resistance(small) - first) / small;
   const auto unbalanced = [&](double share) {
-    return resistance(share) - first - share * slope - (1 - share) * stiffness;
+    return resistance(share) - first - share * slope - drive + share * stiffness;
   };
-  if (!(stiffness > 0 && unbalanced(1) > 0.3 * stiffness)) return 1;
+  if (!(stiffness > 0 && unbalanced(1) > 0.3 * drive)) return 1;
+  return bisect(unbalanced, 0, 1, 0.1 * drive);
+}
 
-  return bisect(unbalanced, 0, 1, 0.1 * stiffness);
+petsc::Vector Equilibrium::expanded(Vec q) const {
+  petsc::Vector u = model_.space().make_vector();
+  reduction_.expand(q, u);
+  return u;
 }
 
 petsc::Vector Equilibrium::displacement(Vec q, double factor) const {
-  petsc::Vector u = model_.space().make_vector();
-  reduction_.expand(q, u);
-  check(VecAXPY(u, factor, lift_));
+  const model::Clock& clock = model_.regime()->clock;
+  petsc::Vector u = expanded(q);
+  for (const auto& [support, lift] : lifts_) {
+    for (const int partner : lift.partners)
+      if (!clock.is_load_factor())
+        model::require_same_amplitude(*support, model_.problem().supports[partner], clock.time(factor));
+    check(VecAXPY(u, lift.factor(clock.amplitude(support->amplitude, factor)), lift.field));
+  }
   return u;
 }
 
@@ -158,13 +194,24 @@ void Equilibrium::residual(Vec q, double factor, Vec r) {
   check(VecScale(r, -1));
 }
 
-void Equilibrium::assemble_tangent(Vec q, double factor) {
+/// Springs that are far softer than the structure keep a rigid motion from making the tangent singular. They are
+/// not in the force, and so change no equilibrium.
+void Equilibrium::hold_lightly() {
+  const petsc::Vector diagonal = make_coordinates();
+  check(MatGetDiagonal(tangent_, diagonal));
+  const auto count = static_cast<double>(reduction_.size());
+  const double soft = 1e-2 * model_.eigenvalue_scale() * model_.total_mass() / count;
+  check(MatShift(tangent_, std::max(soft, 1e-14 * petsc::norm(diagonal) / std::sqrt(count))));
+}
+
+void Equilibrium::assemble_tangent(Vec q, double factor, Update response) {
   petsc::Matrix reduced =
-      reduction_.reduce(model_.tangent(petsc::Read(displacement(q, factor)).data(), {factor, response_}));
+      reduction_.reduce(model_.tangent(petsc::Read(displacement(q, factor)).data(), {factor, response}));
   if (tangent_)
     check(MatCopy(reduced, tangent_, SAME_NONZERO_PATTERN));
   else
     tangent_ = std::move(reduced);
+  if (floats_) hold_lightly();
   check(MatSetOption(tangent_, MAT_SYMMETRIC, symmetric_ ? PETSC_TRUE : PETSC_FALSE));
   if (multigrid_) multigrid_->update(tangent_);
 }
@@ -182,7 +229,6 @@ std::optional<Equilibrium::Failure> Equilibrium::iterate(Vec q, double factor) {
   // At the start of a smooth stroke, the penetration is lost in the round-off of the positions.
   const double negligible = 1e-14 * model_.problem().surface.size + 1e-9 * model_.contacts().travel(0, 1);
   const double round_off = negligible * std::sqrt(reduction_.size());
-  const petsc::Vector r = make_coordinates();
   trial_factor_ = factor;
 
   double miss = std::numeric_limits<double>::infinity();
@@ -196,13 +242,12 @@ std::optional<Equilibrium::Failure> Equilibrium::iterate(Vec q, double factor) {
                         reason == SNES_DIVERGED_LINEAR_SOLVE;
     if (!judged) break;
 
-    assemble_tangent(q, factor);
-    residual(q, factor, r);
-    const TangentSolver::Answer correction = tangent_solver_->solve(r);
-    if (!correction.x) return Failure{"its tangent is singular", correction.failure};
-    check(VecAXPY(q, -1, correction.x));
+    assemble_tangent(q, factor, response_);
+    const TangentSolver::Answer last = correction(q, factor);
+    if (!last.x) return Failure{"its tangent is singular", last.failure};
+    check(VecAXPY(q, -1, last.x));
 
-    const double last_miss = std::exchange(miss, petsc::norm(correction.x));
+    const double last_miss = std::exchange(miss, petsc::norm(last.x));
     const double size = petsc::norm(q);
     if (miss <= 1e-7 * size + round_off) return std::nullopt;
     // On a fine mesh, round-off can keep it from the last digits.
@@ -217,9 +262,15 @@ std::optional<Equilibrium::Failure> Equilibrium::iterate(Vec q, double factor) {
   return Failure{reason < 0 ? SNESConvergedReasons[reason] : "it stops short of equilibrium", ""};
 }
 
-TangentSolver::Answer Equilibrium::direction(Vec q, double factor) {
+TangentSolver::Answer Equilibrium::correction(Vec q, double factor) {
+  const petsc::Vector r = make_coordinates();
+  residual(q, factor, r);
+  return tangent_solver_->solve(r);
+}
+
+TangentSolver::Answer Equilibrium::direction(Vec q, double factor, Course course) {
   // The difference is exact for loads. For a moving support it must be short, unless the structure is linear.
-  const double step = linear() ? 1 : 1e-9;
+  const double step = (proportional() ? 1 : 1e-9) * (course == Course::leaving ? 1 : -1);
   const petsc::Vector here = make_coordinates();
   residual(q, factor, here);
   const auto difference = [&](double change) {
@@ -231,12 +282,12 @@ TangentSolver::Answer Equilibrium::direction(Vec q, double factor) {
   petsc::Vector rate = difference(step);
 
   // A spring that closes within the difference is not in the tangent, and its force would meet no resistance.
-  if (!model_.problem().contacts.empty() && factor > step) {
+  if (!model_.problem().contacts.empty() && std::abs(factor) > std::abs(step)) {
     petsc::Vector behind = difference(-step);
     if (petsc::norm(rate) > 10 * petsc::norm(behind)) rate = std::move(behind);
   }
   TangentSolver::Answer answer = tangent_solver_->solve(rate);
-  if (linear() && answer.x) refine(answer);
+  if (proportional() && answer.x) refine(answer);
   return answer;
 }
 
@@ -260,20 +311,18 @@ petsc::Vector Equilibrium::first_direction() {
 /// matrix shows. The forces that the elements compute from their strains are free of it.
 void Equilibrium::refine(TangentSolver::Answer& solution) {
   constexpr int most_passes = 30;
-  const petsc::Vector r = make_coordinates();
   const double size = petsc::norm(solution.x);
   if (size == 0) return;
 
   double change = std::numeric_limits<double>::infinity();
   for (int pass = 0; pass < most_passes; ++pass) {
-    residual(solution.x, 1, r);
-    TangentSolver::Answer correction = tangent_solver_->solve(r);
-    if (!correction.x) {
-      solution = std::move(correction);
+    TangentSolver::Answer step = correction(solution.x, 1);
+    if (!step.x) {
+      solution = std::move(step);
       return;
     }
-    check(VecAXPY(solution.x, -1, correction.x));
-    const double last_change = std::exchange(change, petsc::norm(correction.x) / size);
+    check(VecAXPY(solution.x, -1, step.x));
+    const double last_change = std::exchange(change, petsc::norm(step.x) / size);
     if (change < 1e-8 || change > 0.7 * last_change) break;
   }
   solution.noise = change;

@@ -1,4 +1,5 @@
-// The equations of statics at one load factor, in the coordinates that the constraints leave free.
+// The equations of statics at one load factor, in the coordinates that the constraints leave free. On a path in
+// time, that factor is the position of its model::Clock.
 #pragma once
 
 #include <petscsnes.h>
@@ -21,6 +22,9 @@ KSP linear_solver_of(SNES newton);
 /// `linear` drops the geometric nonlinearity of a shell.
 bool has_symmetric_tangent(const model::Discretization& model, bool linear);
 
+/// Whether the supports leave a rigid motion for the obstacles to hold.
+bool rests_on_obstacles(const model::Discretization& model);
+
 /// All of it is collective.
 class Equilibrium {
  public:
@@ -29,37 +33,49 @@ class Equilibrium {
     std::string newton, linear;
   };
 
-  /// The model must have been started for a load factor. The solver is borrowed.
+  /// The model must have been started with a static clock. The solver is borrowed.
   Equilibrium(model::DiscreteModel& model, SNES newton);
 
-  /// Whether the solution is proportional to the load factor.
+  /// Whether the solution is linear in the loads, and whether it is also proportional to the factor.
   bool linear() const { return model_.linear() && model_.problem().contacts.empty(); }
+  bool proportional() const { return linear() && model_.regime()->clock.is_load_factor(); }
+  bool floats() const { return floats_; }
 
   petsc::Vector make_coordinates() const { return reduction_.make_vector(); }
   petsc::Vector displacement(Vec q, double factor) const;
   /// The loads less the internal force, on all coefficients.
   petsc::Vector out_of_balance(Vec q, double factor, Update update);
 
-  void assemble_tangent(Vec q, double factor);
+  /// With `Update::frozen` it is the elastic one.
+  void assemble_tangent(Vec q, double factor, Update response = Update::trial);
   /// Brings q to equilibrium, proves that by a correction of its own, and leaves the tangent there.
   /// With `Update::frozen`, nothing yields any further.
   std::optional<Failure> solve(Vec q, double factor, Update response = Update::trial);
 
   // These use the last tangent.
-  /// The change of the solution with the load factor.
-  TangentSolver::Answer direction(Vec q, double factor);
+  /// The change of the solution with the load factor, as that leaves its value or arrives at it.
+  enum class Course { leaving, arriving };
+  TangentSolver::Answer direction(Vec q, double factor, Course course = Course::leaving);
+
+  /// What Newton's method would subtract from q.
+  TangentSolver::Answer correction(Vec q, double factor);
   /// That of the unloaded structure. Throws if there is none.
   petsc::Vector first_direction();
   /// The change of the solution with the logarithm of the contact penalty.
   TangentSolver::Answer penalty_direction(Vec q, double factor);
   Stability stability() { return tangent_solver_->stability(); }
+  std::optional<int> unstable_modes() { return tangent_solver_->unstable_modes(); }
 
  private:
   std::optional<Failure> iterate(Vec q, double factor);
   void residual(Vec q, double factor, Vec r);
   void refine(TangentSolver::Answer& solution);
   double share_without_leap(Vec q, Vec step);
-  double share_until_contact(Vec q, Vec step);
+  double share_until_contact(Vec q, Vec step, double shortening);
+  void shorten(Vec q, Vec step);
+  petsc::Vector expanded(Vec q) const;
+  void add_lifts();
+  void hold_lightly();
   void stop_steps_at_contact();
 
   model::DiscreteModel& model_;
@@ -69,7 +85,8 @@ class Equilibrium {
   petsc::Matrix tangent_;
   std::optional<Multigrid> multigrid_;
   std::optional<TangentSolver> tangent_solver_;
-  petsc::Vector lift_;
+  std::vector<std::pair<const Support*, model::SupportLift>> lifts_;
+  bool floats_;
   double trial_factor_ = 0;  ///< for the callbacks of Newton's method
   Update response_ = Update::trial;
 };

@@ -1,9 +1,5 @@
 #include "solvers/statics/load_path.hpp"
 
-#include "core/text.hpp"
-#include "model/supports.hpp"
-#include "solvers/energy.hpp"
-
 namespace splinedyn::solvers {
 namespace {
 
@@ -13,54 +9,23 @@ using petsc::combination;
 /// A limit is located to this share of the load that has been reached.
 constexpr double limit_accuracy = 1e-4;
 
+/// Load factors that differ by less are one stop.
+constexpr double same_stop = 1e-6;
+
+/// A structure that finds no first rest in so many tries has none.
+constexpr long tries_to_land = 6;
+
 }  // namespace
 
-void check_statics(const model::Discretization& model, const StaticsSettings& settings, const char* command) {
-  const model::CheckedProblem& problem = model.problem();
-
-  // What moves a law of the user's own without a force is not known here. The solver finds that out.
-  require_support(problem, model.supported_edges());
-  if (settings.linear && !problem.theory.built_in())
-    model.warn()(fmt::format("-static_kinematics linear does not reach the law {}, which stays as it is written",
-                             text::quoted(problem.theory.name)));
-
-  std::vector<const Amplitude*> unused;
-  for (const Load& load : problem.loads) {
-    if (load.force || load.pressure)
-      unused.push_back(&load.amplitude);
-    else if (load.amplitude.varies())
-      throw option_error(load.amplitude.option,
-                         "this is all that gives the size of the pressure, and {} has no time; add -{}_force",
-                         command, model::prefix_of(load));
-  }
-  for (const Support& support : problem.supports) unused.push_back(&support.amplitude);
-  for (const Contact& contact : problem.contacts) unused.push_back(&contact.amplitude);
-
-  for (const Amplitude* amplitude : unused)
-    if (amplitude->at)
-      model.warn()(
-          fmt::format("-{} plays no part under {}: the load factor stands for it", amplitude->option, command));
-}
-
 LoadPath::LoadPath(model::DiscreteModel& model, StaticsSettings settings, SNES newton, Observer observer)
-    : model_(model),
-      settings_(std::move(settings)),
-      observer_(std::move(observer)),
-      equations_(model, newton),
-      contact_(model, equations_),
-      turns_(model_.contacts().turns()),
-      stroke_(model_.contacts().travel(0, 1)),
-      driving_(model.space().make_vector()) {
-  now_.q = equations_.make_coordinates();
-}
+    : Path(model, std::move(settings), newton, std::move(observer)),
+      turns_(clock().is_load_factor() ? model.contacts().turns() : clock().turns()) {}
 
 void LoadPath::start() {
   // An obstacle that touches from the start belongs in the first tangent.
   if (!model_.problem().contacts.empty()) equations_.assemble_tangent(now_.q, 1e-9);
-  now_.direction = equations_.first_direction();
-
-  const model::Theory& theory = model_.problem().theory;
-  checked_ = !theory.built_in() || (!theory.linear && !settings_.linear);
+  now_.direction = equations_.floats() ? equations_.make_coordinates() : equations_.first_direction();
+  checked_ = can_buckle();
 
   // A thin film leaves its linear range at a minute share of the load, so that is measured in the displacement.
   const double speed = petsc::largest_entry(now_.direction);
@@ -69,8 +34,14 @@ void LoadPath::start() {
   if (checked_) increment_ = std::min(1.0, size / speed);
 }
 
+/// Whether the structure rests on obstacles, and none presses on it. Then it has no direction.
+bool LoadPath::is_adrift() {
+  return equations_.floats() && (now_.factor == 0 || model_.contacts().pressing(displacement(), now_.factor) == 0);
+}
+
 /// Newton's method may land on another branch. On this one, a step follows the directions at its two ends.
-bool LoadPath::strays(const State& next) const {
+bool LoadPath::strays(const State& next) {
+  if (equations_.linear() || is_adrift()) return false;
   const double increment = next.factor - now_.factor;
   const petsc::Vector step = combination(1, next.q, -1, now_.q);
   const double length = petsc::norm(step);
@@ -82,16 +53,16 @@ bool LoadPath::strays(const State& next) const {
   const double bend = increment * petsc::norm(combination(1, next.direction, -1, now_.direction));
   if (miss <= 0.25 * length + noise && bend <= 0.7 * length + noise) return false;
 
-  // Yielding and contact put kinks into the path, which only a short step may cross.
-  const bool has_kinks = model_.problem().plastic() || !model_.problem().contacts.empty();
+  // Yielding, contact and amplitudes put kinks into the path, which only a short step may cross.
+  const bool may_kink = has_kinks() || !clock().is_load_factor();
   const bool is_short = increment <= std::max(0.02 * now_.factor, 1e6 * least_increment_);
   const double longer = increment * std::max(petsc::norm(now_.direction), petsc::norm(next.direction));
-  return !has_kinks || !is_short || length > 1.5 * longer + noise;
+  return !may_kink || !is_short || length > 1.5 * longer + noise;
 }
 
 LoadPath::Outcome LoadPath::try_step(double factor) {
   State next{factor, contact_.predict(now_.q, now_.direction, now_.factor, factor), {}};
-  if (equations_.linear()) {
+  if (equations_.proportional()) {
     next.direction = petsc::copy_of(now_.direction);
     accept(std::move(next));
     return Outcome::accepted;
@@ -117,7 +88,9 @@ LoadPath::Outcome LoadPath::try_step(double factor) {
   next.give = contact_.stiffen(next.q, factor, factor == goal_);
   next.stiffened_by = petsc::norm(combination(1, next.q, -1, softer));
 
-  TangentSolver::Answer answer = equations_.direction(next.q, factor);
+  using Course = Equilibrium::Course;
+  TangentSolver::Answer answer =
+      equations_.direction(next.q, factor, clock().is_load_factor() ? Course::leaving : Course::arriving);
   trouble_ = answer.failure;
   if (!answer.x) return answer.failure.empty() ? Outcome::unstable : Outcome::solver_failed;
   next.direction = std::move(answer.x);
@@ -129,73 +102,83 @@ LoadPath::Outcome LoadPath::try_step(double factor) {
                      factor - now_.factor > std::max(0.25 * now_.factor, 1e6 * least_increment_);
   if (hasty || strays(next)) return Outcome::jumped;
   accept(std::move(next));
+  set_out();
   return Outcome::accepted;
 }
 
-void LoadPath::accept(State next) {
-  const petsc::Vector before = displacement();
-  now_ = std::move(next);
-  const petsc::Vector u = displacement();
+/// An amplitude may leave in another direction than it has arrived in. Where it turns, a plastic material unloads.
+void LoadPath::set_out() {
+  if (is_adrift()) return check(VecSet(now_.direction, 0.0));
+  if (clock().is_load_factor() || now_.factor == 1) return;
 
-  // In equilibrium the loads and the reactions together equal the internal force.
-  supplied_ = equations_.out_of_balance(now_.q, now_.factor, Update::commit);
-  check(VecScale(supplied_, -1));
-  petsc::Vector driving = petsc::copy_of(supplied_);
-  model_.add_force(petsc::Read(u).data(), {now_.factor}, petsc::Write(driving).data(), model::applied_loads);
-  work_ += petsc::dot(combination(0.5, driving_, 0.5, driving), combination(1, u, -1, before));
-  driving_ = std::move(driving);
+  const bool at_turn =
+      std::ranges::any_of(turns_, [&](double turn) { return std::abs(turn - now_.factor) <= same_stop; });
+  if (at_turn && model_.problem().plastic()) equations_.assemble_tangent(now_.q, now_.factor, Update::frozen);
+  if (TangentSolver::Answer answer = equations_.direction(now_.q, now_.factor); answer.x)
+    now_.direction = std::move(answer.x);
+}
+
+void LoadPath::accept(State next) {
+  now_ = std::move(next);
+  commit(now_.q, now_.factor);
 
   if (!checked_ || now_.stability == Stability::stable) return;
   checked_ = false;
   if (now_.stability == Stability::unchecked)
-    model_.warn()("stability is not checked with an iterative solver, so buckling would go unseen");
+    warn_of_unchecked_stability();
   else
     model_.warn()(
-        fmt::format("from load factor {:.4g} on, stability is checked only in part: a follower load or friction "
+        fmt::format("from {} on, stability is checked only in part: a follower load or friction "
                     "makes the tangent unsymmetric, and a flutter would go unseen",
-                    now_.factor));
+                    name_of(now_.factor)));
 }
 
 void LoadPath::give_up(Outcome outcome) {
+  const std::string here = name_of(now_.factor);
   if (outcome == Outcome::solver_failed && equations_.stability() == Stability::unstable)
     outcome = Outcome::unstable;
   if (outcome == Outcome::solver_failed)
-    throw solution_error("beyond load factor {:.6g}, {}; choose other -ksp_*, -pc_* and -mat_* options, or none",
-                         now_.factor, trouble_);
+    throw solution_error("beyond {}, {}; choose other -ksp_*, -pc_* and -mat_* options, or none", here, trouble_);
+  if (equations_.floats() && now_.give.share <= 0.1)
+    throw solution_error(
+        "beyond {} no stable equilibrium is found: the structure is unsupported but for its obstacles, and may "
+        "fall, "
+        "tip, slide or buckle; add supports with -bc_*, or follow it with 'splinedyn run'",
+        here);
   if (outcome == Outcome::unstable)
     throw solution_error(
-        "the structure loses its stability at load factor {:.6g}, at a limit point or a bifurcation (buckling); "
-        "follow it further with 'splinedyn run', or give it an imperfection",
-        now_.factor);
+        "the structure loses its stability at {}, at a limit point or a bifurcation (buckling); "
+        "follow it further with -static_path arc_length or 'splinedyn run', or give it an imperfection",
+        here);
 
   if (const auto name = model_.contacts().jumping(now_.factor, std::min(1.0, now_.factor + 3 * increment_)))
     throw solution_error(
         "-contact_{}_path jumps at load factor {:.4g}, which static cannot follow; give it a ramp", *name,
         now_.factor);
-
   if (now_.give.share > 0.1)
     throw solution_error(
-        "contact jams at load factor {:.6g}: an obstacle presses on a support or on another obstacle, or the mesh "
+        "contact jams at {}: an obstacle presses on a support or on another obstacle, or the mesh "
         "is too coarse to give way to it",
-        now_.factor);
+        here);
+
   // Towards a limit point the structure gets ever softer.
   const bool softened = now_.factor * petsc::norm(now_.direction) > 3 * petsc::norm(now_.q);
   if (softened || (outcome == Outcome::jumped && now_.factor > 0))
     throw solution_error(
-        "no equilibrium lies near the path beyond load factor {:.6g}: this is a limit point, where the structure "
-        "snaps through, buckles or collapses; follow it further with 'splinedyn run', or prescribe a displacement",
-        now_.factor);
+        "no equilibrium lies near the path beyond {}: this is a limit point, where the structure snaps through, "
+        "buckles or collapses; follow it further with -static_path arc_length or 'splinedyn run', or prescribe a "
+        "displacement",
+        here);
   throw solution_error(
-      "the nonlinear solver fails beyond load factor {:.6g} ({}), though the structure has not grown soft; check "
+      "the nonlinear solver fails beyond {} ({}), though the structure has not grown soft; check "
       "any -snes_* options, or follow it further with 'splinedyn run'",
-      now_.factor, trouble_.empty() ? "it leaves the path" : trouble_);
+      here, trouble_.empty() ? "it leaves the path" : trouble_);
 }
 
 /// The goal, or a turn of a path before it.
 double LoadPath::next_stop() const {
-  constexpr double same = 1e-6;
-  const auto turn = std::upper_bound(turns_.begin(), turns_.end(), now_.factor + same);
-  return turn != turns_.end() && *turn < goal_ - same ? *turn : goal_;
+  const auto turn = std::upper_bound(turns_.begin(), turns_.end(), now_.factor + same_stop);
+  return turn != turns_.end() && *turn < goal_ - same_stop ? *turn : goal_;
 }
 
 /// A solver of the user's choice may need a positive matrix, and give up within PETSc where the structure buckles.
@@ -234,53 +217,37 @@ void LoadPath::follow_path(double goal) {
     model_.contacts().stiffen(std::min(stiffening, model_.contacts().stiffening()));
     increment_ = increment / (outcome == Outcome::no_convergence ? 3 : 2);
     solver_failures += outcome == Outcome::solver_failed ? 1 : 0;
-    const bool crawling = attempts_ > 5000 + 20 * (settings_.steps + std::ssize(turns_)) || solver_failures > 12;
+    const bool falls = equations_.floats() && now_.factor == 0 && attempts_ >= tries_to_land;
+    const bool crawling =
+        attempts_ > 5000 + 20 * (settings_.steps + std::ssize(turns_)) || solver_failures > 12 || falls;
     const bool located = increment_ < limit_accuracy * now_.factor &&
                          model_.contacts().travel(now_.factor, now_.factor + increment_) <= 1e-3 * stroke_;
     if (increment_ >= least_increment_ && !located && !crawling) continue;
-    if (now_.factor > start) report(true);
+    if (now_.factor > start) report_now(true);
     warn_of_doubts();
     give_up(crawling && outcome != Outcome::solver_failed ? Outcome::no_convergence : outcome);
   }
 }
 
-void LoadPath::report(bool with_frame) {
-  const petsc::Vector u = displacement();
-  Energy energy = stored_energy(model_, u, now_.factor);
-  energy.external_work = work_;
-
-  // The steps are too long to sum the work of an obstacle that slides. In equilibrium, all work is stored or lost.
-  if (stroke_ > 0) energy.external_work = energy.total();
-
-  Record row{{"load_factor", now_.factor}};
-  energy.record(model_.problem(), false, row);
-  model_.probes().record(u, row);
-  if (!model_.problem().weak()) model_.reactions().record(supplied_, row);
-  model_.contacts().record_forces(row);
-  if (settings_.on_row) settings_.on_row(row);
-
-  softness_ = std::max(softness_, now_.give.share);
-  model_.plastic_watch().note_strains(model_.material(), u);
-  if (with_frame && observer_.frames > 0)
-    observer_.frame({now_.factor, {{"displacement", u}}, &model_.material()});
-}
-
-void LoadPath::warn_of_doubts() {
-  model_.plastic_watch().warn_of_strains();
-  if (softness_ > 10 * contact_accuracy)
-    model_.warn()(
-        fmt::format("a penetration of up to {:.3g} falsifies the contact by about {:.2g} %; an obstacle may be "
-                    "pressing on a support, or the mesh is too coarse for it",
-                    model_.contacts().largest_penetration(), 100 * std::min(softness_, 1.0)));
+void LoadPath::report_now(bool with_frame) {
+  report(with_frame ? std::optional(time()) : std::nullopt, now_.give.share);
 }
 
 void LoadPath::run() {
+  // What acts from the start is applied before the first row.
+  const double end = clock().time(1);
+  const bool is_preloaded = clock().position(0) > 0;
   accept({0, equations_.make_coordinates(), {}});
-  report(true);
+  if (!is_preloaded) report_now(true);
   start();
+  if (is_preloaded) {
+    follow_path(clock().position(0));
+    report_now(true);
+  }
+
   for (long step = 1; step <= settings_.steps; ++step) {
-    follow_path(static_cast<double>(step) / settings_.steps);
-    report(step * observer_.frames / settings_.steps > (step - 1) * observer_.frames / settings_.steps);
+    follow_path(step == settings_.steps ? 1 : clock().position(end * static_cast<double>(step) / settings_.steps));
+    report_now(step * observer_.frames / settings_.steps > (step - 1) * observer_.frames / settings_.steps);
   }
   warn_of_doubts();
 }

@@ -1,25 +1,16 @@
-// Equilibrium under a load that grows in steps.
+// Equilibrium under a load that grows in steps, or that follows its amplitudes.
 #pragma once
 
-#include "solvers/observer.hpp"
-#include "solvers/statics/static_contact.hpp"
+#include "solvers/statics/path.hpp"
 
 namespace splinedyn::solvers {
 
-/// Follows the stable path from the unloaded state. All of it is collective.
-class LoadPath {
+/// Follows the stable path. Its load factor is the position of the clock, and so runs from 0 to 1.
+class LoadPath final : public Path {
  public:
-  /// The model must have been started for a load factor. The solver is borrowed.
   LoadPath(model::DiscreteModel& model, StaticsSettings settings, SNES newton, Observer observer);
 
-  /// Throws where the path ends, after it has reported the last equilibrium.
-  void run();
-
-  double load_factor() const { return now_.factor; }
-  petsc::Vector displacement() const { return equations_.displacement(now_.q, now_.factor); }
-
-  /// Whether every equilibrium so far has been shown to be stable. A linear analysis cannot see buckling.
-  bool stability_checked() const { return checked_; }
+  void run() override;
 
  private:
   /// A point of the path.
@@ -35,38 +26,24 @@ class LoadPath {
   enum class Outcome { accepted, no_convergence, solver_failed, unstable, jumped };
 
   void start();
-  bool strays(const State& next) const;
+  bool is_adrift();
+  bool strays(const State& next);
   Outcome try_step(double factor);
   void accept(State next);
+  void set_out();
   double next_stop() const;
   Outcome try_step_safely(double factor);
   void follow_path(double goal);
   [[noreturn]] void give_up(Outcome outcome);
-  void report(bool with_frame);
-  void warn_of_doubts();
+  void report_now(bool with_frame);
 
-  model::DiscreteModel& model_;
-  StaticsSettings settings_;
-  Observer observer_;
-  Equilibrium equations_;
-  StaticContact contact_;
   std::vector<double> turns_;  ///< no step passes over these load factors
-  double stroke_;              ///< the furthest that an obstacle moves
   State now_;
-  petsc::Vector supplied_;  ///< what the supports have to supply at the last equilibrium
-  petsc::Vector driving_;   ///< the loads and the reactions at the last equilibrium
-  double goal_ = 0;         ///< the next load factor to be reported
+  double goal_ = 0;  ///< the next load factor to be reported
   double increment_ = 1;
   double least_increment_ = 0;
-  double work_ = 0;
   long attempts_ = 0;
   std::string trouble_;  ///< why the last step failed
-  bool checked_ = false;
-  double softness_ = 0;  ///< the largest among the reported states
 };
-
-/// Throws for what statics cannot solve, and warns of what it leaves out. It is cheap.
-void check_statics(const model::Discretization& model, const StaticsSettings& settings,
-                   const char* command = "static");
 
 }  // namespace splinedyn::solvers

@@ -228,6 +228,12 @@ bool TangentSolver::has_negative_eigenvalue(PetscInt candidates) {
   return false;
 }
 
+std::optional<int> TangentSolver::unstable_modes() {
+  if (!petsc::is_direct(solver_)) return std::nullopt;
+  if (symmetric_) return static_cast<int>(negative_directions());
+  return stability() == Stability::unstable ? 1 : 0;
+}
+
 Stability TangentSolver::stability() {
   if (!petsc::is_direct(solver_)) return Stability::unchecked;
   const PetscInt negative = negative_directions();

@@ -1,6 +1,7 @@
 // Solves with the tangent of a structure, proves the answer, and tells whether the structure is stable.
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "core/krylov.hpp"
@@ -31,9 +32,12 @@ class TangentSolver {
   /// After a factorization has failed, PETSc would attempt no other. This makes it, and returns whether the cause
   /// was a work space that is now larger. Throws if memory has run out.
   bool revive();
-  /// These two are for after a solve. The second asks about the symmetric part, and needs a direct solver.
+  /// These are for after a solve. The second asks about the symmetric part, and needs a direct solver.
   Stability stability();
   bool is_positive() { return negative_directions() == 0; }
+
+  /// The negative eigenvalues. An unsymmetric tangent shows at most one, and an iterative solver nothing.
+  std::optional<int> unstable_modes();
 
  private:
   bool factors_show_inertia() const;

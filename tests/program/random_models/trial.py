@@ -18,11 +18,7 @@ PATIENCE = float(os.environ.get("SPLINEDYN_PATIENCE", 120))
 PARALLEL_PATIENCE = 8 * PATIENCE
 
 # Bad input that the manual foretells, by the words of its message.
-REFUSALS = (
-    "gives? wrong results on patch",
-    "the supports fix every coefficient",
-    r"the model has only \d+ modes",
-)
+REFUSALS = ("gives? wrong results on patch", "the supports fix every coefficient", r"the model has only \d+ modes")
 
 # No drawn model deserves these.
 FALSE_WARNINGS = "loose parts|unjoined|not joined"

@@ -1,11 +1,15 @@
-// What is read off a model for its history: displacements at points, and the forces of the supports.
+// The displacements at the probes.
 #pragma once
 
-#include "constraints/row_span.hpp"
 #include "model/discretization.hpp"
 #include "splinedyn/settings.hpp"
 
 namespace splinedyn::model {
+
+/// "A" for a scalar, and otherwise "A_x", "A_y" or "A_z".
+inline std::string column_name(const std::string& name, int component, int components) {
+  return components == 1 ? name : name + "_" + "xyz"[component];
+}
 
 /// The value of a field at some points. All of it is collective.
 class Probes {
@@ -21,22 +25,6 @@ class Probes {
   const Discretization& model_;
   std::vector<std::string> names_;
   std::vector<space::LocalFunctional> functionals_;
-};
-
-/// All of it is collective.
-class Reactions {
- public:
-  explicit Reactions(const Discretization& model);
-
-  /// The force of each support on the structure, from the forces that the constraints have to supply.
-  void record(Vec supplied, Record& record) const;
-
-  /// Takes from a force the part that the constraints carry.
-  void remove_from(double* force) const;
-
- private:
-  const Discretization& model_;
-  constraints::RowSpan span_;
 };
 
 }  // namespace splinedyn::model
