@@ -89,7 +89,7 @@ def test_distribution_in_time_is_an_amplitude(program, model, kind, size):
     apart = program("run", **options, load_q_distribution="1 + x", load_q_amplitude=pulse)
     together = program("run", **options, load_q_distribution=f"(1 + x) * {pulse}", ranks=2)
     assert together["probes"]["c"] == pytest.approx(apart["probes"]["c"], rel=0.01, abs=1e-12)
-    assert together["energy_error"] < 0.02 and abs(apart["probes"]["c"][-1]) > 1e-7
+    assert together["energy_error"] < 1.2 * apart["energy_error"] and abs(apart["probes"]["c"][-1]) > 1e-7
     assert "static_path time" in program("static", **options, load_q_distribution="x*t", status=2).error
 
 

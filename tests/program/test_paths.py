@@ -31,7 +31,7 @@ def distances(points, curve):
         ("h6.35_iso", {}),
         ("h12.7_iso", dict(thickness=12.7, ranks=2)),
         ("h12.7_0-90-0", dict(CROSS_PLY, ranks=3)),
-        ("h6.35_iso", dict(geometry_fit="on", elements=6)),
+        ("h6.35_iso", dict(geometry_fit="on")),
     ],
 )
 def test_hinged_roofs(program, table, options):
@@ -141,11 +141,12 @@ def test_ring_under_a_following_pressure(program, kinematics):
 
 
 @pytest.mark.parametrize(
-    "options", [{}, dict(offset=0.3, ranks=2), dict(geometry_fit="on", static_kinematics="linear")]
+    "options", [{}, dict(geometry_fit="on", ranks=2), dict(offset=0.3, static_kinematics="linear")]
 )
 def test_springback(program, options):
     """A narrow strip of perfectly plastic material has M = M_p (1 - (k_y / k)^2 / 3)."""
-    narrow = dict(geometry_size=(100, 0.5), elements=(8, 1), material_poisson=0, material_layers=51, static_steps=4)
+    narrow = dict(geometry_size=(100, 0.5), elements=(8, 1), material_poisson=0.5, material_layers=51, static_steps=4)
+    narrow.update(bc_west="symmetry", bc_a_type="fix_yz", bc_a_at=(0, 0), bc_b_type="fix_z", bc_b_at=(0, 0.5))
     probes = dict(probe_middle=(50, 0.25), probe_tip=(100, 0.25))
     result = program("static", EXAMPLES / "springback.yaml", **narrow, **probes, **options)
     history = result.history

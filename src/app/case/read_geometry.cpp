@@ -77,10 +77,11 @@ void CaseReader::read_geometry() {
     shape.fit = static_cast<Geometry::Fit>(options_.choice("geometry_fit", {"auto", "on", "off"}));
 
   // A full turn closes on itself, unless the case has a condition for a side of its seam.
-  for (const Side side : geometry::sides) {
+  const bool is_round = !from_file && (shape.name == "annulus" || shape.name == "cylinder");
+  const bool is_full_turn = is_round && options_.number("geometry_angle") > 359.9;
+  for (const Side side : {Side::south, Side::north}) {
     const std::string key = std::string("bc_") + geometry::side_names[static_cast<int>(side)];
-    if (!from_file && shape.name != "sphere" && (options_.has(key) || options_.has(key + "_type")))
-      shape.slits.push_back(side);
+    if (is_full_turn && (options_.has(key) || options_.has(key + "_type"))) shape.slits.push_back(side);
   }
 
   for (const Setting& setting : options_.all())

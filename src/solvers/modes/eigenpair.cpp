@@ -53,8 +53,13 @@ petsc::Vector shape_of(model::DiscreteModel& model, const Eigenpair& pair) {
   petsc::Vector u = model.space().make_vector();
   model.reduction().expand(mostly_imaginary ? pair.imaginary : pair.real, u);
 
-  // The sign is the same on any number of ranks.
-  const double sign = petsc::dot(u, model.space().noise()) < 0 ? -1 : 1;
+  // The sign is the same on any number of ranks and, unless two peaks tie, on any mesh.
+  double highest = 0;
+  double lowest = 0;
+  check(VecMax(u, nullptr, &highest));
+  check(VecMin(u, nullptr, &lowest));
+  const bool ties = std::abs(highest + lowest) < 1e-3 * (highest - lowest);
+  const double sign = (ties ? petsc::dot(u, model.space().noise()) : highest + lowest) < 0 ? -1 : 1;
   check(VecScale(u, sign / petsc::largest_entry(u)));
   return u;
 }

@@ -65,7 +65,7 @@ Preloaded preloaded(model::DiscreteModel& model, StaticsSettings settings, const
   path->run();
 
   Preloaded state = stiffness_about(model, path->displacement(), path->position());
-  if (!path->stability_checked() && !rests_on_obstacles(model)) require_stable(model, state, prefix);
+  if (!path->stability_checked() && loose_motions(model) == 0) require_stable(model, state, prefix);
   return state;
 }
 

@@ -1,5 +1,7 @@
 #include "solvers/statics/equilibrium.hpp"
 
+#include <numeric>
+
 #include "core/bisection.hpp"
 #include "model/supports.hpp"
 
@@ -18,10 +20,10 @@ bool has_symmetric_tangent(const model::Discretization& model, bool linear) {
          !has_follower_load(problem, linear ? model::Following::none : model::Following::all);
 }
 
-bool rests_on_obstacles(const model::Discretization& model) {
-  return !model.problem().contacts.empty() &&
-         std::ranges::any_of(rigid_motions(model.problem(), model.supported_edges()),
-                             [](int count) { return count > 0; });
+int loose_motions(const model::Discretization& model) {
+  if (model.problem().contacts.empty()) return 0;
+  const std::vector<int> parts = rigid_motions(model.problem(), model.supported_edges());
+  return std::reduce(parts.begin(), parts.end());
 }
 
 KSP linear_solver_of(SNES newton) {
@@ -57,7 +59,7 @@ Equilibrium::Equilibrium(model::DiscreteModel& model, SNES newton)
       reduction_(model.reduction()),
       symmetric_(has_symmetric_tangent(model, model.regime()->linear)),
       newton_(newton),
-      floats_(rests_on_obstacles(model)) {
+      floats_(loose_motions(model) > 0) {
   const model::CheckedProblem& problem = model.problem();
   model.contacts().require_clearance(model.space().make_vector());
   add_lifts();
@@ -79,6 +81,9 @@ Equilibrium::Equilibrium(model::DiscreteModel& model, SNES newton)
   check(SNESSetJacobian(newton_, tangent_, tangent_, jacobian, this));
 
   if (!problem.contacts.empty()) stop_steps_at_contact();
+  if (floats_)
+    check(SNESSetTolerances(newton_, force_noise_, petsc::unchanged, petsc::unchanged, petsc::unchanged,
+                            petsc::unchanged));
   tangent_solver_.emplace(solver, tangent_, symmetric_);
 }
 
@@ -199,6 +204,8 @@ void Equilibrium::residual(Vec q, double factor, Vec r) {
 void Equilibrium::hold_lightly() {
   const petsc::Vector diagonal = make_coordinates();
   check(MatGetDiagonal(tangent_, diagonal));
+  if (force_noise_ == 0) force_noise_ = 1e-16 * model_.problem().surface.size * petsc::norm(diagonal);
+
   const auto count = static_cast<double>(reduction_.size());
   const double soft = 1e-2 * model_.eigenvalue_scale() * model_.total_mass() / count;
   check(MatShift(tangent_, std::max(soft, 1e-14 * petsc::norm(diagonal) / std::sqrt(count))));
@@ -242,7 +249,10 @@ std::optional<Equilibrium::Failure> Equilibrium::iterate(Vec q, double factor) {
                         reason == SNES_DIVERGED_LINEAR_SOLVE;
     if (!judged) break;
 
+    // So soft a hold would turn the round-off of a grazing contact into a motion.
     assemble_tangent(q, factor, response_);
+    if (floats_ && reason == SNES_CONVERGED_FNORM_ABS && is_balanced(q, factor)) return std::nullopt;
+
     const TangentSolver::Answer last = correction(q, factor);
     if (!last.x) return Failure{"its tangent is singular", last.failure};
     check(VecAXPY(q, -1, last.x));
@@ -260,6 +270,19 @@ std::optional<Equilibrium::Failure> Equilibrium::iterate(Vec q, double factor) {
     if (hopeless || (round > 2 && miss > last_miss)) break;
   }
   return Failure{reason < 0 ? SNESConvergedReasons[reason] : "it stops short of equilibrium", ""};
+}
+
+/// A sheet may slide over a smooth roller at no cost, and the springs of contact then decide the sign of a pivot.
+Stability Equilibrium::stability() {
+  const Stability found = tangent_solver_->stability();
+  if (!floats_ || found != Stability::unstable) return found;
+  return tangent_solver_->unstable_modes() <= loose_motions(model_) ? Stability::unproven : found;
+}
+
+bool Equilibrium::is_balanced(Vec q, double factor) {
+  const petsc::Vector r = make_coordinates();
+  residual(q, factor, r);
+  return petsc::norm(r) <= force_noise_;
 }
 
 TangentSolver::Answer Equilibrium::correction(Vec q, double factor) {

@@ -22,8 +22,8 @@ KSP linear_solver_of(SNES newton);
 /// `linear` drops the geometric nonlinearity of a shell.
 bool has_symmetric_tangent(const model::Discretization& model, bool linear);
 
-/// Whether the supports leave a rigid motion for the obstacles to hold.
-bool rests_on_obstacles(const model::Discretization& model);
+/// The rigid motions that the supports leave for the obstacles to hold. With any, the structure floats.
+int loose_motions(const model::Discretization& model);
 
 /// All of it is collective.
 class Equilibrium {
@@ -40,6 +40,9 @@ class Equilibrium {
   bool linear() const { return model_.linear() && model_.problem().contacts.empty(); }
   bool proportional() const { return linear() && model_.regime()->clock.is_load_factor(); }
   bool floats() const { return floats_; }
+
+  /// What round-off leaves of the forces on a structure that floats.
+  double force_noise() const { return force_noise_; }
 
   petsc::Vector make_coordinates() const { return reduction_.make_vector(); }
   petsc::Vector displacement(Vec q, double factor) const;
@@ -63,7 +66,7 @@ class Equilibrium {
   petsc::Vector first_direction();
   /// The change of the solution with the logarithm of the contact penalty.
   TangentSolver::Answer penalty_direction(Vec q, double factor);
-  Stability stability() { return tangent_solver_->stability(); }
+  Stability stability();
   std::optional<int> unstable_modes() { return tangent_solver_->unstable_modes(); }
 
  private:
@@ -76,6 +79,7 @@ class Equilibrium {
   petsc::Vector expanded(Vec q) const;
   void add_lifts();
   void hold_lightly();
+  bool is_balanced(Vec q, double factor);
   void stop_steps_at_contact();
 
   model::DiscreteModel& model_;
@@ -87,6 +91,7 @@ class Equilibrium {
   std::optional<TangentSolver> tangent_solver_;
   std::vector<std::pair<const Support*, model::SupportLift>> lifts_;
   bool floats_;
+  double force_noise_ = 0;
   double trial_factor_ = 0;  ///< for the callbacks of Newton's method
   Update response_ = Update::trial;
 };

@@ -36,7 +36,8 @@ void LoadPath::start() {
 
 /// Whether the structure rests on obstacles, and none presses on it. Then it has no direction.
 bool LoadPath::is_adrift() {
-  return equations_.floats() && (now_.factor == 0 || model_.contacts().pressing(displacement(), now_.factor) == 0);
+  return equations_.floats() && (now_.factor == 0 || model_.contacts().pressing(displacement(), now_.factor) <=
+                                                         100 * equations_.force_noise());
 }
 
 /// Newton's method may land on another branch. On this one, a step follows the directions at its two ends.
@@ -126,6 +127,11 @@ void LoadPath::accept(State next) {
   checked_ = false;
   if (now_.stability == Stability::unchecked)
     warn_of_unchecked_stability();
+  else if (equations_.floats())
+    model_.warn()(
+        fmt::format("from {} on, the structure is not shown to be stable: it may slide or tip on its obstacles, "
+                    "or buckle; supports against its rigid motions let that be checked",
+                    name_of(now_.factor)));
   else
     model_.warn()(
         fmt::format("from {} on, stability is checked only in part: a follower load or friction "

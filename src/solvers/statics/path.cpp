@@ -40,7 +40,7 @@ void check_statics(const model::Discretization& model, const StaticsSettings& se
   // What moves a law of the user's own without a force is not known here. The solver finds that out.
   const model::CheckedProblem& problem = model.problem();
   if (problem.contacts.empty()) require_support(problem, model.supported_edges());
-  if (settings.path == StaticsSettings::Path::arc_length && rests_on_obstacles(model))
+  if (settings.path == StaticsSettings::Path::arc_length && loose_motions(model) > 0)
     throw option_error("static_path",
                        "arc_length needs supports that hold every rigid motion, and obstacles do not count");
   if (settings.linear && !problem.theory.built_in())
