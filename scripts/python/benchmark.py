@@ -16,6 +16,7 @@ from driver import BUILD, EXAMPLES, ROOT, Summary, arguments, columns
 from large_models import memory, solvers
 from many_patches import cluster, crowd, patches
 from scratch import own_scratch
+from sections import laminates, stresses
 from timing import FOLDER, Timer, best, run, show, step, with_memory
 from trimmed_faces import faces
 
@@ -244,7 +245,7 @@ def accuracy(options: argparse.Namespace) -> None:
 
 
 TABLES = [speed, kernel, masses, ranks, patches, crowd, faces, cluster, plasticity, scaling, size]
-TABLES += [solvers, memory, accuracy, impact]
+TABLES += [laminates, stresses, solvers, memory, accuracy, impact]
 BENCHMARKS = {function.__name__: function for function in TABLES}
 
 

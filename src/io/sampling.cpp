@@ -96,7 +96,7 @@ Grid pruned(const Grid& grid, const std::vector<bool>& shown) {
       numbers[point] = static_cast<std::int32_t>(left.points.size() / 3);
       keep(grid.points, point, 3, left.points);
       for (std::size_t a = 0; a < grid.point_data.size(); ++a)
-        keep(grid.point_data[a].values, point, 3, left.point_data[a].values);
+        keep(grid.point_data[a].values, point, grid.point_data[a].components, left.point_data[a].values);
     }
     left.cells.push_back(numbers[point]);
     for (std::size_t a = 0; a < grid.cell_data.size() && corner % 4 == 0; ++a)

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Plots the results of splinedyn: a history, a load-deflection curve, a spectrum, a sweep or a deformed shape."""
+"""Plots the results of splinedyn: a history, a load-deflection curve, a spectrum, a sweep, a shape or stresses."""
 
 import argparse
 import base64
@@ -63,6 +63,11 @@ def is_force(name: str) -> bool:
     return name.startswith(("reaction_", "contact_")) and not is_energy(name)
 
 
+def is_moment(table: Table, name: str) -> bool:
+    support = name.removeprefix("moment_")[:-2]
+    return name.startswith("moment_") and (f"reaction_{support}" in table or f"reaction_{support}_x" in table)
+
+
 def moving(table: Table, names: list[str]) -> list[str]:
     """Leaves out the columns that are zero but for round-off."""
     sizes = [np.abs(numbers(table, name)).max() for name in names]
@@ -70,7 +75,8 @@ def moving(table: Table, names: list[str]) -> list[str]:
 
 
 def probes(table: Table) -> list[str]:
-    return moving(table, [name for name in list(table)[1:] if not is_energy(name) and not is_force(name)])
+    others = [name for name in table if is_energy(name) or is_force(name) or is_moment(table, name)]
+    return moving(table, [name for name in list(table)[1:] if name not in others + ["unstable_modes"]])
 
 
 def plot_history(figure: Figure, options: Options) -> None:
@@ -83,6 +89,7 @@ def plot_history(figure: Figure, options: Options) -> None:
             "displacement": probes(table),
             "energy": moving(table, list(filter(is_energy, table))) or ["strain_energy"],
             "force": moving(table, list(filter(is_force, table))),
+            "moment": moving(table, [name for name in table if is_moment(table, name)]),
         }
     )
     groups = {title: names for title, names in groups.items() if names}
@@ -97,14 +104,19 @@ def plot_deflection(figure: Figure, options: Options) -> None:
     table = read_table(options.folder / "history.csv")
     axes = figure.subplots()
     labels = list(options.columns or probes(table))
+    loads = options.load_rate * numbers(table, options.load or next(iter(table)))
     for name in labels:
-        axes.plot(numbers(table, name), options.load_rate * numbers(table, next(iter(table))), linewidth=1)
+        axes.plot(numbers(table, name), loads, linewidth=1)
+    if "unstable_modes" in table and (unstable := numbers(table, "unstable_modes") > 0).any() and labels:
+        places = np.concatenate([numbers(table, name)[unstable] for name in labels])
+        axes.plot(places, np.tile(loads[unstable], len(labels)), "rx", markersize=3)
+        labels.append("unstable")
     if options.reference:
         known = read_table(options.reference)
         for name in list(known)[1:]:
             axes.plot(numbers(known, name), numbers(known, next(iter(known))), "k.", markersize=4)
         labels.append("reference")
-    finish(axes, "deflection", "load factor", labels)
+    finish(axes, "deflection", options.load or "load factor", labels)
 
 
 def plot_spectrum(figure: Figure, options: Options) -> None:
@@ -126,8 +138,10 @@ def plot_convergence(figure: Figure, options: Options) -> None:
     swept = names[1 : names.index("status")]
     x = next((name for name in swept if name.lower() in ("elements", "element_size", "ts_dt")), swept[-1])
     results = [name for name in names if name == "relative_l2_error" or name.startswith("eigenvalue_error_")]
-    results += [name[5:] for name in names if name.startswith("rate_")]
-    results += [name for name in ("eigenvalue_1", "buckling_factor_1") if name in table]
+    results += [name[5:] for name in names if name.startswith("rate_") and not is_force(name[5:])]
+    results += [
+        name for name in ("eigenvalue_1", "buckling_factor_1", "limit_point_1", "peak_von_mises") if name in table
+    ]
     y = (options.columns or results or [names[-2]])[0]
     values = numbers(table, y)
     curves: dict[str, list[int]] = {}
@@ -156,13 +170,43 @@ def read_piece(piece: ElementTree.Element) -> dict[str, Any]:
     return arrays
 
 
-def plot_shape(figure: Figure, options: Options) -> None:
+COMPONENTS = {6: ["xx", "yy", "zz", "xy", "yz", "xz"], 3: ["x", "y", "z"]}
+PLY_COMPONENTS = ["11", "22", "12"]
+
+
+def colours_of(piece: dict[str, Any], name: str, corners: Any) -> Any:
+    """For each cell, a field of one component, or a component as in stress_top_xx."""
+    columns = {}
+    for field, values in piece.items():
+        if field not in ("connectivity", "offsets", "types"):
+            parts = PLY_COMPONENTS if field.startswith("ply_") else COMPONENTS.get(values.shape[1])
+            names = [f"{field}_{part}" for part in parts] if parts else [field]
+            columns.update(zip(names, values.T))
+    if name not in columns:
+        raise PlotError(f"the cells have no value {name}; there are {', '.join(columns)}")
+    return columns[name] if len(columns[name]) == len(corners) else columns[name][corners].mean(1)
+
+
+def plot_stress(figure: Figure, options: Options) -> None:
+    plot_shape(figure, options, "von_mises")
+    summary = options.folder / "summary.json"
+    peak = json.loads(summary.read_text(encoding="utf-8")).get("peak_von_mises") if summary.exists() else None
+    if peak:
+        when = "time" if "time" in peak else "load_factor"
+        place = ", ".join(f"{x:.4g}" for x in peak["at"])
+        figure.suptitle(
+            f"peak von Mises stress {peak['value']:.4g} at ({place}), {when.replace('_', ' ')} {peak[when]:.4g}",
+            size="medium",
+        )
+
+
+def plot_shape(figure: Figure, options: Options, colour: str = "displacement") -> None:
     frames = [entry.attrib["file"] for entry in ElementTree.parse(options.folder / "fields.pvd").iter("DataSet")]
     if not -len(frames) <= options.frame < len(frames):
         raise PlotError(f"the frames are numbered 0 to {len(frames) - 1}")
     whole = options.folder / frames[options.frame]
     cells, colours = [], []
-    colour = (options.columns or ["displacement"])[0]
+    colour = (options.columns or [colour])[0]
     files = [whole.parent / entry.attrib["Source"] for entry in ElementTree.parse(whole).iter("Piece")]
     for piece in (read_piece(entry) for file in files for entry in ElementTree.parse(file).iter("Piece")):
         if len(piece["types"]) and piece["types"][0] != 9:
@@ -170,11 +214,8 @@ def plot_shape(figure: Figure, options: Options) -> None:
         corners = piece["connectivity"].reshape(-1, 4)
         moved = piece.get("displacement", piece.get("mode_shape", 0 * piece["position"]))
         cells.append((piece["position"] + options.scale * moved)[corners])
-        if colour != "displacement" and piece.get(colour, moved).shape != (len(corners), 1):
-            raise PlotError(f"the cells have no value {colour}")
-        colours.append(
-            np.linalg.norm(moved, axis=1)[corners].mean(1) if colour == "displacement" else piece[colour][:, 0]
-        )
+        piece["displacement_size"] = np.linalg.norm(moved, axis=1, keepdims=True)
+        colours.append(colours_of(piece, "displacement_size" if colour == "displacement" else colour, corners))
     quads, values = np.concatenate(cells), np.concatenate(colours)
     for axis in options.mirror:
         quads = np.concatenate([quads, quads * [-1 if name == axis else 1 for name in "xyz"]])
@@ -200,6 +241,7 @@ KINDS: dict[str, Callable[[Figure, Options], None]] = {
     "spectrum": plot_spectrum,
     "convergence": plot_convergence,
     "shape": plot_shape,
+    "stress": plot_stress,
 }
 
 
@@ -303,11 +345,12 @@ def main() -> int:
     parser.add_argument("--kind", choices=KINDS, help="by default, what the folder holds")
     parser.add_argument("--columns", type=lambda text: text.split(","), help="what to draw, as in --columns=-A_z,B_x")
     parser.add_argument("--load-rate", type=float, default=1, help="deflection: the load factor per unit of time")
+    parser.add_argument("--load", help="deflection: the column to take for the load, as in --load=-reaction_west_z")
     parser.add_argument("--reference", type=pathlib.Path, help="deflection: a table of load factors and deflections")
-    parser.add_argument("--frame", type=int, default=-1, help="shape: which one, by default the last")
-    parser.add_argument("--scale", type=float, default=1, help="shape: multiplies the displacement")
-    parser.add_argument("--mirror", default="", help="shape: the axes to mirror along, as in xyz")
-    parser.add_argument("--view", type=float, nargs=2, default=(25, -55), help="shape: elevation and azimuth")
+    parser.add_argument("--frame", type=int, default=-1, help="shape, stress: which one, by default the last")
+    parser.add_argument("--scale", type=float, default=1, help="shape, stress: multiplies the displacement")
+    parser.add_argument("--mirror", default="", help="shape, stress: the axes to mirror along, as in xyz")
+    parser.add_argument("--view", type=float, nargs=2, default=(25, -55), help="shape, stress: elevation and azimuth")
     parser.add_argument("-o", "--output", type=pathlib.Path, help="by default KIND.png in the folder")
     options = parser.parse_args()
     try:

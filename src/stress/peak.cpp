@@ -68,7 +68,7 @@ double noise_of(const model::Discretization& model, Vec u) {
   const double young = std::ranges::max(problem.patches, {}, [](const PatchSettings& patch) {
                          return patch.section.young;
                        }).section.young;
-  return young * (1e-9 * petsc::largest_entry(u) / problem.surface.size + (problem.theory.is_shell() ? 1e-14 : 0));
+  return young * (1e-7 * petsc::largest_entry(u) / problem.surface.size + 1e-14);
 }
 
 double element_size_at(const space::PieceSpace& piece, const Finding& finding) {
@@ -122,8 +122,8 @@ void warn_of_peak(const model::Discretization& model, const Peak& peak) {
   else if (peak.error > doubtful_error)
     model.warn()(
         fmt::format("the mesh has not resolved the stress near {}, so the peak of {:.4g} may be off by {:.0f} % "
-                    "or more; refine -{}, or use -grading at an edge",
-                    place(peak.doubt), peak.value, 100 * peak.error, model.problem().mesh_option(peak.patch)));
+                    "or more; it needs finer elements, or grading if that is at an edge",
+                    place(peak.doubt), peak.value, 100 * peak.error));
 }
 
 }  // namespace splinedyn::stress

@@ -120,7 +120,9 @@ def test_wound_tube_in_a_run(program):
 def test_isotropic_plies_are_a_plain_shell(program):
     roof = dict(elements=8, output_frames=0)
     plain = program("static", EXAMPLES / "scordelis_lo.yaml", **roof)
-    plies = dict(ply_i_young=(4.32e8, 4.32e8), ply_i_shear=2.16e8, ply_i_density=360, layup_plies="i", layup_angles=(17, 80))
+    plies = dict(
+        ply_i_young=(4.32e8, 4.32e8), ply_i_shear=2.16e8, ply_i_density=360, layup_plies="i", layup_angles=(17, 80)
+    )
     layered = program("static", EXAMPLES / "scordelis_lo.yaml", **roof, **plies, layup_thicknesses=(0.1, 0.15))
     assert layered["probes"]["edge"] == pytest.approx(plain["probes"]["edge"], abs=1e-9)
     assert layered["probe_stresses"]["edge"]["top"] == pytest.approx(plain["probe_stresses"]["edge"]["top"], abs=0.01)

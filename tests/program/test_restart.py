@@ -350,13 +350,15 @@ def test_a_clamp_of_format_1_goes_on_as_it_began(program):
     assert second["probes"]["tip"] == pytest.approx([float(unbroken[f"tip_{c}"]) for c in "xyz"], rel=1e-9)
 
 
-@pytest.mark.parametrize("ranks", [1, 3])
-def test_a_checkpoint_of_format_2_goes_on_through_one_of_today(program, ranks):
-    folder = shutil.copytree(DATA / "format_2", program.folder / "old")
+@pytest.mark.parametrize("stored, ranks", [("format_2", 1), ("format_2", 3), ("format_3", 2)])
+def test_an_earlier_checkpoint_goes_on_through_one_of_today(program, stored, ranks):
+    folder = shutil.copytree(DATA / stored, program.folder / "old")
     program("run", folder / "case.yaml", restart=folder, ts_max_steps=60, checkpoint_every=20, ranks=ranks)
-    assert (folder / "checkpoint.h5").read_bytes().startswith(b"splinedyn checkpoint 3")
-    last = program("run", restart=folder, ts_max_steps=80, ranks=2).history
+    assert (folder / "checkpoint.h5").read_bytes().startswith(b"splinedyn checkpoint 4")
+    result = program("run", restart=folder, ts_max_steps=80, ranks=2)
+    assert result["peak_von_mises"]["since"] == pytest.approx(0.04)
+    last = result.history
 
-    (unbroken,) = reference("format_2/unbroken.csv")
+    (unbroken,) = reference(f"{stored}/unbroken.csv")
     for column in ("plastic_work", "kinetic_energy", "top_z"):
         assert last[column][-1] == pytest.approx(float(unbroken[column]), rel=1e-9) != 0

@@ -87,6 +87,32 @@ TEST_CASE("a strip under an end load follows the elastica") {
   CHECK(rows == 5);
 }
 
+TEST_CASE("a column has its buckling factor, its peak stress, and a lower frequency under a part of that load") {
+  const std::string column = strip + "-thickness 0.005 -bc_west clamped -load_p_type edge -load_p_side east ";
+  const double euler = pi * pi / 4 * 1e-3 * beam_rigidity;
+  Structure cantilever(MPI_COMM_WORLD, problem_of(column + fmt::format("-load_p_force {},0,0", -0.999 * euler)));
+
+  Buckling buckling(cantilever, 2);
+  buckling.solve();
+  REQUIRE(buckling.count() == 2);
+  CHECK(buckling.factor(0) == Approx(1 / 0.999).epsilon(1e-6));
+  CHECK(buckling.factor(1) == Approx(9 / 0.999).epsilon(1e-5));
+  const petsc::Vector shape = vector_of(cantilever);
+  buckling.shape(0, shape);
+  CHECK(cantilever.evaluate(shape, {0.5, 0, 0}).z == Approx(1 - std::cos(pi / 4)).epsilon(1e-5));
+
+  Statics statics(cantilever, {.linear = true});
+  statics.solve();
+  CHECK(statics.peak_stress()->value == Approx(0.999 * euler / 0.005));
+  CHECK(statics.limit_points().empty());
+
+  // Near buckling, the eigenvalue falls with Rayleigh's quotient of the buckling mode.
+  Modes modes(cantilever, {.count = 1, .preload = StaticsSettings{.linear = true}});
+  modes.solve();
+  const double quotient = 1e-3 * beam_rigidity * std::pow(pi / 2, 4) / 2 / (0.01 * (1.5 - 4 / pi));
+  CHECK(modes.eigenvalue(0).real() == Approx(1e-3 * quotient).epsilon(1e-3));
+}
+
 TEST_CASE("a column stops at Euler's load, and keeps its last equilibrium") {
   const double euler = pi * pi / 4 * 1e-3 * beam_rigidity;
   Structure column(

@@ -114,7 +114,7 @@ PatchSettings CaseReader::patch_settings(const std::string& prefix, model::Purpo
     patch.elements = per_direction("elements");
 
   patch.grading = grading(key);
-  patch.offset = options_.number(key("offset"));
+  if (options_.has(key("offset"))) patch.offset = options_.number(key("offset"));
   if (has_layup(prefix)) {
     patch.layup = layup(prefix, has_inertia(purpose) || gravity);
     return patch;

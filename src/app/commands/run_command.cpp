@@ -84,6 +84,14 @@ void take_over_results(Job& job, const io::Path& source, double time, io::Histor
   });
 }
 
+bool may_have_moments(MPI_Comm comm, const io::Path& source) {
+  const std::vector<std::string> columns = io::history_columns(comm, source);
+  const auto is_moment = [](const std::string& column) {
+    return column.starts_with("moment_") || column.starts_with("\"moment_");
+  };
+  return columns.empty() || std::ranges::any_of(columns, is_moment);
+}
+
 void announce(Job& job, const solvers::StepControl& control, bool restarted) {
   Console& console = job.context().console;
   if (restarted)
@@ -170,9 +178,11 @@ Json run_command(const Context& context) {
 
   // All that can be bad input comes before the folder is touched.
   Dynamics dynamics(job.structure(), settings);
-  solvers::TimeLoop& loop = Access::prepare(
-      dynamics, {job.observer(fields), job.input().checkpoint_every, save, [] { return stop_signal != 0; }},
-      restarts ? std::optional(method_in(before)) : std::nullopt);
+  solvers::TimeLoop& loop =
+      Access::prepare(dynamics,
+                      {job.observer(fields), job.input().checkpoint_every, save, [] { return stop_signal != 0; },
+                       !restarts || may_have_moments(context.comm, source)},
+                      restarts ? std::optional(method_in(before)) : std::nullopt);
   fingerprint = fingerprint_of(job);
   if (restarts)
     loop.resume(format, load);

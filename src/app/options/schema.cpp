@@ -26,7 +26,7 @@ constexpr OptionSpec option_table[] = {
     {"material_hardening_table", "strain,stress,...", "", "Pairs of plastic strain and yield stress, from strain 0."},
     {"material_hardening_file", "path", "", "The same pairs as a table in a file."},
     {"material_layers", "odd number", "5", "Points through the thickness of a plastic shell."},
-    {"offset", "number", "0", "Of the middle of a shell's section from the surface, along the normal."},
+    {"offset", "number", "", "Of the middle of a shell's section from the surface, along the normal."},
     {"plate_form", "kirchhoff|laplacian", "kirchhoff", "The bending energy of a plate."},
     {"damping", "number", "0", "Mass-proportional: the force is this times the momentum."},
 

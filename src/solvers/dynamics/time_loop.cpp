@@ -265,7 +265,7 @@ void TimeLoop::write_row() {
   }
   record_forces(model_.problem().theory, reactions, row);
   row.insert(row.end(), contact_forces.begin(), contact_forces.end());
-  record_moments(model_.problem().theory, reactions, row);
+  if (hooks_.with_moments) record_moments(model_.problem().theory, reactions, row);
   settings_.on_row(row);
 }
 

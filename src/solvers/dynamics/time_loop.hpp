@@ -16,6 +16,9 @@ struct RunHooks {
 
   /// It need not be the same on all ranks.
   std::function<bool()> stop_requested = [] { return false; };
+
+  /// A history that began without the moments of the reactions goes on so.
+  bool with_moments = true;
 };
 
 /// All of it is collective.

@@ -48,6 +48,11 @@ class Answer:
         names += [f"contact_{name}" for name in model.obstacles]
         return {name: self.vector(name, model.frame.force) for name in names}
 
+    def stresses(self):
+        """The peak von Mises stress, and that at each probe."""
+        probes = [self.result["probe_sections"][name]["von_mises"] for name in self.model.probes]
+        return np.array([self.result["peak_von_mises"]["value"], *probes]) / self.model.frame.stress
+
     def measures(self):
         """For each kind of result, its last values and the size against which they are compared."""
         model = self.model

@@ -77,11 +77,18 @@ class Case:
         for index, part in enumerate(model.parts):
             degree, elements = (pair[0] if model.is_line else pair for pair in part.mesh(model.refinement))
             section = dict(degree=degree, elements=elements, thickness=part.thickness * frame.length)
+            if model.fibres is not None:
+                section["layup_thicknesses"] = section.pop("thickness") / 3
             if index == 0:
                 self.options.update(section)
             else:
                 self.add(f"patch_{index}", **section)
         self.add("material", young=frame.stress, density=frame.density)
+        if model.fibres is not None:
+            self.add("ply_a", young=frame.stress * np.array([2, 0.5]), shear=0.3 * frame.stress, density=frame.density)
+            self.add("layup", plies="a", angles=(0, 90, 0), direction=frame.vector(model.fibres))
+        if model.offset:
+            self.options["offset"] = model.offset * frame.length * self.pressure_sign()
         if model.yield_stress:
             self.options["material_yield"] = model.yield_stress * frame.stress
             self.options["material_hardening"] = model.hardening * frame.stress
@@ -97,6 +104,8 @@ class Case:
             if support.displacement is not None:
                 self.add(prefix, displacement=self.frame.length * self.frame.vector(support.displacement))
                 self.amplitude(prefix, support.amplitude)
+            if support.rotation is not None:
+                self.add(prefix, rotation=self.frame.vector(support.rotation))
 
     def pressure_sign(self):
         """A pressure pushes to +z on a horizontal surface, out of a closed one, and else as the first patch faces."""
@@ -108,14 +117,17 @@ class Case:
     def loads(self):
         model, frame = self.model, self.frame
         units = dict(point=frame.force, edge=frame.force / frame.length, gravity=frame.length / frame.time**2)
+        units["moment"] = frame.force
         for name, load in model.loads.items():
             prefix = f"load_{name}"
             force = load.force * units.get(load.type, frame.stress)
-            force = force * self.pressure_sign() if load.type == "pressure" else frame.vector(force)
+            force = force * self.pressure_sign() if load.type in ("pressure", "moment") else frame.vector(force)
             self.add(prefix, type=load.type, force=force)
             if load.type == "point":
                 self.add(prefix, at=frame.point(load.at))
-            if load.type == "edge":
+            if load.distributed:
+                self.add(prefix, distribution=f"0.5 + {self.along()}^2")
+            if load.type in ("edge", "moment"):
                 self.add(prefix, where=self.end("tip"))
             if load.type == "pressure" and model.shape.webs:
                 self.add(prefix, patch=[index for index, part in enumerate(model.parts) if part.skin])

@@ -9,7 +9,8 @@ from harness import LIBRARY_HOST
 
 from . import variants
 from .features import draw_model, joined, runge_kutta
-from .judges import CONVERGED, changed, refined, require_same, require_same_limit, require_vanishing, round_off
+from .judges import CONVERGED, STATIC_CONTACT, changed, refined, require_same, require_same_limit, require_vanishing
+from .judges import round_off
 from .model import Amplitude, Load, Obstacle, Support
 from .trial import Refusal, require
 from .variants import pick
@@ -24,6 +25,7 @@ ALL_KINDS = ("bar", "beam") + 3 * SURFACES
 # What has no limit under refinement, or reaches it too slowly to be judged on small meshes.
 # A gap is closed in a way that depends on the patches, which the arch action of a thin shell feels.
 ROUGH = ("gaps", "point_load", "pinned", "punches", "wall", "plastic", "bspline_space", "parallel", "high_degree")
+ROUGH += ("graded_mesh",)
 
 # What the program may leave of a constraint that others nearly imply.
 NEARLY_DEPENDENT = 3e-4
@@ -157,7 +159,7 @@ def rigid_modes_and_positive_stiffness(trial, model, rng):
     require(values[rigid] >= softest, "a mechanism", detail)
 
 
-@check(12, ["static"], never=["weak_supports"])
+@check(12, ["static"], never=["weak_supports", "distribution"])
 def reactions_balance_the_loads(trial, model, rng):
     if model.has("pressure") and model.kind == "shell" and not model.shape.closed:
         model.options["static_kinematics"] = "linear"  # the resultant of a follower load is not known
@@ -274,7 +276,18 @@ def same_at_another_pace(trial, model, rng):
     ["static"],
     SHELLS,
     suits=lambda model: model.has("sheet", "strip"),
-    never=["gaps", "punches", "wall", "plastic", "linear", "moving_support", "uneven_thickness", "uneven_meshes"],
+    never=[
+        "gaps",
+        "punches",
+        "wall",
+        "plastic",
+        "linear",
+        "moving_support",
+        "uneven_thickness",
+        "uneven_meshes",
+        "laminate",
+        "offset",
+    ],
 )
 def buckling_is_noticed(trial, model, rng):
     """A flat cantilever under four times Euler's load, which even a coarse mesh cannot carry."""
@@ -293,6 +306,41 @@ def buckling_is_noticed(trial, model, rng):
 def same_on_other_ranks(trial, model, rng):
     calibrate(trial, model, rng)
     require_same(trial, solve(trial, model), solve(trial, replace(model, ranks=pick(rng, (2, 3)))), "the ranks")
+
+
+@check(5, ["static", "run"], never=["parallel", "punches", "wall"])
+def same_stresses(trial, model, rng):
+    calibrate(trial, model, rng)
+    answer = solve(trial, model)
+    ours = answer.stresses()
+    require(ours[0] >= 0.98 * ours[1:].max() or answer.warned("stress"), "a probe exceeds the peak", str(ours))
+
+    def distance(other):
+        return np.abs(solve(trial, other).stresses() - ours).max() / ours.max()
+
+    error = distance(replace(changed(model, rng, variants.change_units), ranks=pick(rng, (1, 2, 3))))
+    same = error <= 1e-6 or error <= 30 * distance(changed(model, rng, variants.change_last_digits))
+    require(same, "the stresses change with the units or the ranks", f"by {error:.2g}")
+
+
+@check(5, ["static"], never=["plastic", "parallel"])
+def same_on_another_path(trial, model, rng):
+    for obstacle in model.obstacles.values():
+        obstacle.friction = 0
+    other = changed(model, rng)
+    other.options.update(static_path="arc_length")
+    if rng.random() < 0.5:
+        other.options.update(static_path="time", ts_max_time=model.frame.time)
+        there_and_back = Amplitude(table=[(0, 0), (0.3, 1.2), (0.6, 0.1), (0.6, 0.5), (1, 1)])
+        moved = [support for support in other.supports.values() if support.displacement is not None]
+        for driver in (*other.loads.values(), *other.obstacles.values(), *moved):
+            driver.amplitude = there_and_back
+
+    ends = [solve(trial, each).measures()["displacement"] for each in (model, other)]
+    error = np.linalg.norm(ends[1][0] - ends[0][0]) / ends[0][1]
+    require(
+        error <= (STATIC_CONTACT if model.obstacles else 1e-5), "an equilibrium depends on the path", f"{error:.2g}"
+    )
 
 
 @check(6, never=["parallel"])
@@ -333,7 +381,7 @@ def same_limit_when_reparametrized(trial, model, rng):
     compare_limits(trial, model, rng, change.__name__, lambda other, rng: variants.reparametrize(other, rng, change))
 
 
-@check(4, kinds=SHELLS, never=["plastic", "parallel"])
+@check(4, kinds=SHELLS, never=["plastic", "parallel", "laminate"])
 def same_below_the_yield_stress(trial, model, rng):
     calibrate(trial, model, rng)
     require_same(trial, solve(trial, model), solve(trial, replace(model, yield_stress=10)), "an unreached yield stress")
@@ -376,7 +424,7 @@ def with_library_host(model):
     return replace(model, solver_options={**model.solver_options, "executable": LIBRARY_HOST})
 
 
-@check(3, kinds=SHELLS, never=["plastic", "linear", "kept_from_buckling", "punches", "wall"])
+@check(3, kinds=SHELLS, never=["plastic", "linear", "kept_from_buckling", "punches", "wall", "laminate", "offset"])
 def same_with_a_law_of_ones_own(trial, model, rng):
     """Contact is left out, since its first penalty knows the built-in models."""
     calibrate(trial, model, rng)

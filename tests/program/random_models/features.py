@@ -193,6 +193,25 @@ def uneven_thickness(model, rng):
         part.thickness = model.thickness * pick(rng, (0.6, 1, 1.5))
 
 
+@feature(0.1, lambda model: surface(model) and not model.shape.closed and len(model.parts) < 3)
+def graded_mesh(model, rng):
+    model.options["grading"] = 2
+
+
+@feature(0.15, lambda model: model.shape.flat and surface(model))
+def laminate(model, rng):
+    model.fibres = np.append(rng.normal(size=2), 0)
+
+
+def has_one_top(model):
+    return not model.shape.webs
+
+
+@feature(0.12, lambda model: shell(model) and has_one_top(model))
+def offset(model, rng):
+    model.offset = rng.uniform(-0.5, 0.5) * model.thickness
+
+
 @feature(0.15)
 def reduced_quadrature(model, rng):
     model.options["quadrature"] = "reduced"
@@ -273,6 +292,11 @@ def moving_support(model, rng):
     root.displacement, root.amplitude = 0.02 * model.thickness * direction(model, rng), amplitude(model, rng)
 
 
+@feature(0.5, lambda model: model.has("moving_support") and model.kind != "bar")
+def turning_support(model, rng):
+    model.supports["root"].rotation = np.array([0, rng.uniform(-1, 1) * model.thickness, 0])
+
+
 @feature(0.4, lambda model: moving(model) and model.supports and not model.has("weak_supports"))
 def reactions(model, rng):
     model.options["reactions"] = True
@@ -283,7 +307,7 @@ def reactions(model, rng):
 
 def add_load(model, rng, kind):
     size = model.typical_force * rng.uniform(0.1, 1)
-    force = size * pick(rng, (-1, 1)) if kind == "pressure" else size * direction(model, rng)
+    force = size * pick(rng, (-1, 1)) if kind in ("pressure", "moment") else size * direction(model, rng)
     load = Load(kind, force / model.thickness if kind == "gravity" else force, spot(model, rng)[0])
     load.amplitude = amplitude(model, rng) if rng.random() < 0.7 else None
     model.loads[new_name(rng, model.loads)] = load
@@ -304,9 +328,20 @@ def edge_load(model, rng):
     add_load(model, rng, "edge")
 
 
+@feature(0.2, lambda model: loaded(model) and surface(model) and "tip" in model.shape.ends and has_one_top(model))
+def edge_moment(model, rng):
+    add_load(model, rng, "moment")
+
+
 @feature(1, lambda model: loaded(model) and not model.has("pressure", "point_load"))
 def body_load(model, rng):
     add_load(model, rng, pick(rng, ("gravity", "area")))
+
+
+@feature(0.2, loaded)
+def distribution(model, rng):
+    for load in model.loads.values():
+        load.distributed = load.type != "point"
 
 
 @feature(1, loaded)
@@ -387,7 +422,7 @@ def kept_from_buckling(model, rng):
     model.options["static_kinematics"] = "linear"
 
 
-@feature(0.2, lambda model: shell(model) and loaded(model))
+@feature(0.2, lambda model: shell(model) and loaded(model) and not model.has("laminate"))
 def plastic(model, rng):
     """The yield stress follows from a trial run, in `checks.calibrate`."""
     model.hardening = pick(rng, (0.05, 0.3))

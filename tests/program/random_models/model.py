@@ -53,16 +53,18 @@ class Support:
     place: object  # an end, "all" edges or a point
     displacement: np.ndarray = None
     amplitude: Amplitude = None
+    rotation: np.ndarray = None  # in degrees, about its centroid
 
 
 @dataclasses.dataclass
 class Load:
-    """An edge load acts on the tip, and a pressure on the skin, along its normal."""
+    """An edge load and a moment act on the tip, and a pressure on the skin, along its normal."""
 
     type: str
     force: object
     at: np.ndarray = None
     amplitude: Amplitude = None
+    distributed: bool = False  # whether it grows along x
 
 
 @dataclasses.dataclass
@@ -134,6 +136,8 @@ class Model:
     probes: dict = field(default_factory=dict)
     velocity: np.ndarray = None  # at the tip; it grows as x squared
 
+    fibres: np.ndarray = None  # the direction of a symmetric cross-ply
+    offset: float = 0  # along the normal of the shape
     yield_stress: float = None
     hardening: float = 0
     damping: float = 0  # times the duration
@@ -184,6 +188,8 @@ class Model:
 
     def force_of(self, load):
         """The force of a load on the undeformed model."""
+        if load.type == "moment":
+            return np.zeros(3)
         if load.type == "pressure":
             return load.force * sum(part.shape.areas()[1] for part in self.parts if part.skin)
         if load.type == "area":
