@@ -4,7 +4,7 @@
 #
 #   splinedyn static examples/clamped_tube.yaml
 geometry: {type: cylinder, radius: 1, length: 2, angle: 90}
-elements: [16, 4]
+elements: [16, 8]
 grading: 8
 grading_side: west
 thickness: 0.01

@@ -97,19 +97,12 @@ void complete_points(CheckedProblem& problem) {
 }
 
 /// On a built-in scalar model the two kinds of clamp are one. In format 1, every clamp held two rows.
-void settle_clamps(CheckedProblem& problem, const Warn& warn) {
+void settle_clamps(CheckedProblem& problem) {
   const bool alike = problem.theory.built_in() && problem.theory.components == 1;
   for (Support& support : problem.supports) {
     if (alike && support.type == Support::Type::clamped_rows) support.type = Support::Type::clamped;
     if (!alike && support.type == Support::Type::clamped && problem.began_in_format_1)
       support.type = Support::Type::clamped_rows;
-
-    const bool turns_far = support.rotation && norm(*support.rotation) > farthest_turn_of_a_clamp;
-    if (turns_far && support.type == Support::Type::clamped && problem.theory.is_shell()) {
-      support.type = Support::Type::clamped_rows;
-      warn(fmt::format("-{}_rotation exceeds {} degrees, so this support is taken as clamped_rows",
-                       prefix_of(support), farthest_turn_of_a_clamp));
-    }
   }
 }
 
@@ -124,7 +117,7 @@ CheckedProblem::CheckedProblem(const Problem& problem, const Warn& warn, const C
   check_model(*this);
   complete_points(*this);
   check_items(*this);
-  settle_clamps(*this, warn);
+  settle_clamps(*this);
   check_directions(*this);
 
   patches.resize(surface.patches, patches[0]);

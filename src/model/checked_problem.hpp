@@ -48,10 +48,6 @@ struct CheckedProblem : Problem {
 /// The z of a point that was given with fewer than three coordinates, which a line or a horizontal surface allows.
 inline constexpr double missing_coordinate = std::numeric_limits<double>::quiet_NaN();
 
-/// In degrees. `clamped` holds the slope along the undeformed normal, which a right angle would turn into the
-/// shell.
-inline constexpr double farthest_turn_of_a_clamp = 60;
-
 inline bool moves(const Support& support) { return support.displacement || support.rotation; }
 inline bool is_on_edges(const Load& load) {
   return load.type == Load::Type::edge || load.type == Load::Type::moment;

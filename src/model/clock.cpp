@@ -2,8 +2,9 @@
 
 #include <algorithm>
 
+#include "model/loads.hpp"
 #include "model/outline.hpp"
-#include "model/selection.hpp"
+#include "model/telling_points.hpp"
 
 namespace splinedyn::model {
 namespace {
@@ -12,32 +13,6 @@ namespace {
 constexpr double stretch_of_the_start = 0.5;
 constexpr double stretch_of_a_jump = 0.1;
 constexpr double steps_of_time = 1e14;
-
-/// Points at which a distributed load acts.
-std::vector<Point> points_under(const CheckedProblem& problem, const Load& load) {
-  constexpr int count = 9;
-  const geometry::Surface& surface = problem.surface;
-  std::vector<Point> points;
-  if (is_on_edges(load)) {
-    const std::vector<int> edges =
-        select_edges(surface, load.edges, option_of_edges(load), [](const std::string&) {});
-    for (int k = 0; k < count; ++k) {
-      const geometry::Edge& edge = surface.outer_edges[edges[k * edges.size() / count]];
-      points.push_back(surface.position(edge, edge.at((k + 0.5) / count)));
-    }
-    return points;
-  }
-
-  std::vector<const geometry::Piece*> pieces;
-  for (const geometry::Piece& piece : surface.pieces)
-    if (includes(load.edges, piece)) pieces.push_back(&piece);
-  for (int k = 0; k < count; ++k) {
-    const geometry::Piece& piece = *pieces[k * pieces.size() / count];
-    const geometry::Parameter at{(k + 0.5) / count, ((4 * k + 6) % count + 0.5) / count};
-    points.push_back(piece.mapping.position(piece.face && !piece.face->region.contains(at) ? piece.middle() : at));
-  }
-  return points;
-}
 
 /// Ascending, and apart.
 std::vector<std::array<double, 2>> merged(std::vector<std::array<double, 2>> intervals, double gap) {
@@ -54,12 +29,12 @@ std::vector<std::array<double, 2>> merged(std::vector<std::array<double, 2>> int
 
 }  // namespace
 
-std::vector<Amplitude> varying_amplitudes(const CheckedProblem& problem) {
+std::vector<Amplitude> varying_amplitudes(const CheckedProblem& problem, double end) {
   std::vector<Amplitude> all;
   for (const Load& load : problem.loads) {
     all.push_back(load.amplitude);
     if (!is_unsteady(load.distribution)) continue;
-    for (const Point& x : points_under(problem, load))
+    for (const Point& x : telling_points(problem, load, end))
       all.push_back({[&load, x](double time) { return load.distribution.at(x, time); },
                      load.distribution.landmarks, false, prefix_of(load) + "_distribution"});
   }
@@ -86,7 +61,7 @@ Clock Clock::through_time(const CheckedProblem& problem, double end) {
   clock.end_ = end;
 
   std::vector<double> turning_times;
-  for (const Amplitude& amplitude : varying_amplitudes(problem)) {
+  for (const Amplitude& amplitude : varying_amplitudes(problem, end)) {
     const Outline outline(amplitude, end, end);
     std::ranges::copy(outline.turns(notable), std::back_inserter(turning_times));
     std::ranges::copy(outline.jumps(notable, sudden * end), std::back_inserter(clock.jumps_));

@@ -51,7 +51,7 @@ class Clock {
   std::vector<double> turns_;
 };
 
-/// All that varies in time: amplitudes, paths, and the distributions at a few points.
-std::vector<Amplitude> varying_amplitudes(const CheckedProblem& problem);
+/// All that varies up to that time: amplitudes, paths, and the distributions at a few telling points.
+std::vector<Amplitude> varying_amplitudes(const CheckedProblem& problem, double end);
 
 }  // namespace splinedyn::model

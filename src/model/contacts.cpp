@@ -212,6 +212,13 @@ double Contacts::largest_penetration() const {
   return mpi::max(model_.comm(), depth);
 }
 
+bool Contacts::is_near_sphere(const Point& x, double time, double distance) const {
+  return std::ranges::any_of(items_, [&](const Item& item) {
+    return item.obstacle.shape == Shape::sphere &&
+           item.obstacle.gap(x - item.obstacle.at - offset(item, time)).first < distance;
+  });
+}
+
 double Contacts::recent_energy() {
   std::vector<double> energies;
   for (Item& item : items_) {

@@ -43,6 +43,9 @@ class Contacts final : public terms::Term {
   /// The most that the springs have held in the steps since the last call.
   double recent_energy();
 
+  /// Whether a place in space lies within a distance of a sphere. It does not communicate.
+  bool is_near_sphere(const Point& x, double time, double distance) const;
+
   // For statics.
   /// The share by which the penalty falsifies the forces or the displacement u. `stiffer` is what u would be with
   /// a penalty that is larger by the small share `raise`.

@@ -6,11 +6,11 @@
 #include "kernel/integrals.hpp"
 #include "model/clock.hpp"
 #include "model/contacts.hpp"
-#include "model/probes.hpp"
 #include "model/loads.hpp"
 #include "model/material.hpp"
 #include "model/method.hpp"
 #include "model/prescribed_motion.hpp"
+#include "model/probes.hpp"
 #include "model/reactions.hpp"
 
 namespace splinedyn::model {

@@ -10,6 +10,7 @@
 #include "model/mass_choice.hpp"
 #include "model/memory.hpp"
 #include "model/selection.hpp"
+#include "model/support_motion.hpp"
 #include "model/supports.hpp"
 #include "space/edge_trace.hpp"
 
@@ -71,6 +72,24 @@ void warn_of_deviation(const CheckedProblem& problem, const Warn& warn) {
   }
 }
 
+void warn_of_offsets(const CheckedProblem& problem, const Warn& warn) {
+  constexpr double most_share = 0.05;
+  for (int p = 0; p < std::ssize(problem.surface.pieces); ++p) {
+    const double offset = std::abs(problem.section_of(p).offset());
+    if (offset == 0) continue;
+    const geometry::Piece& piece = problem.surface.pieces[p];
+    const Jet<Point> x = piece.mapping.jet(piece.middle());
+    const Point normal = unit(cross(x.u, x.v));
+    const double curvature =
+        std::max(std::abs(dot(x.uu, normal)) / dot(x.u, x.u), std::abs(dot(x.vv, normal)) / dot(x.v, x.v));
+    if (offset * curvature > most_share)
+      return warn(
+          fmt::format("the offset of patch {} is {:.2g} of its radius, and its results are off by as much or "
+                      "more; draw the middle surface",
+                      piece.patch, offset * curvature));
+  }
+}
+
 /// Whether the position is one of the fields of the space, and with it every rigid motion.
 bool holds_geometry(const CheckedProblem& problem, const space::Space& space) {
   const auto holds_its_mapping = [](const space::PieceSpace& piece) {
@@ -109,10 +128,26 @@ Discretization::Discretization(MPI_Comm comm, const Problem& problem, const Mode
     make_space(comm, mesh);
   }
 
+  settle_turned_clamps();
+  warn_of_offsets(problem_, warn_);
   scheme_ = choose_scheme(problem_, *space_, has_inertia(settings.purpose), warn_);
   constraints_ = make_constraints(problem_, edges_, mesh.derivatives, *space_, test());
   if (constraints_.count() == space_->size())
     throw option_error("elements", "the supports fix every coefficient of so coarse a mesh");
+}
+
+void Discretization::settle_turned_clamps() {
+  for (int s = 0; s < std::ssize(problem_.supports); ++s) {
+    Support& support = problem_.supports[s];
+    if (!support.rotation) continue;
+    const double farthest = farthest_turn(*this, s);
+    if (norm(*support.rotation) <= farthest) continue;
+    support.type = Support::Type::clamped_rows;
+    warn_(
+        fmt::format("-{}_rotation exceeds the {:.2g} degrees that clamped can turn on this mesh, so this support "
+                    "is taken as clamped_rows",
+                    prefix_of(support), farthest));
+  }
 }
 
 void Discretization::make_space(MPI_Comm comm, const Mesh& mesh) {

@@ -53,12 +53,13 @@ class Discretization {
 
  private:
   void make_space(MPI_Comm comm, const Mesh& mesh);
+  void settle_turned_clamps();
 
   CheckedProblem problem_;
   Warn warn_;
   std::vector<std::vector<int>> edges_;
-  std::vector<geometry::Mapping>
-      moved_;  ///< the pieces without their gaps and with their imperfection, if need be
+  /// The pieces without their gaps and with their imperfection, if need be.
+  std::vector<geometry::Mapping> moved_;
   std::unique_ptr<space::Space> space_;
   mass::MassScheme scheme_;
   constraints::Constraints constraints_;

@@ -35,16 +35,20 @@ double factor_at_start(const Load& load, const Point& x) {
   return load.distribution.at ? load.distribution.at(x, 0) : 1;
 }
 
+spline::Rule rule_along(const Discretization& model, const Load& load, const geometry::Edge& edge) {
+  const bool is_fine = load.distribution.at && load.distribution.steady && model.problem().surface.dimension == 2;
+  return space::edge_rule(model.space(), edge, {}, is_fine ? points_for_a_distribution : 0);
+}
+
 /// Calls visit(edge, t, length) for the quadrature points of all ranks.
 template <class Visit>
 void for_each_edge_point(const Discretization& model, const Load& load, const Visit& visit) {
   const geometry::Surface& surface = model.problem().surface;
-  const bool is_fine = load.distribution.at && load.distribution.steady && surface.dimension == 2;
+
   for (const int e : select_edges(surface, load.edges, option_of_edges(load), model.warn())) {
     const geometry::Edge& edge = surface.outer_edges[e];
     const double width = model.problem().section_of(edge.piece).data().width;
-    for (const spline::Node& node :
-         space::edge_rule(model.space(), edge, {}, is_fine ? points_for_a_distribution : 0))
+    for (const spline::Node& node : rule_along(model, load, edge))
       visit(edge, node.at, node.weight * width * space::edge_speed(model.space(), edge, node.at));
   }
 }
@@ -149,8 +153,49 @@ LiveLoad live_surface_load(const Discretization& model, const Load& load, space:
   return {std::move(term), distribute};
 }
 
-/// Compares the quadrature of each element with a far finer one.
-void warn_of_roughness(const Discretization& model, const Load& load) {
+/// `sums` are of what the quadrature misses, and of the load.
+void warn_of_roughness(const Discretization& model, const Load& load, const std::array<double, 2>& sums) {
+  const std::string option = prefix_of(load) + "_distribution";
+  if (sums[1] == 0 && load.distribution.steady)
+    model.warn()(fmt::format("-{} is zero at every point of the mesh, so this load does nothing", option));
+  else if (sums[0] > 0.01 * sums[1])
+    model.warn()(
+        fmt::format("-{} is too rough for the mesh, which may miss {:.0f} % of the load; refine -{}, or let its "
+                    "jumps lie between elements",
+                    option, 100 * std::min(1.0, sums[0] / sums[1]), model.problem().mesh_option(0)));
+}
+
+/// Compares the quadrature of each edge with a far finer one.
+void check_along_edges(const Discretization& model, const Load& load) {
+  constexpr int finer = 16;
+  const geometry::Surface& surface = model.problem().surface;
+  std::array<double, 2> sums{};
+  mpi::together(model.comm(), [&] {
+    for (const int e : select_edges(surface, load.edges, option_of_edges(load), model.warn())) {
+      const geometry::Edge& edge = surface.outer_edges[e];
+      const auto part = [&](double t, double weight) {
+        return weight * space::edge_speed(model.space(), edge, t) *
+               factor_at_start(load, surface.position(edge, t));
+      };
+      const spline::Rule rule = rule_along(model, load, edge);
+      double miss = 0;
+      for (const spline::Node& node : rule) miss -= part(node.at, node.weight);
+
+      std::vector<double> cuts;
+      for (std::size_t k = 1; k < rule.size(); ++k) cuts.push_back((rule[k - 1].at + rule[k].at) / 2);
+      for (const spline::Node& node : space::edge_rule(model.space(), edge, cuts, finer)) {
+        const double fine = part(node.at, node.weight);
+        miss += fine;
+        sums[1] += std::abs(fine);
+      }
+      sums[0] += std::abs(miss);
+    }
+  });
+  warn_of_roughness(model, load, sums);
+}
+
+/// Likewise that of each element.
+void check_over_surface(const Discretization& model, const Load& load) {
   constexpr double most_elements = 5000;
   if (model.elements() > most_elements * mpi::size_of(model.comm())) return;
 
@@ -189,15 +234,7 @@ void warn_of_roughness(const Discretization& model, const Load& load) {
     });
   });
   mpi::sum(model.comm(), sums);
-
-  const std::string option = prefix_of(load) + "_distribution";
-  if (sums[1] == 0 && load.distribution.steady)
-    model.warn()(fmt::format("-{} is zero at every point of the mesh, so this load does nothing", option));
-  else if (sums[0] > 0.01 * sums[1])
-    model.warn()(
-        fmt::format("-{} is too rough for the mesh, which may miss {:.2g} % of the load; refine -{}, or let its "
-                    "jumps lie between elements",
-                    option, 100 * std::min(1.0, sums[0] / sums[1]), model.problem().mesh_option(0)));
+  warn_of_roughness(model, load, sums);
 }
 
 }  // namespace
@@ -242,7 +279,9 @@ void check_load(const Discretization& model, const Load& load) {
   else if (load.type == Load::Type::point || load.type == Load::Type::edge)
     concentrated_load(model, load);
   else if (load.distribution.at)
-    warn_of_roughness(model, load);
+    check_over_surface(model, load);
+  if (load.distribution.at && is_on_edges(load) && model.problem().surface.dimension == 2)
+    check_along_edges(model, load);
   if (acts_along_normal(model.problem(), load)) pressure_signs(model.problem().surface, load, model.warn());
 }
 

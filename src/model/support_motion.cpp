@@ -16,12 +16,13 @@ AffineField about(const Point& centre, const std::function<Point(const Point&)>&
 }
 
 /// In radians.
-double angle_of(const Support& support, double amplitude) {
+double angle_of(const Support& support, double amplitude, double farthest) {
   const double degrees = amplitude * norm(*support.rotation);
-  if (support.type == Support::Type::clamped && std::abs(degrees) > 1.001 * farthest_turn_of_a_clamp)
-    throw option_error(prefix_of(support) + "_rotation",
-                       "its amplitude turns this support beyond {} degrees, which needs the type clamped_rows",
-                       farthest_turn_of_a_clamp);
+  if (std::abs(degrees) > 1.001 * farthest)
+    throw option_error(
+        prefix_of(support) + "_rotation",
+        "its amplitude turns this support beyond {:.2g} degrees, which on this mesh needs the type clamped_rows",
+        farthest);
   return radians_of_a_degree * degrees;
 }
 
@@ -45,11 +46,40 @@ std::vector<SupportMotion> motions_of(const Discretization& model, int support, 
   const AffineField second =
       about(centre, [&](const Point& arm) { return cross(rotation, cross(rotation, arm)); });
   const double whole = norm(rotation);
+  const auto angle = [&own, farthest = farthest_turn(model, support)](double a) {
+    return angle_of(own, a, farthest);
+  };
+  motions.push_back({MotionPart::sine, first, [=](double a) { return std::sin(angle(a)) / whole; }});
   motions.push_back(
-      {MotionPart::sine, first, [&own, whole](double a) { return std::sin(angle_of(own, a)) / whole; }});
-  motions.push_back({MotionPart::versine, second,
-                     [&own, whole](double a) { return 2 * std::pow(std::sin(angle_of(own, a) / 2) / whole, 2); }});
+      {MotionPart::versine, second, [=](double a) { return 2 * std::pow(std::sin(angle(a) / 2) / whole, 2); }});
   return motions;
+}
+
+/// The false stress is about p^2 d tan(angle) / (12 h) of that from the moment.
+double farthest_turn(const Discretization& model, int support) {
+  constexpr double false_share = 0.02;
+  constexpr double at_most = 60;
+  const CheckedProblem& problem = model.problem();
+  if (problem.supports[support].type != Support::Type::clamped || !problem.theory.is_shell())
+    return std::numeric_limits<double>::infinity();
+
+  double farthest = at_most;
+  for (const int e : model.supported_edges()[support]) {
+    const geometry::Edge& edge = problem.surface.outer_edges[e];
+    const space::PieceSpace& piece = model.space().piece(edge.piece);
+    const std::optional<Side> side = geometry::side_under(edge.curve);
+    for (const spline::Node& node : spline::gauss(5)) {
+      const std::array<double, 2> lengths = space::element_lengths(piece, edge.curve.at(edge.at(node.at)));
+      for (int d = 0; d < 2; ++d) {
+        if (side && d == geometry::along(*side)) continue;
+        const double tangent =
+            false_share * 12 * lengths[d] /
+            (std::pow(piece.basis(d).degree(), 2) * problem.section_of(edge.piece).data().thickness);
+        farthest = std::min(farthest, std::atan(tangent) / radians_of_a_degree);
+      }
+    }
+  }
+  return farthest;
 }
 
 Point centre_of(const Discretization& model, int support) {

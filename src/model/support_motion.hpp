@@ -28,6 +28,10 @@ struct SupportMotion {
 /// With `linear`, and on a scalar model, a rotation is taken to first order. The model must outlive them.
 std::vector<SupportMotion> motions_of(const Discretization& model, int support, bool linear);
 
+/// In degrees, for a support of the type `clamped` on a shell. That holds the slope along the undeformed normal.
+/// Once it has turned, its moment puts a false force into the first elements, which grows as those get shorter.
+double farthest_turn(const Discretization& model, int support);
+
 /// Its point, or the centroid of its edges.
 Point centre_of(const Discretization& model, int support);
 

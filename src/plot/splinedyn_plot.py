@@ -33,7 +33,8 @@ def read_table(path: pathlib.Path) -> Table:
         rows = [row for row in csv.reader(line for line in file if not line.startswith("#")) if row]
     if len(rows) < 2 or any(len(row) != len(rows[0]) for row in rows):
         raise PlotError(f"{path}: this is not a table with rows of one length")
-    return {name: [row[k] for row in rows[1:]] for k, name in enumerate(rows[0])}
+    # An apostrophe keeps a spreadsheet from reading text as a formula.
+    return {name: [row[k].removeprefix("'") for row in rows[1:]] for k, name in enumerate(rows[0])}
 
 
 def numbers(table: Table, name: str) -> Any:
@@ -158,6 +159,9 @@ def plot_convergence(figure: Figure, options: Options) -> None:
         axes.set_yscale("log")
     if places.dtype == float and places.min() > 0:
         axes.set_xscale("log", base=2)
+        ticks = np.unique(places)[:: 1 + len(set(places)) // 12]
+        axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+        axes.set_xticks([], minor=True)
     finish(axes, x, y.replace("_", " "), list(curves) if len(swept) > 1 else [])
 
 
@@ -206,6 +210,8 @@ def plot_shape(figure: Figure, options: Options, colour: str = "displacement") -
         raise PlotError(f"the frames are numbered 0 to {len(frames) - 1}")
     whole = options.folder / frames[options.frame]
     cells, colours = [], []
+    if len(options.columns or []) > 1:
+        raise PlotError("a shape is coloured by one field; give one to --columns")
     colour = (options.columns or [colour])[0]
     files = [whole.parent / entry.attrib["Source"] for entry in ElementTree.parse(whole).iter("Piece")]
     for piece in (read_piece(entry) for file in files for entry in ElementTree.parse(file).iter("Piece")):

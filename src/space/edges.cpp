@@ -42,6 +42,12 @@ spline::Rule edge_rule(const Space& space, const Edge& edge, std::vector<double>
   return spline::composite(spline::gauss(std::max(points, basis.degree() + 1)), breaks);
 }
 
+std::array<double, 2> element_lengths(const PieceSpace& piece, const Parameter& at) {
+  const Jet<Point> x = piece.geometry().jet(at);
+  const std::array<int, 2> span = piece.span_at(at);
+  return {norm(x.u) * piece.basis(0).span_length(span[0]), norm(x.v) * piece.basis(1).span_length(span[1])};
+}
+
 double edge_speed(const Space& space, const Edge& edge, double t) {
   const geometry::CurvePoint point = edge.curve.point(t);
   return norm(geometry::derivative(space.piece(edge.piece).geometry().jet(point.at), point.along));

@@ -20,6 +20,9 @@ std::vector<double> knots_inside(const Space& space, const geometry::Edge& edge,
 spline::Rule edge_rule(const Space& space, const geometry::Edge& edge, std::vector<double> cuts = {},
                        int points = 0);
 
+/// Those of the element at a point, in its two directions.
+std::array<double, 2> element_lengths(const PieceSpace& piece, const Parameter& at);
+
 /// The length of an edge per unit of its parameter.
 double edge_speed(const Space& space, const geometry::Edge& edge, double t);
 

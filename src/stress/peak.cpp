@@ -2,7 +2,10 @@
 
 #include <algorithm>
 
+#include "core/jet_algebra.hpp"
 #include "core/mpi.hpp"
+#include "space/edges.hpp"
+#include "stress/blind_spots.hpp"
 
 namespace splinedyn::stress {
 namespace {
@@ -21,7 +24,9 @@ struct Finding {
   Place place{};
   space::Parameter at{};
   double value = 0, rank = -1;
-  double bound = 0;  ///< that value, and the largest error among the points
+  double bound = 0;                                        ///< that value, and the largest error among the points
+  double least = std::numeric_limits<double>::infinity();  ///< of the stresses
+  double middle = 0;                                       ///< the stress of the middle surface at the largest
 
   auto order() const { return std::tie(place.piece, place.span[1], place.span[0], place.cell); }
 };
@@ -35,7 +40,7 @@ Finding search(const Recovery& recovery, const Samples& samples, const Place& pl
   const model::DiscreteModel& model = recovery.model();
   const SectionReader& section = recovery.section(place.piece);
   Finding found{place};
-  double error = 0;
+  double error = 0, least = found.least;
   for (const Estimate& estimate : recovery.on_lattice(samples, place, parts, Rivals::with)) {
     Jet<Point> x{};
     if (model.problem().theory.is_shell())
@@ -45,10 +50,38 @@ Finding search(const Recovery& recovery, const Samples& samples, const Place& pl
     error = std::fmax(error, std::abs(section.state(estimate.rival, x).reached - state.reached));
     if (const double rank = state.reached * (1 + physics::weight_of_flow * state.plastic_strain);
         rank > found.rank * (1 + tie))
-      found = {place, estimate.at, state.reached, rank};
+      found = {.place = place,
+               .at = estimate.at,
+               .value = state.reached,
+               .rank = rank,
+               .middle = std::sqrt(physics::mises_squared(state.stress[1]))};
+    least = std::fmin(least, state.reached);
   }
   found.bound = found.value + error;
+  found.least = least;
   return found;
+}
+
+/// A rounded kink lacks a share of what the stress changes by over an element beside it. Collective.
+void allow_for_kinks(const model::Discretization& model, std::vector<Finding>& findings) {
+  constexpr double rounded_off = 0.4;
+  for (const int element : elements_with_kinks(model)) {
+    const auto distance = [&](const Finding& finding) { return std::abs(finding.place.span[0] - element); };
+    double change = 0;
+    for (const Finding& finding : findings)
+      if (distance(finding) <= 1) change = std::max(change, finding.value - finding.least);
+    change = mpi::max(model.comm(), change);
+    for (Finding& finding : findings)
+      if (distance(finding) <= 1) finding.bound = std::max(finding.bound, finding.value + rounded_off * change);
+  }
+}
+
+void allow_for_holes(const model::Discretization& model, std::vector<Finding>& findings) {
+  const std::map<ElementKey, double> misses = misses_at_holes(model);
+  for (Finding& finding : findings)
+    if (const auto miss = misses.find({finding.place.piece, finding.place.span[0], finding.place.span[1]});
+        miss != misses.end())
+      finding.bound = std::max(finding.bound, finding.value * (1 + miss->second));
 }
 
 /// The first of those of all ranks that have the most of something. Collective.
@@ -71,16 +104,33 @@ double noise_of(const model::Discretization& model, Vec u) {
   return young * (1e-7 * petsc::largest_entry(u) / problem.surface.size + 1e-14);
 }
 
-double element_size_at(const space::PieceSpace& piece, const Finding& finding) {
-  const Jet<Point> x = piece.geometry().jet(finding.at);
-  return std::hypot(norm(x.u) * piece.basis(0).span_length(finding.place.span[0]),
-                    norm(x.v) * piece.basis(1).span_length(finding.place.span[1]));
+/// Collective.
+Spot spot_of(const model::DiscreteModel& model, Vec u, const Peak& peak, const Finding& finding) {
+  const space::Space& space = model.space();
+  const int piece = finding.place.piece;
+  std::array<double, 3> displacement{};
+  for (int c = 0; c < 3 && space.components() == 3; ++c) {
+    Point direction{};
+    direction[c] = 1;
+    space::Functional value;
+    add_work(value, space, space::Test::galerkin, piece, finding.at, constant_one, direction);
+    displacement[c] = space::LocalFunctional(space, value)(petsc::Read(u).data());
+  }
+  mpi::sum(model.comm(), displacement);
+
+  const auto [along_u, along_v] = space::element_lengths(space.piece(piece), finding.at);
+  return {.piece = piece,
+          .at = peak.at,
+          .moved = peak.at + Point{displacement[0], displacement[1], displacement[2]},
+          .time = model.regime()->clock.position(peak.time),
+          .distance = std::hypot(along_u, along_v),
+          .is_stretched = finding.middle > 0.2 * finding.value};
 }
 
 }  // namespace
 
 Peak find_peak(const Recovery& recovery, Vec u, double time) {
-  const model::DiscreteModel& model = recovery.model();
+  model::DiscreteModel& model = recovery.model();
   const Samples samples = recovery.sample(u);
   const int parts = parts_for(model.elements());
   std::vector<Finding> findings;
@@ -94,6 +144,8 @@ Peak find_peak(const Recovery& recovery, Vec u, double time) {
     if (finding.place.piece == rough.piece && near.contains(finding.place.span[0], finding.place.span[1]))
       finding = search(recovery, samples, finding.place, fine_parts);
 
+  allow_for_kinks(model, findings);
+  allow_for_holes(model, findings);
   const Finding best = foremost(model.comm(), findings, &Finding::rank);
   const Finding doubtful = foremost(model.comm(), findings, &Finding::bound);
   const geometry::Surface& surface = model.problem().surface;
@@ -105,10 +157,12 @@ Peak find_peak(const Recovery& recovery, Vec u, double time) {
   if (!(peak.value > noise_of(model, u))) return peak;
 
   peak.error = std::max(0.0, doubtful.bound / best.value - 1);
-  const bool has_yielded = best.rank > best.value;
-  if (peak.error > error_of_a_singularity && !has_yielded)
-    peak.singularity =
-        singularity_near(model, peak.at, element_size_at(model.space().piece(best.place.piece), best));
+  if (const bool has_yielded = best.rank > best.value; has_yielded) return peak;
+
+  // The cusp at these may lie in the middle of an element, and look smooth.
+  const Singularity near_by = singularity_near(model, spot_of(model, u, peak, best));
+  if (peak.error > error_of_a_singularity || near_by == Singularity::sphere || near_by == Singularity::pole)
+    peak.singularity = near_by;
   return peak;
 }
 
@@ -119,6 +173,11 @@ void warn_of_peak(const model::Discretization& model, const Peak& peak) {
         fmt::format("the peak stress of {:.4g} near {} lies at {}, where the stress is singular and grows as the "
                     "mesh is refined; read it some way off",
                     peak.value, place(peak.at), singularity_names[static_cast<int>(peak.singularity)]));
+  else if (peak.error > doubtful_error && peak.haste > peak.error / 2)
+    model.warn()(
+        fmt::format("the peak stress of {:.4g} passes within a few steps, and may be off by {:.0f} %; a lower "
+                    "-ts_safety looks at it more often",
+                    peak.value, 100 * peak.error));
   else if (peak.error > doubtful_error)
     model.warn()(
         fmt::format("the mesh has not resolved the stress near {}, so the peak of {:.4g} may be off by {:.0f} % "

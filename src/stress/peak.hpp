@@ -17,6 +17,7 @@ struct Peak {
   double error = 0;  ///< a share of the value
   Point doubt{};     ///< where the stress is least certain to be below it
   Singularity singularity = Singularity::none;
+  double haste = 0;  ///< the part of the error that stems from the steps which a run has not looked at
 };
 
 /// Collective.

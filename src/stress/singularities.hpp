@@ -1,11 +1,23 @@
 // The points of a model at which the exact stress has no bound.
 #pragma once
 
-#include "model/discretization.hpp"
+#include "model/discrete_model.hpp"
 
 namespace splinedyn::stress {
 
-enum class Singularity { none, point_load, point_support, inner_corner, blunt_corner, end_of_support, foot };
+/// Checkpoints hold their numbers.
+enum class Singularity {
+  none,
+  point_load,
+  point_support,
+  inner_corner,
+  blunt_corner,
+  end_of_support,
+  foot,
+  held_corner,
+  pole,
+  sphere
+};
 
 inline constexpr std::array singularity_names{"",
                                               "a point load",
@@ -13,9 +25,22 @@ inline constexpr std::array singularity_names{"",
                                               "a re-entrant corner",
                                               "a blunt corner of a support",
                                               "the end of a support",
-                                              "the end of a joint"};
+                                              "the end of a joint",
+                                              "a corner of a held and a free edge",
+                                              "a pole of the fibres",
+                                              "the touch of a sphere"};
 
-/// One that lies within a distance of a point, if any. Nothing here communicates.
-Singularity singularity_near(const model::Discretization& model, const Point& at, double distance);
+/// Where a peak lies.
+struct Spot {
+  int piece;
+  Point at;
+  Point moved;        ///< the same point in the deformed state
+  double time;        ///< that of the terms
+  double distance;    ///< the size of its element
+  bool is_stretched;  ///< whether a fair share of its stress is in the middle surface
+};
+
+/// One that lies within its distance, if any. Nothing here communicates.
+Singularity singularity_near(model::DiscreteModel& model, const Spot& spot);
 
 }  // namespace splinedyn::stress

@@ -3,14 +3,13 @@
 import pathlib
 import re
 import subprocess
-import xml.etree.ElementTree as ElementTree
 
 import numpy as np
 import pytest
 
 import cad
 from fields import frames, plot, read_grid
-from harness import CYLINDER, EXAMPLES, EXECUTABLE, UNIT_BEAM, UNIT_SQUARE
+from harness import CYLINDER, EXAMPLES, EXECUTABLE, ROOT, UNIT_BEAM, UNIT_SQUARE, own_scratch
 
 
 @pytest.mark.parametrize("case", sorted(EXAMPLES.glob("*.yaml")), ids=lambda case: case.stem)
@@ -21,6 +20,18 @@ def test_example(program, case):
     brief = dict(ts_max_steps=60, static_steps=1, static_kinematics="linear", eps_nev=3)
     last = frames(program(command, case, **brief, ranks=2))[-1]
     assert np.abs(last["mode_shape" if command in ("modes", "buckle") else "displacement"]).max() > 0
+
+
+@pytest.mark.parametrize("page", ["stresses", "laminates", "paths", "buckling", "loads"])
+def test_commands_of_the_manual_run_as_typed(tmp_path, page):
+    (tmp_path / "examples").symlink_to(EXAMPLES)
+    commands = re.findall(r"^    (splinedyn.*)", (ROOT / "docs" / f"{page}.md").read_text(), re.MULTILINE)
+    assert commands
+    for name, *words in map(str.split, commands):
+        with own_scratch() as environment:
+            words = [pathlib.Path(EXECUTABLE).with_name(name), *words]
+            process = subprocess.run(words, cwd=tmp_path, env=environment, capture_output=True, text=True)
+        assert process.returncode == 0, process.stderr
 
 
 def test_fields_hold_the_solution_on_every_rank(program):

@@ -111,6 +111,10 @@ def test_travelling_edge_load(program):
 def test_bad_distributions(program):
     options = dict(UNIT_SQUARE, bc_all="clamped", load_q_type="area", load_q_force=1, elements=4)
     assert "too rough" in program("static", **options, load_q_distribution="x < 0.3")["warnings"][0]
+    edge = dict(
+        options, bc_east="free", load_q_type="edge", load_q_side="east", load_q_distribution="abs(y - 0.3) < 0.02"
+    )
+    assert "too rough" in program("static", **edge, ranks=2)["warnings"][0]
     assert "does nothing" in program("static", **options, load_q_distribution="x > 5")["warnings"][0]
     assert (
         "load_q_distribution"
@@ -144,7 +148,7 @@ def test_turned_beam(program):
     assert result["reaction_moments"] == pytest.approx({"west_y": 2, "east_y": 4})
 
 
-@pytest.mark.parametrize("degrees, options", [(50, {}), (200, dict(ranks=2)), (50, dict(geometry_fit="on", degree=3))])
+@pytest.mark.parametrize("degrees, options", [(10, {}), (200, dict(ranks=2)), (10, dict(geometry_fit="on", degree=3))])
 def test_turned_clamp_carries_a_strip_around(program, degrees, options):
     axis = np.array([1, 2, 2]) / 3
     turned = dict(
@@ -154,7 +158,15 @@ def test_turned_clamp_carries_a_strip_around(program, degrees, options):
     arm, angle = np.array([1, 0, 0]), np.radians(degrees)
     expected = np.sin(angle) * np.cross(axis, arm) + (1 - np.cos(angle)) * np.cross(axis, np.cross(axis, arm))
     assert result["probes"]["tip"] == pytest.approx(expected + (0.1, 0, 0), abs=1e-6)
-    assert ["clamped_rows" in warning for warning in result["warnings"]] == [True] * (degrees > 60)
+    assert ["clamped_rows" in warning for warning in result["warnings"]] == [True] * (degrees > 10)
+
+
+@pytest.mark.parametrize("degrees, grading", [(45, 1), (45, 8), (8, 1), (1, 8)])
+def test_a_turn_of_the_clamp_changes_no_stress(program, degrees, grading):
+    options = dict(STRIP, degree=3, **END_MOMENT, load_m_force=0.1, grading=grading, grading_side="west")
+    result = program("static", **options, bc_west_rotation=(0, degrees, 0), static_steps=2)
+    assert result["peak_von_mises"]["value"] == pytest.approx(6000, rel=0.025 if degrees < 10 else 1e-3)
+    assert any("clamped_rows" in warning for warning in result["warnings"]) == (degrees > 10)
 
 
 def test_twisted_tube(program):

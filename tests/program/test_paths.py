@@ -57,6 +57,28 @@ def test_arc_does_not_depend_on_the_size_of_the_load(program):
     assert "arc_length" in program("static", ROOF, elements=4, static_path="load", status=3).error
 
 
+def test_arc_ends_at_its_displacement(program):
+    options = dict(elements=4, static_max_displacement=5, output_frames=0)
+    end = program("static", ROOF, **options)
+    assert end["probes"]["centre"][0] == pytest.approx(-5, rel=2e-4)
+    modes = program("modes", ROOF, **options, modes_preload=True, material_density=1e-9, eps_nev=1)
+    assert f"load factor {end['load_factor']:.6g}" in modes["warnings"][0]
+
+    punch = dict(
+        contact_p_type="sphere", contact_p_radius=100, contact_p_at=(2640, 0, 0), contact_p_displacement=(-30, 0, 0)
+    )
+    assert "let go" in program("static", ROOF, elements=4, load_centre_force=(0, 0, 0), **punch, status=3).error
+
+
+def test_local_pulse_in_a_distribution_is_found(program):
+    options = dict(STRIP, elements=(20, 1), degree=3, material_yield=1e4, material_hardening=1e5, static_path="time")
+    options.update(ts_max_time=1, static_steps=1, load_p_type="area", load_p_force=(0, 0, -15))
+    place, pulse = "(0.3 < x < 0.35)", "(0.42 < t < 0.48)"
+    apart = program("static", **options, load_p_distribution=place, load_p_amplitude=pulse)["probes"]["tip"]
+    joined = program("static", **options, load_p_distribution=f"{place} * {pulse}")["probes"]["tip"]
+    assert apart[2] < -1e-3 and joined == pytest.approx(apart, rel=0.01, abs=1e-9)
+
+
 def test_elastica_from_an_imperfection(program):
     """The tip turns by 60 degrees at 1.1517 times Euler's load, as Timoshenko and Gere have it."""
     modes = program("buckle", **dict(COLUMN, elements=(20, 1)), eps_nev=1)
@@ -212,6 +234,35 @@ def test_plate_lies_on_a_floor(program, gap, ranks):
     assert result["probes"]["tip"] == pytest.approx([0, 0, -gap], abs=1e-4)
     lifted = program("static", **LOOSE, **floor, load_g_type="gravity", load_g_force=(0, 0, 10), status=3)
     assert "unsupported but for its obstacles" in lifted.error
+
+
+WEIGHT = dict(load_g_type="gravity", load_g_force=(0, 0, -10))
+
+
+@pytest.mark.parametrize("drop, ranks", [(0, 1), (0.1, 2)])
+def test_sheet_falls_and_tilts_onto_rough_rollers(program, drop, ranks):
+    rollers = dict(**roller("a", 0.25, -0.05 - drop), **roller("b", 0.625, -0.052 - drop))
+    rough = dict(contact_a_friction=0.3, contact_b_friction=0.3)
+    light = dict(WEIGHT, load_g_force=(0, 0, -1))
+    history = program("static", **LOOSE, **rollers, **rough, **light, static_steps=2, ranks=ranks).history
+    assert [history["contact_a_z"][-1], history["contact_b_z"][-1]] == pytest.approx([1 / 30, 2 / 30], abs=3e-4)
+
+
+def test_sheet_rests_only_on_a_slope_that_holds_it(program):
+    slope = dict(LOOSE, elements=(2, 1), contact_f_type="plane", contact_f_at=(0, 0, 0), contact_f_normal=(0.1, 0, 1))
+    held = program("static", **slope, **WEIGHT, contact_f_friction=0.5, static_steps=1)
+    assert held["probes"]["tip"][2] == pytest.approx(-0.1, rel=0.02)
+    assert held.history["contact_f_z"][-1] == pytest.approx(1, rel=1e-3)
+    assert "slide" in program("static", **slope, **WEIGHT, contact_f_friction=0.05, status=3).error
+
+
+def test_friction_works_both_ways(program):
+    floor = dict(contact_f_type="plane", contact_f_at=(0, 0, 0), contact_f_normal=(0, 0, 1), contact_f_friction=0.3)
+    grip = dict(bc_e_type="fix_x", bc_e_side="east", bc_e_displacement=(0.1, 0, 0), bc_e_amplitude="1 - abs(t - 1)")
+    options = dict(LOOSE, elements=(4, 1), static_path="time", ts_max_time=2)
+    assert program("static", **options, **floor, **grip, **WEIGHT).history["friction_work"][-1] == pytest.approx(
+        0.06, rel=0.02
+    )
 
 
 @pytest.mark.parametrize("friction", [0, 0.2])

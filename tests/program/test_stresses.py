@@ -157,6 +157,44 @@ def test_singular_points_are_named(program):
     assert pulled["peak_von_mises"]["value"] == pytest.approx(1e5) and not doubts(pulled)
 
 
+PULLED = dict(geometry_type="rectangle", geometry_size=(1, 1), thickness=0.01, **STEEL, bc_west="clamped")
+PULLED.update(load_p_type="edge", load_p_side="east", load_p_force=(1, 0, 0))
+BALL = dict(PRESSED_SQUARE, model="shell", thickness=0.01, elements=9, load_q_type=None, load_q_force=None)
+BALL.update(
+    contact_b_type="sphere", contact_b_radius=0.1, contact_b_at=(0.5, 0.5, 0.1), contact_b_displacement=(0, 0, -0.003)
+)
+
+
+@pytest.mark.parametrize(
+    "case, options, words",
+    [
+        (None, dict(PULLED, grading=8), "a held and a free edge"),
+        (None, dict(BALL, ranks=2), "touch of a sphere"),
+        (EXAMPLES / "stiffened_panel.yaml", dict(grading=8), "end of a joint"),
+    ],
+)
+def test_singular_points_without_a_notch(program, case, options, words):
+    assert words in doubts(program("static", case, **options, **LINEAR))[0]
+
+
+@pytest.mark.parametrize("elements, degree, ranks", [(15, 3, 1), (16, 5, 1), (47, 3, 3)])
+def test_error_covers_a_rounded_kink(program, elements, degree, ranks):
+    spans = dict(UNIT_BEAM, bc_all="simply_supported", bc_m_type="simply_supported", bc_m_at=0.5, load_q_type="area")
+    result = program("static", **spans, load_q_force=1, **LINEAR, elements=elements, degree=degree, ranks=ranks)
+    peak = result["peak_von_mises"]
+    assert peak["error"] / 3 < 6 / 32 / peak["value"] - 1 < peak["error"] and doubts(result)
+
+
+@needs_cad
+def test_error_covers_a_coarse_hole(program):
+    options = dict(UNIT_SQUARE, geometry_type=None, geometry_size=None, **LINEAR, load_q_type="area", load_q_force=1)
+    options.update(geometry_file=program.write("holed.igs", cad.iges(faces.holed_square())), bc_h_type="clamped")
+    options.update(bc_h_where="(x - 0.5)^2 + (y - 0.5)^2 < 0.05")
+    coarse, fine = (program("static", **options, elements=n)["peak_von_mises"] for n in (12, 48))
+    assert coarse["error"] > 0.1 > 5 * fine["error"]
+    assert fine["value"] / coarse["value"] - 1 == pytest.approx(coarse["error"], rel=0.5)
+
+
 def test_beam_has_its_kink_under_a_force(program):
     options = dict(UNIT_BEAM, width=2, bc_all="simply_supported", load_p_type="point", load_p_at=0.25, load_p_force=-1)
     result = program("static", **options, **LINEAR, probe_p=0.25)
@@ -189,6 +227,16 @@ def test_peak_over_time(program, options):
     twist = 6 * 0.7 / 2 * np.sqrt(3)
     assert peak["value"] == pytest.approx(max(twist, 6 * 1.3 / 2), rel=0.01)
     assert peak["time"] == pytest.approx(1 / (4 * np.pi), abs=0.005)
+
+
+def test_error_covers_the_steps_between_looks(program):
+    """A pulse doubles where it is reflected."""
+    options = dict(PULLED, geometry_size=(1, 0.1), elements=(32, 2), material_young=1, material_poisson=0)
+    options.update(material_density=1, load_p_force=(1e-7, 0, 0), load_p_amplitude="t < 0.5 ? sin(2*pi*t)^2 : 0")
+    hasty, slow = (program("run", **options, ts_max_time=2, ts_safety=safety) for safety in (None, 0.2))
+    assert "passes within a few steps" in doubts(hasty)[0] and not doubts(slow)
+    for peak in (hasty["peak_von_mises"], slow["peak_von_mises"]):
+        assert peak["value"] == pytest.approx(2e-5, rel=1.3 * peak["error"])
 
 
 def test_peak_survives_a_restart(program):

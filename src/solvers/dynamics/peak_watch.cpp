@@ -17,7 +17,8 @@ constexpr double never = -1;
 /// A checkpoint holds each as a double.
 struct StoredPeak {
   stress::Peak peak;
-  double record = never, since = never;
+  Crest crest{};
+  double since = never;
   double patch = peak.patch, singularity = static_cast<int>(peak.singularity);
 
   std::map<std::string, double*> numbers() {
@@ -32,7 +33,10 @@ struct StoredPeak {
             {"peak.doubt_z", &peak.doubt.z},
             {"peak.patch", &patch},
             {"peak.singularity", &singularity},
-            {"peak.level", &record},
+            {"peak.level", &crest.record},
+            {"peak.level_before", &crest.before},
+            {"peak.level_after", &crest.after},
+            {"peak.last_level", &crest.last},
             {"peak.since", &since}};
   }
 
@@ -95,8 +99,10 @@ void PeakWatch::conclude_step() {
 void PeakWatch::judge_candidates() {
   mpi::max(model_.comm(), levels_);
   for (std::size_t k = 0; k < levels_.size(); ++k) {
-    if (!(levels_[k] > record_ * least_rise)) continue;
-    record_ = levels_[k];
+    const double last = std::exchange(crest_.last, levels_[k]);
+    if (crest_.after == never) crest_.after = levels_[k];
+    if (!(levels_[k] > crest_.record * least_rise)) continue;
+    crest_ = {.record = levels_[k], .before = last, .after = never, .last = levels_[k]};
     std::swap(holder_, candidates_[k]);
     settled_ = false;
   }
@@ -110,16 +116,25 @@ void PeakWatch::settle() {
   if (!std::exchange(settled_, true)) peak_ = find_peak(recovery_, holder_.u, holder_.time);
 }
 
+/// The most by which a parabola of that curvature can top the highest of three looks, as a share.
+double PeakWatch::haste() const {
+  if (stride_ == 1 || crest_.before <= 0 || crest_.after <= 0) return 0;
+  return (2 - std::sqrt(crest_.before / crest_.record) - std::sqrt(crest_.after / crest_.record)) / 8;
+}
+
 stress::Peak PeakWatch::peak(Vec u, double time) {
   judge_candidates();
-  if (mpi::max(model_.comm(), level_of(u)) > record_ * least_rise) return find_peak(recovery_, u, time);
+  if (mpi::max(model_.comm(), level_of(u)) > crest_.record * least_rise) return find_peak(recovery_, u, time);
   settle();
-  return peak_;
+  stress::Peak found = peak_;
+  found.haste = found.error > 0 ? haste() : 0;
+  found.error += found.haste;
+  return found;
 }
 
 void PeakWatch::describe(terms::Checkpoint& checkpoint) {
   settle();
-  StoredPeak{peak_, record_, record_ == never ? never : since_}.describe(checkpoint);
+  StoredPeak{peak_, crest_, crest_.record == never ? never : since_}.describe(checkpoint);
 }
 
 void PeakWatch::describe_none(terms::Checkpoint& checkpoint) { StoredPeak{}.describe(checkpoint); }
@@ -130,7 +145,7 @@ void PeakWatch::restore(const terms::Checkpoint& checkpoint, double time) {
   peak_ = stored.peak;
   peak_.patch = static_cast<int>(stored.patch);
   peak_.singularity = static_cast<stress::Singularity>(static_cast<int>(stored.singularity));
-  record_ = stored.record;
+  crest_ = stored.crest;
   since_ = stored.since == never ? time : stored.since;
 }
 

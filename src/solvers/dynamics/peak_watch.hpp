@@ -7,6 +7,11 @@
 
 namespace splinedyn::solvers {
 
+/// The highest level, and those of the looks beside it and of the last. Each is negative if there is none.
+struct Crest {
+  double record = -1, before = -1, after = -1, last = -1;
+};
+
 /// The model must have been started. All but `attend` is collective.
 class PeakWatch final : public terms::Onlooker {
  public:
@@ -49,6 +54,7 @@ class PeakWatch final : public terms::Onlooker {
   double level_of(Vec u);
   void judge_candidates();
   void settle();
+  double haste() const;
 
   model::DiscreteModel& model_;
   stress::Recovery recovery_;
@@ -63,8 +69,8 @@ class PeakWatch final : public terms::Onlooker {
   std::vector<Candidate> candidates_;
   std::vector<double> levels_;  ///< of those that wait, on this rank
 
-  double record_ = -1;  ///< the highest level
-  Candidate holder_;    ///< of that
+  Crest crest_;
+  Candidate holder_;  ///< of its record
   bool settled_ = true;
   stress::Peak peak_;  ///< of the holder, once it is settled
   double since_ = 0;

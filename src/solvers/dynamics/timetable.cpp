@@ -16,7 +16,7 @@ constexpr double grading = 0.1;
 
 Timetable::Timetable(const model::CheckedProblem& problem, double end, double dt, double tolerance) {
   std::vector<model::Outline::Window> all;
-  for (const Amplitude& amplitude : model::varying_amplitudes(problem)) {
+  for (const Amplitude& amplitude : model::varying_amplitudes(problem, end)) {
     for (const model::Outline::Window& window : model::Outline(amplitude, end, dt).windows(dt, tolerance)) {
       all.push_back(window);
       if (window.dt < shortest_) option_ = amplitude.option;

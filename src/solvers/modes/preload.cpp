@@ -63,6 +63,10 @@ Preloaded preloaded(model::DiscreteModel& model, StaticsSettings settings, const
       make_newton_solver(model.comm(), has_symmetric_tangent(model, settings.linear), prefix);
   const std::unique_ptr<Path> path = make_path(model, settings, plain_method(model), newton, {});
   path->run();
+  if (path->position() != 1)
+    model.warn()(fmt::format(
+        "-static_max_displacement ends the preload at load factor {:.6g}, and the modes are those of that state",
+        path->position()));
 
   Preloaded state = stiffness_about(model, path->displacement(), path->position());
   if (!path->stability_checked() && loose_motions(model) == 0) require_stable(model, state, prefix);

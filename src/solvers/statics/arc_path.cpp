@@ -22,6 +22,9 @@ constexpr double arc_over_a_branching = 5e-4;
 /// In sizes of the model. A path that has not come back to its load by then never will.
 constexpr double furthest_displacement = 3;
 
+/// How closely the last point meets -static_max_displacement.
+constexpr double end_accuracy = 1e-4;
+
 /// The frames are spread as if the path had so many points.
 constexpr int usual_points = 60;
 
@@ -137,6 +140,15 @@ bool ArcPath::branches_before(const State& next) const {
   return now_.unstable_modes == 0 && next.unstable_modes > (next.heading.factor == now_.heading.factor ? 0 : 1);
 }
 
+/// Of the step that would end at -static_max_displacement, or 1 if this one does not pass that.
+double ArcPath::share_within_reach(const State& next) const {
+  if (!settings_.max_displacement) return 1;
+  const double before = petsc::largest_entry(displacement());
+  const double after = petsc::largest_entry(equations_.displacement(next.at.q, next.at.factor));
+  const double reach = *settings_.max_displacement;
+  return after > (1 + end_accuracy) * reach ? (reach - before) / (after - before) : 1;
+}
+
 /// The first step sets the scales, which shrink with it.
 void ArcPath::shorten(double share) {
   if (points_ == 0) {
@@ -166,6 +178,11 @@ void ArcPath::advance() {
                          length_of(chord_to(next->at)) < 20 * length_;
     if ((bend > sharpest_bend && !at_kink) || (branches_before(*next) && length_ > arc_over_a_branching)) {
       shorten(0.5);
+      continue;
+    }
+
+    if (const double share = share_within_reach(*next); share < 1 && share * length_ > 10 * shortest_arc) {
+      shorten(share);
       continue;
     }
 
@@ -230,13 +247,18 @@ void ArcPath::stop(const std::string& reason) {
 
 bool ArcPath::is_at_end() {
   const double furthest = petsc::largest_entry(displacement());
-  if (now_.at.factor == 1 || (settings_.max_displacement && furthest >= *settings_.max_displacement)) return true;
+  if (now_.at.factor == 1 ||
+      (settings_.max_displacement && furthest >= (1 - end_accuracy) * *settings_.max_displacement))
+    return true;
 
   if (const std::optional<std::string> fold = model_.plastic_watch().fold()) stop(*fold);
   if (furthest > furthest_displacement * model_.problem().surface.size && !settings_.max_displacement)
     stop("the structure has moved by several times its size; -static_max_displacement sets an end");
+  if (now_.heading.factor < 0 && petsc::norm(now_.heading.q) < 1e-6 * size_of_q_ / size_of_factor_)
+    stop("the load has let go of the structure, which would snap away from it; follow that with 'splinedyn run'");
   if (points_ >= settings_.max_points)
-    stop("it has as many points as -static_max_points allows; -static_max_displacement sets an end");
+    stop(fmt::format("it has as many points as -static_max_points allows{}",
+                     settings_.max_displacement ? "" : "; -static_max_displacement sets an end"));
   return false;
 }
 

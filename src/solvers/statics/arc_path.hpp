@@ -44,6 +44,7 @@ class ArcPath final : public Path {
   double bend_to(const State& next) const;
   std::optional<Limit> limit_before(const State& next) const;
   bool branches_before(const State& next) const;
+  double share_within_reach(const State& next) const;
   void advance();
   void shorten(double share);
   void accept(State next);

@@ -12,11 +12,13 @@ using petsc::check;
 
 }  // namespace
 
+bool has_friction(const model::CheckedProblem& problem) {
+  return std::ranges::any_of(problem.contacts, [](const Contact& contact) { return contact.friction > 0; });
+}
+
 bool has_symmetric_tangent(const model::Discretization& model, bool linear) {
   const model::CheckedProblem& problem = model.problem();
-  const bool rubs =
-      std::ranges::any_of(problem.contacts, [](const Contact& contact) { return contact.friction > 0; });
-  return problem.theory.built_in() && model.test() == space::Test::galerkin && !rubs &&
+  return problem.theory.built_in() && model.test() == space::Test::galerkin && !has_friction(problem) &&
          !has_follower_load(problem, linear ? model::Following::none : model::Following::all);
 }
 
@@ -197,6 +199,10 @@ petsc::Vector Equilibrium::out_of_balance(Vec q, double factor, Update update) {
 void Equilibrium::residual(Vec q, double factor, Vec r) {
   reduction_.reduce(out_of_balance(q, factor, response_), r);
   check(VecScale(r, -1));
+  if (!springs_) return;
+  const petsc::Vector pull = petsc::combination(1, q, -1, anchor_);
+  check(VecPointwiseMult(pull, pull, springs_));
+  check(VecAXPY(r, 1, pull));
 }
 
 /// Springs that are far softer than the structure keep a rigid motion from making the tangent singular. They are
@@ -218,7 +224,10 @@ void Equilibrium::assemble_tangent(Vec q, double factor, Update response) {
     check(MatCopy(reduced, tangent_, SAME_NONZERO_PATTERN));
   else
     tangent_ = std::move(reduced);
-  if (floats_) hold_lightly();
+  if (springs_)
+    check(MatDiagonalSet(tangent_, springs_, ADD_VALUES));
+  else if (floats_)
+    hold_lightly();
   check(MatSetOption(tangent_, MAT_SYMMETRIC, symmetric_ ? PETSC_TRUE : PETSC_FALSE));
   if (multigrid_) multigrid_->update(tangent_);
 }
@@ -227,6 +236,14 @@ std::optional<Equilibrium::Failure> Equilibrium::solve(Vec q, double factor, Upd
   response_ = response;
   std::optional<Failure> failure = iterate(q, factor);
   response_ = Update::trial;
+  return failure;
+}
+
+std::optional<Equilibrium::Failure> Equilibrium::solve_against(Vec springs, Vec q, double factor) {
+  springs_ = petsc::copy_of(springs);
+  anchor_ = petsc::copy_of(q);
+  std::optional<Failure> failure = iterate(q, factor);
+  springs_ = {};
   return failure;
 }
 
@@ -251,7 +268,7 @@ std::optional<Equilibrium::Failure> Equilibrium::iterate(Vec q, double factor) {
 
     // So soft a hold would turn the round-off of a grazing contact into a motion.
     assemble_tangent(q, factor, response_);
-    if (floats_ && reason == SNES_CONVERGED_FNORM_ABS && is_balanced(q, factor)) return std::nullopt;
+    if (floats_ && reason == SNES_CONVERGED_FNORM_ABS && imbalance(q, factor) <= force_noise_) return std::nullopt;
 
     const TangentSolver::Answer last = correction(q, factor);
     if (!last.x) return Failure{"its tangent is singular", last.failure};
@@ -259,9 +276,9 @@ std::optional<Equilibrium::Failure> Equilibrium::iterate(Vec q, double factor) {
 
     const double last_miss = std::exchange(miss, petsc::norm(last.x));
     const double size = petsc::norm(q);
-    if (miss <= 1e-7 * size + round_off) return std::nullopt;
     // On a fine mesh, round-off can keep it from the last digits.
-    if (miss <= 1e-5 * size && miss > 0.5 * last_miss) return std::nullopt;
+    const bool is_still = miss <= 1e-7 * size + round_off || (miss <= 1e-5 * size && miss > 0.5 * last_miss);
+    if (is_still && (!floats_ || is_held(q, factor))) return std::nullopt;
 
     PetscInt iterations = 0;
     check(SNESGetIterationNumber(newton_, &iterations));
@@ -279,10 +296,17 @@ Stability Equilibrium::stability() {
   return tangent_solver_->unstable_modes() <= loose_motions(model_) ? Stability::unproven : found;
 }
 
-bool Equilibrium::is_balanced(Vec q, double factor) {
+double Equilibrium::imbalance(Vec q, double factor) {
   const petsc::Vector r = make_coordinates();
   residual(q, factor, r);
-  return petsc::norm(r) <= force_noise_;
+  return petsc::norm(r);
+}
+
+/// After a fall, a correction that is minute beside the displacement may still decide whether friction holds.
+bool Equilibrium::is_held(Vec q, double factor) {
+  const double noise = force_noise_ * (1 + petsc::largest_entry(q) / model_.problem().surface.size);
+  const double pressing = model_.contacts().pressing(displacement(q, factor), factor);
+  return imbalance(q, factor) <= 10 * noise + 1e-3 * pressing / std::sqrt(reduction_.size());
 }
 
 TangentSolver::Answer Equilibrium::correction(Vec q, double factor) {

@@ -19,6 +19,8 @@ NewtonSolver make_newton_solver(MPI_Comm comm, bool symmetric, const std::string
 
 KSP linear_solver_of(SNES newton);
 
+bool has_friction(const model::CheckedProblem& problem);
+
 /// `linear` drops the geometric nonlinearity of a shell.
 bool has_symmetric_tangent(const model::Discretization& model, bool linear);
 
@@ -55,6 +57,9 @@ class Equilibrium {
   /// With `Update::frozen`, nothing yields any further.
   std::optional<Failure> solve(Vec q, double factor, Update response = Update::trial);
 
+  /// Likewise with a spring on each coordinate, which is slack at the given q.
+  std::optional<Failure> solve_against(Vec springs, Vec q, double factor);
+
   // These use the last tangent.
   /// The change of the solution with the load factor, as that leaves its value or arrives at it.
   enum class Course { leaving, arriving };
@@ -79,7 +84,8 @@ class Equilibrium {
   petsc::Vector expanded(Vec q) const;
   void add_lifts();
   void hold_lightly();
-  bool is_balanced(Vec q, double factor);
+  double imbalance(Vec q, double factor);
+  bool is_held(Vec q, double factor);
   void stop_steps_at_contact();
 
   model::DiscreteModel& model_;
@@ -94,6 +100,7 @@ class Equilibrium {
   double force_noise_ = 0;
   double trial_factor_ = 0;  ///< for the callbacks of Newton's method
   Update response_ = Update::trial;
+  petsc::Vector springs_, anchor_;  ///< null but within `solve_against`
 };
 
 }  // namespace splinedyn::solvers

@@ -1,5 +1,7 @@
 #include "solvers/statics/load_path.hpp"
 
+#include "solvers/statics/landing.hpp"
+
 namespace splinedyn::solvers {
 namespace {
 
@@ -12,8 +14,11 @@ constexpr double limit_accuracy = 1e-4;
 /// Load factors that differ by less are one stop.
 constexpr double same_stop = 1e-6;
 
-/// A structure that finds no first rest in so many tries has none.
-constexpr long tries_to_land = 6;
+/// After so many, a structure that is adrift sinks to its rest instead.
+constexpr int tries_to_land = 2;
+
+/// Where a load turns back, friction does so at once. A long step would miss its work.
+constexpr double step_after_a_turn = 1e-3;
 
 }  // namespace
 
@@ -99,7 +104,7 @@ LoadPath::Outcome LoadPath::try_step(double factor) {
   if (next.stability == Stability::unstable) return Outcome::unstable;
 
   // Without a proof, an eigenvalue that has crossed zero is found only while it is still near.
-  const bool hasty = next.stability == Stability::unproven &&
+  const bool hasty = next.stability == Stability::unproven && !is_adrift() &&
                      factor - now_.factor > std::max(0.25 * now_.factor, 1e6 * least_increment_);
   if (hasty || strays(next)) return Outcome::jumped;
   accept(std::move(next));
@@ -107,14 +112,16 @@ LoadPath::Outcome LoadPath::try_step(double factor) {
   return Outcome::accepted;
 }
 
+bool LoadPath::is_at_turn() const {
+  return std::ranges::any_of(turns_, [&](double turn) { return std::abs(turn - now_.factor) <= same_stop; });
+}
+
 /// An amplitude may leave in another direction than it has arrived in. Where it turns, a plastic material unloads.
 void LoadPath::set_out() {
   if (is_adrift()) return check(VecSet(now_.direction, 0.0));
   if (clock().is_load_factor() || now_.factor == 1) return;
 
-  const bool at_turn =
-      std::ranges::any_of(turns_, [&](double turn) { return std::abs(turn - now_.factor) <= same_stop; });
-  if (at_turn && model_.problem().plastic()) equations_.assemble_tangent(now_.q, now_.factor, Update::frozen);
+  if (is_at_turn() && model_.problem().plastic()) equations_.assemble_tangent(now_.q, now_.factor, Update::frozen);
   if (TangentSolver::Answer answer = equations_.direction(now_.q, now_.factor); answer.x)
     now_.direction = std::move(answer.x);
 }
@@ -148,8 +155,7 @@ void LoadPath::give_up(Outcome outcome) {
   if (equations_.floats() && now_.give.share <= 0.1)
     throw solution_error(
         "beyond {} no stable equilibrium is found: the structure is unsupported but for its obstacles, and may "
-        "fall, "
-        "tip, slide or buckle; add supports with -bc_*, or follow it with 'splinedyn run'",
+        "fall, tip, slide or buckle; add supports with -bc_*, or follow it with 'splinedyn run'",
         here);
   if (outcome == Outcome::unstable)
     throw solution_error(
@@ -158,9 +164,8 @@ void LoadPath::give_up(Outcome outcome) {
         here);
 
   if (const auto name = model_.contacts().jumping(now_.factor, std::min(1.0, now_.factor + 3 * increment_)))
-    throw solution_error(
-        "-contact_{}_path jumps at load factor {:.4g}, which static cannot follow; give it a ramp", *name,
-        now_.factor);
+    throw solution_error("-contact_{}_path jumps at {}, which static cannot follow; give it a ramp", *name,
+                         name_of(now_.factor, 4));
   if (now_.give.share > 0.1)
     throw solution_error(
         "contact jams at {}: an obstacle presses on a support or on another obstacle, or the mesh "
@@ -171,14 +176,16 @@ void LoadPath::give_up(Outcome outcome) {
   const bool softened = now_.factor * petsc::norm(now_.direction) > 3 * petsc::norm(now_.q);
   if (softened || (outcome == Outcome::jumped && now_.factor > 0))
     throw solution_error(
-        "no equilibrium lies near the path beyond {}: this is a limit point, where the structure snaps through, "
-        "buckles or collapses; follow it further with -static_path arc_length or 'splinedyn run', or prescribe a "
-        "displacement",
+        "no equilibrium lies near the path beyond {}: this is a limit point or a bifurcation, where the structure "
+        "snaps through, buckles or collapses; follow it further with -static_path arc_length or 'splinedyn run', "
+        "or "
+        "prescribe a displacement",
         here);
   throw solution_error(
-      "the nonlinear solver fails beyond {} ({}), though the structure has not grown soft; check "
+      "the nonlinear solver fails beyond {} ({}), though the structure has not grown soft; {}check "
       "any -snes_* options, or follow it further with 'splinedyn run'",
-      here, trouble_.empty() ? "it leaves the path" : trouble_);
+      here, trouble_.empty() ? "it leaves the path" : trouble_,
+      model_.problem().plastic() ? "a section may yield all at once, or else " : "");
 }
 
 /// The goal, or a turn of a path before it.
@@ -195,26 +202,45 @@ LoadPath::Outcome LoadPath::try_step_safely(double factor) {
     if (!std::string_view(error.what()).starts_with("PETSc") || equations_.stability() != Stability::unstable)
       throw;
     throw solution_error(
-        "the structure loses its stability between load factors {:.6g} and {:.6g}, where the linear solver stops; "
-        "the default solver locates that point",
-        now_.factor, factor);
+        "the structure loses its stability between {} and {:.6g}, where the linear solver stops; the default "
+        "solver "
+        "locates that point",
+        name_of(now_.factor), clock().time(factor));
   }
+}
+
+/// The stages of a fall cannot be taken back, so this is the last try.
+LoadPath::Outcome LoadPath::try_landing(double factor) {
+  bool has_moved = false;
+  const petsc::Vector q = petsc::copy_of(now_.q);
+  const bool rests = sink_to_rest(model_, equations_, q, now_.factor, factor, [&](Vec stage) {
+    commit(stage, factor);
+    has_moved = true;
+  });
+  if (!has_moved) return Outcome::no_convergence;
+
+  check(VecCopy(q, now_.q));
+  if (rests && try_step(factor) == Outcome::accepted) return Outcome::accepted;
+  give_up(Outcome::no_convergence);
 }
 
 void LoadPath::follow_path(double goal) {
   const double start = now_.factor;
   goal_ = goal;
-  int solver_failures = 0;
+  int solver_failures = 0, failures_adrift = 0;
   while (now_.factor < goal) {
     // The rest is not left as a sliver.
     const double stop = next_stop();
     const double rest = stop - now_.factor;
     const double increment = increment_ > rest / 1.01 ? rest : increment_;
     const double stiffening = model_.contacts().stiffening();
-    const Outcome outcome = try_step_safely(increment == rest ? stop : now_.factor + increment);
+    const double factor = increment == rest ? stop : now_.factor + increment;
+    const Outcome outcome = failures_adrift >= tries_to_land ? try_landing(factor) : try_step_safely(factor);
     ++attempts_;
     if (outcome == Outcome::accepted) {
-      increment_ = std::max(increment_, 1.5 * increment);
+      increment_ = is_at_turn() && has_friction(model_.problem()) ? step_after_a_turn
+                                                                  : std::max(increment_, 1.5 * increment);
+      failures_adrift = 0;
       observer_.progress(now_.factor);
       continue;
     }
@@ -223,9 +249,8 @@ void LoadPath::follow_path(double goal) {
     model_.contacts().stiffen(std::min(stiffening, model_.contacts().stiffening()));
     increment_ = increment / (outcome == Outcome::no_convergence ? 3 : 2);
     solver_failures += outcome == Outcome::solver_failed ? 1 : 0;
-    const bool falls = equations_.floats() && now_.factor == 0 && attempts_ >= tries_to_land;
-    const bool crawling =
-        attempts_ > 5000 + 20 * (settings_.steps + std::ssize(turns_)) || solver_failures > 12 || falls;
+    failures_adrift += is_adrift() && outcome != Outcome::solver_failed ? 1 : 0;
+    const bool crawling = attempts_ > 5000 + 20 * (settings_.steps + std::ssize(turns_)) || solver_failures > 12;
     const bool located = increment_ < limit_accuracy * now_.factor &&
                          model_.contacts().travel(now_.factor, now_.factor + increment_) <= 1e-3 * stroke_;
     if (increment_ >= least_increment_ && !located && !crawling) continue;

@@ -33,6 +33,8 @@ class LoadPath final : public Path {
   void set_out();
   double next_stop() const;
   Outcome try_step_safely(double factor);
+  Outcome try_landing(double factor);
+  bool is_at_turn() const;
   void follow_path(double goal);
   [[noreturn]] void give_up(Outcome outcome);
   void report_now(bool with_frame);

@@ -77,8 +77,9 @@ Path::Path(model::DiscreteModel& model, StaticsSettings settings, SNES newton, O
   if (settings_.stresses && model.problem().theory.built_in()) recovery_.emplace(model);
 }
 
-std::string Path::name_of(double position) const {
-  return fmt::format("{} {:.6g}", clock().is_load_factor() ? "load factor" : "time", clock().time(position));
+std::string Path::name_of(double position, int digits) const {
+  return fmt::format("{} {:.{}g}", clock().is_load_factor() ? "load factor" : "time", clock().time(position),
+                     digits);
 }
 
 bool Path::can_buckle() const {

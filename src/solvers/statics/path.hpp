@@ -41,7 +41,7 @@ class Path {
   const model::Clock& clock() const { return model_.regime()->clock; }
 
   /// As in "load factor 0.5".
-  std::string name_of(double position) const;
+  std::string name_of(double position, int digits = 6) const;
 
   /// Whether yielding or contact may put kinks into the path.
   bool has_kinks() const { return model_.problem().plastic() || !model_.problem().contacts.empty(); }
