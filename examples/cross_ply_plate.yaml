@@ -1,5 +1,5 @@
 # A simply supported square of four plies, [0/90/90/0], whose fibres are 40 times as stiff as the matrix.
-# Its first frequency is omega a^2 / d sqrt(rho / E2) = 18.8913, which is 30.0664 Hz here.
+# Its first frequency is omega a^2 / d sqrt(rho / E2) = 18.8913, which is 30.07 Hz here.
 #
 #   splinedyn modes examples/cross_ply_plate.yaml
 geometry: {type: rectangle, size: [1, 1]}

@@ -1,5 +1,5 @@
 # A quarter of an open concrete tank, clamped at its foot and filled with water to 8 m. Its axis is y.
-# The foot carries a moment of (1 - 1 / (beta h)) g rho h / (2 beta^2) = 58.2 kN m / m.
+# The foot carries a moment of (1 - 1 / (beta h)) g rho h / (2 beta^2) = 57.8 kN m / m.
 #
 #   splinedyn static examples/water_tank.yaml
 geometry: {type: cylinder, radius: 10, length: 8, angle: 90}

@@ -180,7 +180,7 @@ PLY_COMPONENTS = ["11", "22", "12"]
 
 def colours_of(piece: dict[str, Any], name: str, corners: Any) -> Any:
     """For each cell, a field of one component, or a component as in stress_top_xx."""
-    columns = {}
+    columns: dict[str, Any] = {}
     for field, values in piece.items():
         if field not in ("connectivity", "offsets", "types"):
             parts = PLY_COMPONENTS if field.startswith("ply_") else COMPONENTS.get(values.shape[1])

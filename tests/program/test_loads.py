@@ -189,7 +189,7 @@ def test_spun_strip_in_a_run(program):
     times = result.history["time"]
     inertia = 0.01 / 3 * -np.pi / 2 * 2 * np.pi / 9 * np.sin(2 * np.pi * times / 3)
     assert result.history["moment_west_y"] == pytest.approx(inertia, abs=0.1 * np.abs(inertia).max())
-    too_far = program("run", **options, bc_west_rotation=(0, 30, 0), bc_west_amplitude="t", status=2)
+    too_far = program("run", **options, bc_west_rotation=(0, 2, 0), bc_west_amplitude="t", status=2)
     assert "clamped_rows" in too_far.error
 
 
