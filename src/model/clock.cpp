@@ -104,7 +104,7 @@ Clock::Blend Clock::blend(double position) const {
   }
   // The rounding gives back the very time that a position was made from.
   const double time = std::clamp(std::round(elapsed * steps_of_time) / steps_of_time * end_, earliest, end_);
-  return {time, time};
+  return {time + 0.0, time + 0.0};
 }
 
 double Clock::amplitude(const Amplitude& amplitude, double position) const {

@@ -40,6 +40,14 @@ double bytes_at_points(const Discretization& model, const space::Box& box, const
   return points * (of_law + of_history + 48 * weights);
 }
 
+/// The samples, and a part of the fields that a frame makes of them.
+double bytes_of_stresses(const Discretization& model, const space::Box& box) {
+  constexpr double of_point = 13;
+  const space::Grid& grid = model.space().grids()[box.piece];
+  return of_point * model.space().components() * (grid.degree[0] + 1) * (grid.degree[1] + 1) *
+         static_cast<double>(box.spans.area());
+}
+
 /// For each unknown: the vectors and the mass. Then the same for each on a joint: rows, hinges and reactions.
 std::array<double, 2> bytes_of_a_run(const CheckedProblem& problem) {
   if (problem.surface.fitted()) return {2000, 0};
@@ -138,6 +146,7 @@ double memory_estimate(const Discretization& model, Purpose purpose, const std::
     const auto [of_unknown, of_joint] =
         has_matrices ? bytes_of_matrices(model, purpose, factored, grid) : bytes_of_a_run(model.problem());
     bytes += bytes_at_points(model, box, rule);
+    if (purpose != Purpose::modes && model.problem().theory.built_in()) bytes += bytes_of_stresses(model, box);
     bytes += space.components() *
              (of_unknown * static_cast<double>(box.owned.area()) + of_joint * joined_coefficients(box, grid));
   }

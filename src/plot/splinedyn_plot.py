@@ -174,6 +174,7 @@ def read_piece(piece: ElementTree.Element) -> dict[str, Any]:
     return arrays
 
 
+VTK_QUAD = 9
 COMPONENTS = {6: ["xx", "yy", "zz", "xy", "yz", "xz"], 3: ["x", "y", "z"]}
 PLY_COMPONENTS = ["11", "22", "12"]
 
@@ -191,8 +192,35 @@ def colours_of(piece: dict[str, Any], name: str, corners: Any) -> Any:
     return columns[name] if len(columns[name]) == len(corners) else columns[name][corners].mean(1)
 
 
+def pieces_of_frame(options: Options) -> list[dict[str, Any]]:
+    frames = [entry.attrib["file"] for entry in ElementTree.parse(options.folder / "fields.pvd").iter("DataSet")]
+    if not -len(frames) <= options.frame < len(frames):
+        raise PlotError(f"the frames are numbered 0 to {len(frames) - 1}")
+    whole = options.folder / frames[options.frame]
+    files = [whole.parent / entry.attrib["Source"] for entry in ElementTree.parse(whole).iter("Piece")]
+    return [read_piece(entry) for file in files for entry in ElementTree.parse(file).iter("Piece")]
+
+
+def is_line(pieces: list[dict[str, Any]]) -> bool:
+    return any(len(piece["types"]) and piece["types"][0] != VTK_QUAD for piece in pieces)
+
+
+def plot_along_line(figure: Figure, pieces: list[dict[str, Any]], names: list[str]) -> None:
+    cells = [(piece, piece["connectivity"].reshape(-1, 2)) for piece in pieces]
+    x = np.concatenate([piece["position"][ends, 0].mean(1) for piece, ends in cells])
+    axes = figure.subplots()
+    for name in names:
+        values = np.concatenate([colours_of(piece, name, ends) for piece, ends in cells])
+        axes.plot(np.sort(x), values[np.argsort(x)])
+    finish(axes, "x", "", names)
+
+
 def plot_stress(figure: Figure, options: Options) -> None:
-    plot_shape(figure, options, "von_mises")
+    pieces = pieces_of_frame(options)
+    if is_line(pieces):
+        plot_along_line(figure, pieces, options.columns or ["von_mises"])
+    else:
+        plot_shape(figure, options, "von_mises")
     summary = options.folder / "summary.json"
     peak = json.loads(summary.read_text(encoding="utf-8")).get("peak_von_mises") if summary.exists() else None
     if peak:
@@ -205,18 +233,14 @@ def plot_stress(figure: Figure, options: Options) -> None:
 
 
 def plot_shape(figure: Figure, options: Options, colour: str = "displacement") -> None:
-    frames = [entry.attrib["file"] for entry in ElementTree.parse(options.folder / "fields.pvd").iter("DataSet")]
-    if not -len(frames) <= options.frame < len(frames):
-        raise PlotError(f"the frames are numbered 0 to {len(frames) - 1}")
-    whole = options.folder / frames[options.frame]
-    cells, colours = [], []
+    pieces = pieces_of_frame(options)
+    if is_line(pieces):
+        raise PlotError("only a surface has a shape to draw")
     if len(options.columns or []) > 1:
         raise PlotError("a shape is coloured by one field; give one to --columns")
     colour = (options.columns or [colour])[0]
-    files = [whole.parent / entry.attrib["Source"] for entry in ElementTree.parse(whole).iter("Piece")]
-    for piece in (read_piece(entry) for file in files for entry in ElementTree.parse(file).iter("Piece")):
-        if len(piece["types"]) and piece["types"][0] != 9:
-            raise PlotError("only a surface has a shape to draw")
+    cells, colours = [], []
+    for piece in pieces:
         corners = piece["connectivity"].reshape(-1, 4)
         moved = piece.get("displacement", piece.get("mode_shape", 0 * piece["position"]))
         cells.append((piece["position"] + options.scale * moved)[corners])

@@ -76,12 +76,22 @@ void allow_for_kinks(const model::Discretization& model, std::vector<Finding>& f
   }
 }
 
-void allow_for_holes(const model::Discretization& model, std::vector<Finding>& findings) {
-  const std::map<ElementKey, double> misses = misses_at_holes(model);
-  for (Finding& finding : findings)
-    if (const auto miss = misses.find({finding.place.piece, finding.place.span[0], finding.place.span[1]});
-        miss != misses.end())
-      finding.bound = std::max(finding.bound, finding.value * (1 + miss->second));
+void allow_for_blind_spots(const model::DiscreteModel& model, double time, std::vector<Finding>& findings) {
+  const std::map<ElementKey, double> holes = misses_at_holes(model);
+  const std::map<ElementKey, double> layers = factors_at_layers(model);
+  for (Finding& finding : findings) {
+    const ElementKey key{finding.place.piece, finding.place.span[0], finding.place.span[1]};
+    double error = finding.bound - finding.value;
+    if (const auto layer = layers.find(key); layer != layers.end())
+      error = std::max(error, std::min(layer->second * error, finding.value));
+    if (const auto hole = holes.find(key); hole != holes.end())
+      error = std::max(error, hole->second * finding.value);
+
+    // A curved shell carries a load that is uneven on a large scale without bending.
+    const double under_loads = miss_under_loads(model, key, model.regime()->clock.position(time));
+    finding.bound =
+        finding.value + std::max(error, std::min(under_loads, std::abs(finding.value - finding.middle)));
+  }
 }
 
 /// The first of those of all ranks that have the most of something. Collective.
@@ -95,13 +105,14 @@ Finding foremost(MPI_Comm comm, const std::vector<Finding>& findings, double Fin
   return all.empty() ? Finding{} : std::ranges::min(all, {}, &Finding::order);
 }
 
+double largest_modulus(const model::CheckedProblem& problem) {
+  return std::ranges::max(problem.patches, {}, [](const PatchSettings& patch) { return patch.section.young; })
+      .section.young;
+}
+
 /// The stress that round-off may leave in a rigid motion.
-double noise_of(const model::Discretization& model, Vec u) {
-  const model::CheckedProblem& problem = model.problem();
-  const double young = std::ranges::max(problem.patches, {}, [](const PatchSettings& patch) {
-                         return patch.section.young;
-                       }).section.young;
-  return young * (1e-7 * petsc::largest_entry(u) / problem.surface.size + 1e-14);
+double noise_of(const model::CheckedProblem& problem, Vec u) {
+  return largest_modulus(problem) * (1e-7 * petsc::largest_entry(u) / problem.surface.size + 1e-14);
 }
 
 /// Collective.
@@ -145,7 +156,7 @@ Peak find_peak(const Recovery& recovery, Vec u, double time) {
       finding = search(recovery, samples, finding.place, fine_parts);
 
   allow_for_kinks(model, findings);
-  allow_for_holes(model, findings);
+  allow_for_blind_spots(model, time, findings);
   const Finding best = foremost(model.comm(), findings, &Finding::rank);
   const Finding doubtful = foremost(model.comm(), findings, &Finding::bound);
   const geometry::Surface& surface = model.problem().surface;
@@ -154,7 +165,7 @@ Peak find_peak(const Recovery& recovery, Vec u, double time) {
   };
   Peak peak{best.value,           best.rank, surface.pieces[best.place.piece].patch, position_of(best), time, 0,
             position_of(doubtful)};
-  if (!(peak.value > noise_of(model, u))) return peak;
+  if (!(peak.value > noise_of(model.problem(), u))) return peak;
 
   peak.error = std::max(0.0, doubtful.bound / best.value - 1);
   if (const bool has_yielded = best.rank > best.value; has_yielded) return peak;
@@ -167,6 +178,11 @@ Peak find_peak(const Recovery& recovery, Vec u, double time) {
 }
 
 void warn_of_peak(const model::Discretization& model, const Peak& peak) {
+  // The springs of contact leave such a stress in a sheet that lies flat.
+  constexpr double strain_of_springs = 2e-7;
+  if (!model.problem().contacts.empty() && peak.value < strain_of_springs * largest_modulus(model.problem()))
+    return;
+
   const auto place = [](const Point& x) { return fmt::format("({:.4g}, {:.4g}, {:.4g})", x.x, x.y, x.z); };
   if (peak.singularity != Singularity::none)
     model.warn()(

@@ -253,7 +253,10 @@ def test_sheet_rests_only_on_a_slope_that_holds_it(program):
     held = program("static", **slope, **WEIGHT, contact_f_friction=0.5, static_steps=1)
     assert held["probes"]["tip"][2] == pytest.approx(-0.1, rel=0.02)
     assert held.history["contact_f_z"][-1] == pytest.approx(1, rel=1e-3)
-    assert "slide" in program("static", **slope, **WEIGHT, contact_f_friction=0.05, status=3).error
+    assert held["peak_von_mises"]["load_factor"] == 1
+
+    sliding = program("static", **slope, **WEIGHT, contact_f_friction=0.05, status=3)
+    assert "slide" in sliding.error and "peak_von_mises" not in sliding
 
 
 def test_friction_works_both_ways(program):

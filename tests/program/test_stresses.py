@@ -8,7 +8,7 @@ import pytest
 import cad
 import faces
 import shapes
-from fields import frames
+from fields import frames, plot
 from harness import EXAMPLES, STEEL, UNIT_BEAM, UNIT_SQUARE, rates
 
 XX, YY, ZZ, XY, YZ, XZ = range(6)
@@ -78,6 +78,22 @@ def test_grading_resolves_the_layer(program, choice):
     assert result["longest_element"] > 0.1 and not doubts(result)
     last = frames(result)[-1]
     assert last["von_mises"].max() == pytest.approx(result["peak_von_mises"]["value"], rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "choice", [dict(geometry_length=10), dict(thickness=2e-4, ranks=2), dict(geometry_length=10, geometry_fit="on")]
+)
+def test_layer_within_an_element_is_doubted(program, choice):
+    result = program("static", TUBE, grading=1, elements=16, output_frames=0, **choice)
+    assert result["peak_von_mises"]["error"] > 0.3 and doubts(result)
+
+
+def test_error_covers_a_load_on_one_element(program):
+    wheel = dict(
+        PRESSED_SQUARE, **LINEAR, bc_all="simply_supported", load_q_distribution="abs(x-.5)<1/18 and abs(y-.5)<1/18"
+    )
+    coarse, fine = (program("static", **wheel, elements=n, ranks=2)["peak_von_mises"] for n in (9, 45))
+    assert fine["value"] / coarse["value"] - 1 == pytest.approx(coarse["error"], rel=0.2) and fine["error"] < 0.01
 
 
 def test_grading_needs_an_edge(program):
@@ -197,7 +213,8 @@ def test_error_covers_a_coarse_hole(program):
 
 def test_beam_has_its_kink_under_a_force(program):
     options = dict(UNIT_BEAM, width=2, bc_all="simply_supported", load_p_type="point", load_p_at=0.25, load_p_force=-1)
-    result = program("static", **options, **LINEAR, probe_p=0.25)
+    result = program("static", **options, probe_p=0.25)
+    assert plot(result.folder, "--kind", "stress", "--columns", "stress_top_xx,von_mises").returncode == 0
     assert result["probe_sections"]["p"]["moment"][XX] == pytest.approx(-3 / 16)
     assert result["peak_von_mises"]["value"] == pytest.approx(3 / 16 * 6 / 2) and not doubts(result)
 

@@ -203,6 +203,7 @@ SweepTable tabulate(const std::vector<SweptOption>& swept, const std::vector<Jso
   runs.reserve(summaries.size());
   for (const Json& summary : summaries) runs.push_back(results_of(summary, taken));
   std::vector<Results> later;
+  later.reserve(runs.size());
   for (std::size_t run = 0; run < runs.size(); ++run)
     later.push_back(stresses_and_limits_of(summaries[run], runs[run]));
 

@@ -12,13 +12,13 @@ constexpr std::size_t candidates_at_a_time = 8;
 /// Round-off must not move the time of a peak.
 constexpr double least_rise = 1 + 1e-9;
 
-constexpr double never = -1;
+constexpr double none = -1;
 
 /// A checkpoint holds each as a double.
 struct StoredPeak {
   stress::Peak peak;
   Crest crest{};
-  double since = never;
+  double since = none;
   double patch = peak.patch, singularity = static_cast<int>(peak.singularity);
 
   std::map<std::string, double*> numbers() {
@@ -100,9 +100,9 @@ void PeakWatch::judge_candidates() {
   mpi::max(model_.comm(), levels_);
   for (std::size_t k = 0; k < levels_.size(); ++k) {
     const double last = std::exchange(crest_.last, levels_[k]);
-    if (crest_.after == never) crest_.after = levels_[k];
+    if (crest_.after == none) crest_.after = levels_[k];
     if (!(levels_[k] > crest_.record * least_rise)) continue;
-    crest_ = {.record = levels_[k], .before = last, .after = never, .last = levels_[k]};
+    crest_ = {.record = levels_[k], .before = last, .after = none, .last = levels_[k]};
     std::swap(holder_, candidates_[k]);
     settled_ = false;
   }
@@ -134,7 +134,7 @@ stress::Peak PeakWatch::peak(Vec u, double time) {
 
 void PeakWatch::describe(terms::Checkpoint& checkpoint) {
   settle();
-  StoredPeak{peak_, crest_, crest_.record == never ? never : since_}.describe(checkpoint);
+  StoredPeak{peak_, crest_, crest_.record == none ? none : since_}.describe(checkpoint);
 }
 
 void PeakWatch::describe_none(terms::Checkpoint& checkpoint) { StoredPeak{}.describe(checkpoint); }
@@ -146,7 +146,7 @@ void PeakWatch::restore(const terms::Checkpoint& checkpoint, double time) {
   peak_.patch = static_cast<int>(stored.patch);
   peak_.singularity = static_cast<stress::Singularity>(static_cast<int>(stored.singularity));
   crest_ = stored.crest;
-  since_ = stored.since == never ? time : stored.since;
+  since_ = stored.since == none ? time : stored.since;
 }
 
 }  // namespace splinedyn::solvers

@@ -242,7 +242,7 @@ std::optional<Equilibrium::Failure> Equilibrium::solve(Vec q, double factor, Upd
 std::optional<Equilibrium::Failure> Equilibrium::solve_against(Vec springs, Vec q, double factor) {
   springs_ = petsc::copy_of(springs);
   anchor_ = petsc::copy_of(q);
-  std::optional<Failure> failure = iterate(q, factor);
+  std::optional<Failure> failure = solve(q, factor, Update::frozen);
   springs_ = {};
   return failure;
 }
@@ -272,19 +272,19 @@ std::optional<Equilibrium::Failure> Equilibrium::iterate(Vec q, double factor) {
 
     const TangentSolver::Answer last = correction(q, factor);
     if (!last.x) return Failure{"its tangent is singular", last.failure};
-    check(VecAXPY(q, -1, last.x));
-
     const double last_miss = std::exchange(miss, petsc::norm(last.x));
     const double size = petsc::norm(q);
     // On a fine mesh, round-off can keep it from the last digits.
     const bool is_still = miss <= 1e-7 * size + round_off || (miss <= 1e-5 * size && miss > 0.5 * last_miss);
-    if (is_still && (!floats_ || is_held(q, factor))) return std::nullopt;
+    if (is_still && floats_ && is_held(q, factor)) return std::nullopt;
+    check(VecAXPY(q, -1, last.x));
+    if (is_still && !floats_) return std::nullopt;
 
     PetscInt iterations = 0;
     check(SNESGetIterationNumber(newton_, &iterations));
     const bool hopeless =
         reason < 0 && iterations >= 10 && miss > 1e-5 * size && (round > 0 || model_.problem().contacts.empty());
-    if (hopeless || (round > 2 && miss > last_miss)) break;
+    if (hopeless || (round > 2 && miss > (floats_ ? 0.9 : 1) * last_miss)) break;
   }
   return Failure{reason < 0 ? SNESConvergedReasons[reason] : "it stops short of equilibrium", ""};
 }
@@ -306,7 +306,7 @@ double Equilibrium::imbalance(Vec q, double factor) {
 bool Equilibrium::is_held(Vec q, double factor) {
   const double noise = force_noise_ * (1 + petsc::largest_entry(q) / model_.problem().surface.size);
   const double pressing = model_.contacts().pressing(displacement(q, factor), factor);
-  return imbalance(q, factor) <= 10 * noise + 1e-3 * pressing / std::sqrt(reduction_.size());
+  return imbalance(q, factor) <= 10 * noise + 1e-2 * pressing / std::sqrt(reduction_.size());
 }
 
 TangentSolver::Answer Equilibrium::correction(Vec q, double factor) {

@@ -57,7 +57,7 @@ class Equilibrium {
   /// With `Update::frozen`, nothing yields any further.
   std::optional<Failure> solve(Vec q, double factor, Update response = Update::trial);
 
-  /// Likewise with a spring on each coordinate, which is slack at the given q.
+  /// Likewise with a spring on each coordinate, which is slack at the given q. Nothing yields.
   std::optional<Failure> solve_against(Vec springs, Vec q, double factor);
 
   // These use the last tangent.

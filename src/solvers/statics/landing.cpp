@@ -26,16 +26,23 @@ petsc::Vector lumped_masses(model::DiscreteModel& model) {
   return masses;
 }
 
+void commit_friction(model::DiscreteModel& model, Vec u, double factor) {
+  const petsc::Vector force = petsc::zero_like(u);
+  model.add_force(petsc::Read(u).data(), {factor, Update::commit}, petsc::Write(force).data(),
+                  model::contact_forces);
+}
+
 }  // namespace
 
-bool sink_to_rest(model::DiscreteModel& model, Equilibrium& equations, Vec q, double factor, double next_factor,
-                  const std::function<void(Vec)>& commit) {
+Landing sink_to_rest(model::DiscreteModel& model, Equilibrium& equations, Vec q, double factor,
+                     double next_factor) {
   const double size = model.problem().surface.size;
   const petsc::Vector start = petsc::copy_of(q);
   const petsc::Vector force = equations.make_coordinates();
   model.reduction().reduce(equations.out_of_balance(q, next_factor, Update::trial), force);
   const double load = petsc::norm(force);
-  if (load == 0) return false;
+  Landing landing = Landing::stuck;
+  if (load == 0) return landing;
 
   const petsc::Vector drag = lumped_masses(model);
   check(VecScale(drag, load / petsc::norm(drag) / (first_stage * size)));
@@ -52,16 +59,17 @@ bool sink_to_rest(model::DiscreteModel& model, Equilibrium& equations, Vec q, do
 
     const petsc::Vector move = petsc::combination(1, next, -1, q);
     check(VecCopy(next, q));
-    commit(q);
+    commit_friction(model, equations.displacement(q, next_factor), next_factor);
+    landing = Landing::falling;
     factor = next_factor;
     failures = 0;
 
     check(VecPointwiseMult(force, drag, move));
-    if (petsc::norm(force) <= least_drag * load + equations.force_noise()) return true;
+    if (petsc::norm(force) <= least_drag * load + equations.force_noise()) return Landing::at_rest;
     if (petsc::largest_entry(petsc::combination(1, q, -1, start)) > furthest_fall * size) break;
     check(VecScale(drag, std::max(0.4, petsc::largest_entry(move) / (longest_stage * size))));
   }
-  return false;
+  return landing;
 }
 
 }  // namespace splinedyn::solvers

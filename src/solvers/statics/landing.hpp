@@ -5,10 +5,12 @@
 
 namespace splinedyn::solvers {
 
+enum class Landing { stuck, falling, at_rest };
+
 /// Lets it sink from q under the loads of `next_factor`, as through a viscous fluid, so that it may tilt, roll and
-/// slide on the way. `commit` gets each stage, and q is left at the last. Returns whether that is at rest. It is
+/// slide on the way. Friction takes each stage as a step, and the material none. q is left at the last. It is
 /// collective.
-bool sink_to_rest(model::DiscreteModel& model, Equilibrium& equations, Vec q, double factor, double next_factor,
-                  const std::function<void(Vec)>& commit);
+Landing sink_to_rest(model::DiscreteModel& model, Equilibrium& equations, Vec q, double factor,
+                     double next_factor);
 
 }  // namespace splinedyn::solvers

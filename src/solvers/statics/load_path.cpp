@@ -178,8 +178,7 @@ void LoadPath::give_up(Outcome outcome) {
     throw solution_error(
         "no equilibrium lies near the path beyond {}: this is a limit point or a bifurcation, where the structure "
         "snaps through, buckles or collapses; follow it further with -static_path arc_length or 'splinedyn run', "
-        "or "
-        "prescribe a displacement",
+        "or prescribe a displacement",
         here);
   throw solution_error(
       "the nonlinear solver fails beyond {} ({}), though the structure has not grown soft; {}check "
@@ -203,24 +202,19 @@ LoadPath::Outcome LoadPath::try_step_safely(double factor) {
       throw;
     throw solution_error(
         "the structure loses its stability between {} and {:.6g}, where the linear solver stops; the default "
-        "solver "
-        "locates that point",
+        "solver locates that point",
         name_of(now_.factor), clock().time(factor));
   }
 }
 
 /// The stages of a fall cannot be taken back, so this is the last try.
 LoadPath::Outcome LoadPath::try_landing(double factor) {
-  bool has_moved = false;
-  const petsc::Vector q = petsc::copy_of(now_.q);
-  const bool rests = sink_to_rest(model_, equations_, q, now_.factor, factor, [&](Vec stage) {
-    commit(stage, factor);
-    has_moved = true;
-  });
-  if (!has_moved) return Outcome::no_convergence;
-
-  check(VecCopy(q, now_.q));
-  if (rests && try_step(factor) == Outcome::accepted) return Outcome::accepted;
+  const Landing landing = sink_to_rest(model_, equations_, now_.q, now_.factor, factor);
+  if (landing == Landing::stuck) return Outcome::no_convergence;
+  if (landing == Landing::at_rest) {
+    commit(now_.q, factor);
+    if (try_step(factor) == Outcome::accepted) return Outcome::accepted;
+  }
   give_up(Outcome::no_convergence);
 }
 
