@@ -105,9 +105,7 @@ std::optional<ArcPath::State> ArcPath::step_by(double length) {
     if (!correct(next, true)) return std::nullopt;
   }
 
-  const auto leaps = model_.contacts().may_pass_through(
-      displacement(), now_.at.factor, equations_.displacement(next.at.q, next.at.factor), next.at.factor);
-  if (leaps) return std::nullopt;
+  if (leaps_to(next.at)) return std::nullopt;
 
   if (product(next.heading, chord_to(next.at)) < 0) {
     petsc::check(VecScale(next.heading.q, -1));
@@ -115,6 +113,27 @@ std::optional<ArcPath::State> ArcPath::step_by(double length) {
   }
   next.unstable_modes = equations_.unstable_modes();
   return next;
+}
+
+/// Where contact closes, the path may turn so sharply that it misses the plane of the next step. A little more
+/// load gets past that.
+std::optional<ArcPath::State> ArcPath::step_over_contact() {
+  const double rise = std::min(1 - now_.at.factor, 0.2 * arc_over_a_kink * size_of_factor_);
+  State next{{petsc::combination(rise, now_.heading.q, 1, now_.at.q), now_.at.factor + rise}, {}};
+  if (contact_.solve(next.at.q, next.at.factor) || leaps_to(next.at)) return std::nullopt;
+
+  next.heading = {equations_.direction(next.at.q, next.at.factor).x, 1};
+  if (!next.heading.q) return std::nullopt;
+  next.unstable_modes = equations_.unstable_modes();
+  const double expected = rise * std::max(length_of(now_.heading), length_of(next.heading));
+  if (next.unstable_modes != now_.unstable_modes || length_of(chord_to(next.at)) > 2 * expected)
+    return std::nullopt;
+  return next;
+}
+
+bool ArcPath::leaps_to(const Pair& point) {
+  return model_.contacts().may_pass_through(displacement(), now_.at.factor,
+                                            equations_.displacement(point.q, point.factor), point.factor);
 }
 
 double ArcPath::bend_to(const State& next) const {
@@ -165,9 +184,17 @@ void ArcPath::shorten(double share) {
 }
 
 void ArcPath::advance() {
-  bool has_aimed = false;
+  bool has_aimed = false, has_pushed = false;
   for (;;) {
     std::optional<State> next = step_by(length_);
+    const bool is_stuck = !next && points_ > 0 && length_ <= arc_over_a_kink && now_.heading.factor > 0;
+    if (is_stuck && !model_.problem().contacts.empty() && !std::exchange(has_pushed, true)) {
+      if (std::optional<State> beyond = step_over_contact()) {
+        accept(std::move(*beyond));
+        length_ = arc_over_a_kink;
+        return report_now(false);
+      }
+    }
     if (!next) {
       shorten(1.0 / 3);
       continue;

@@ -40,6 +40,8 @@ class ArcPath final : public Path {
 
   void start();
   std::optional<State> step_by(double length);
+  std::optional<State> step_over_contact();
+  bool leaps_to(const Pair& point);
   bool correct(State& state, bool at_fixed_load);
   double bend_to(const State& next) const;
   std::optional<Limit> limit_before(const State& next) const;
