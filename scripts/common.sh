@@ -43,7 +43,7 @@ install_packages() {
 install_dependencies() {
   local packages=(
     g++ make cmake pkg-config libeigen3-dev libxsimd-dev libfmt-dev libyaml-cpp-dev nlohmann-json3-dev
-    libmuparser-dev libpugixml-dev libocct-foundation-dev libocct-modeling-data-dev
+    libmuparser-dev libpugixml-dev libnanoflann-dev libocct-foundation-dev libocct-modeling-data-dev
     libocct-modeling-algorithms-dev libocct-data-exchange-dev python3-matplotlib)
   if [[ -z ${PETSC_DIR:-} ]]; then
     packages+=(libpetsc-real-dev libslepc-real-dev libopenmpi-dev openmpi-bin libhdf5-openmpi-dev libopenblas0-serial)

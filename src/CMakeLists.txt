@@ -21,6 +21,7 @@ target_compile_features(splinedyn PUBLIC cxx_std_20)
 target_compile_options(splinedyn PUBLIC ${SPLINEDYN_ARCH_FLAGS}
                        PRIVATE -fno-semantic-interposition -fvisibility-inlines-hidden -fno-math-errno)
 target_include_directories(splinedyn SYSTEM PUBLIC "$<BUILD_INTERFACE:${XSIMD_INCLUDE_DIR}>")
+target_include_directories(splinedyn SYSTEM PRIVATE "${NANOFLANN_INCLUDE_DIR}")
 target_link_libraries(splinedyn PRIVATE $<BUILD_INTERFACE:splinedyn_internals> ${SPLINEDYN_YAML} PkgConfig::MUPARSER pugixml::pugixml
                       ${CMAKE_DL_LIBS})
 

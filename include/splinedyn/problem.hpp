@@ -48,6 +48,8 @@ struct Plasticity {
   double yield = 0;
   double hardening = 0;
   std::vector<std::array<double, 2>> table{};  ///< plastic strains and yield stresses, instead of those two
+  bool finite_strains = false;
+  std::optional<std::array<double, 2>> rate{};  ///< C and q of Cowper and Symonds
 };
 
 /// An orthotropic material.
@@ -149,6 +151,8 @@ struct Contact {
   std::optional<Point> displacement{};  ///< times the amplitude
   Amplitude amplitude{};
   std::vector<Amplitude> path{};  ///< instead, a function for each of the three components
+  std::optional<double> mass{};   ///< instead of all three, it flies freely
+  std::optional<Point> velocity{};
 };
 
 struct Probe {
@@ -185,6 +189,10 @@ struct Problem {
 
   /// From `read_case`. It belongs to the geometry that its mode was found on.
   std::shared_ptr<const geometry::Imperfection> imperfection{};
+
+  bool contact_at_outer_surface = false;
+  bool self_contact = false;
+  double self_contact_friction = 0;
 };
 
 }  // namespace splinedyn

@@ -50,6 +50,9 @@ class Dynamics {
   void displacement(Vec u) const;
   void velocity(Vec v) const;
 
+  /// Of those with a mass, by their names.
+  std::vector<std::pair<std::string, Point>> obstacle_velocities() const;
+
   /// After the run. There is none for a law of your own.
   std::optional<PeakStress> peak_stress() const;
 

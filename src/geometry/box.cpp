@@ -5,13 +5,6 @@
 
 namespace splinedyn::geometry {
 
-void extend(Box& box, const Point& x) {
-  for (int c = 0; c < 3; ++c) {
-    box[0][c] = std::min(box[0][c], x[c]);
-    box[1][c] = std::max(box[1][c], x[c]);
-  }
-}
-
 bool within(const Box& box, const Point& x, double reach) {
   for (int c = 0; c < 3; ++c)
     if (x[c] < box[0][c] - reach || x[c] > box[1][c] + reach) return false;

@@ -62,6 +62,7 @@ class Archive {
 
   Archive(MPI_Comm comm, const Path& path, Mode mode);
 
+  bool is_writing() const { return writing_; }
   bool has(const std::string& name) const;
 
   /// Writes the data, or reads into it.

@@ -51,6 +51,22 @@ void transfer_coefficients(Archive& archive, int format, const std::string& name
   transfer(archive, format, name, space, arrays, entries);
 }
 
+void transfer_list(Archive& archive, const std::string& name, MPI_Comm comm, std::vector<double>& list) {
+  const hsize_t start = mpi::sum_before(comm, std::ssize(list));
+  double size = mpi::sum(comm, static_cast<double>(list.size()));
+  archive.transfer_shared(name + ".size", 1, &size);
+  if (!(size > 0)) return;
+
+  const auto whole = static_cast<hsize_t>(size);
+  if (!archive.is_writing()) {
+    list.resize(whole);
+    return archive.transfer_shared(name, whole, list.data());
+  }
+  std::vector<Stripes> parts;
+  if (!list.empty()) parts.push_back({start, list.size(), 1, 1});
+  archive.transfer(name, whole, parts, list.data());
+}
+
 void transfer_state(Archive& archive, const space::Space& space, terms::Checkpoint& checkpoint) {
   // What an older file lacks keeps the value that a run starts with.
   for (auto& [name, value] : checkpoint.scalars)
@@ -61,6 +77,7 @@ void transfer_state(Archive& archive, const space::Space& space, terms::Checkpoi
     transfer_coefficients(archive, checkpoint.format, name, space, entries);
   for (auto& [name, values] : checkpoint.histories)
     transfer_history(archive, checkpoint.format, name, space, values);
+  for (auto& [name, list] : checkpoint.lists) transfer_list(archive, name, space.comm(), list);
 }
 
 /// Parallel HDF5 does not fail cleanly on a full disk, so the room is tried first.
@@ -68,6 +85,7 @@ void require_room(const Path& path, const space::Space& space, const terms::Chec
   double bytes = 8.0 * static_cast<double>(checkpoint.coefficients.size()) * space.local_size();
   for (const auto& [name, values] : checkpoint.histories)
     for (const std::vector<double>& box : values.boxes) bytes += 8 * static_cast<double>(box.size());
+  for (const auto& [name, list] : checkpoint.lists) bytes += 8 * static_cast<double>(list.size());
   bytes = mpi::sum(space.comm(), bytes) + 32768;
   for (const auto& [name, values] : checkpoint.histories)
     bytes += 4096 + 8 * static_cast<double>(values.scattered_size);

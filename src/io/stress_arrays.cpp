@@ -9,6 +9,7 @@ StressArrays::StressArrays(const stress::Recovery& recovery, std::size_t points)
       stretches_(recovery.model().problem().theory.is_shell() || !recovery.model().problem().theory.bends()),
       bends_(recovery.model().problem().theory.bends()),
       plastic_(recovery.model().problem().plastic()),
+      thins_(recovery.model().problem().has_finite_strains()),
       known_(points) {
   const auto add = [&](const std::string& name, int components) {
     arrays_.push_back({name, components, std::vector<double>(points * components), true});
@@ -24,6 +25,7 @@ StressArrays::StressArrays(const stress::Recovery& recovery, std::size_t points)
   for (const std::string fibre : stress::fibre_names) add("stress_" + fibre, 6);
   add("von_mises", 1);
   if (plastic_) add("equivalent_plastic_strain", 1);
+  if (thins_) add("thickness", 1);
 
   int plies = 0;
   for (int p = 0; p < std::ssize(recovery.model().space().pieces()); ++p)
@@ -56,6 +58,7 @@ void StressArrays::set(std::size_t point, int piece, const physics::Reading<doub
   for (const stress::Tensor& fibre : state.stress) put(axes.in_space(fibre));
   put(std::array{state.mises});
   if (plastic_) put(std::array{state.plastic_strain});
+  if (thins_) put(std::array{state.thickness});
   for (int ply = 0; ply < section.plies(); ++ply) std::ranges::for_each(section.ply_stresses(state, ply), put);
 }
 

@@ -20,7 +20,7 @@ class StressArrays {
 
  private:
   const stress::Recovery& recovery_;
-  bool stretches_, bends_, plastic_;
+  bool stretches_, bends_, plastic_, thins_;
   std::vector<Array> arrays_;
   std::vector<bool> known_;
 };

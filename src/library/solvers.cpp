@@ -27,17 +27,17 @@ struct Analysis {
       work();
     } catch (const Error& error) {
       end();
-      if (error.status() == Status::solution_failed) penetration = model->contacts().largest_penetration();
+      if (error.status() == Status::solution_failed) penetration = model->largest_penetration();
       throw;
     } catch (...) {
       end();
       throw;
     }
     end();
-    penetration = model->contacts().largest_penetration();
+    penetration = model->largest_penetration();
   }
 
-  double largest_penetration() const { return running ? model->contacts().largest_penetration() : penetration; }
+  double largest_penetration() const { return running ? model->largest_penetration() : penetration; }
 
   void hand_out(Vec field, Vec target) const {
     const petsc::CaptureErrors capture;
@@ -123,6 +123,10 @@ double Dynamics::energy_error() const { return begun(state_->loop).energy_error(
 double Dynamics::largest_penetration() const { return state_->largest_penetration(); }
 void Dynamics::displacement(Vec u) const { state_->hand_out(begun(state_->loop).displacement(), u); }
 void Dynamics::velocity(Vec v) const { state_->hand_out(begun(state_->loop).velocity(), v); }
+
+std::vector<std::pair<std::string, Point>> Dynamics::obstacle_velocities() const {
+  return begun(state_->loop).obstacle_velocities();
+}
 
 std::optional<PeakStress> Dynamics::peak_stress() const { return in_public(begun(state_->loop).peak()); }
 

@@ -1,6 +1,7 @@
 #include "model/all_springs.hpp"
 
 #include "core/jet_algebra.hpp"
+#include "model/critical_step.hpp"
 #include "terms/contact_term.hpp"
 
 namespace splinedyn::model {
@@ -86,6 +87,13 @@ AllSprings::AllSprings(const Discretization& model, double shear_share)
     for (int q = 0; q < column.count; ++q)
       for (int lane = 0; lane < lanes; ++lane)
         if (lane_of(column.weight(q), lane) > 0) set_spring(column, q, lane);
+  });
+}
+
+double AllSprings::largest_eigenvalue(mass::Mass& mass) const {
+  return model::largest_eigenvalue(kernel_.space(), mass, Accuracy::fine, [&](Vec x, Vec f) {
+    petsc::check(VecSet(f, 0.0));
+    add_force(1, x, f);
   });
 }
 

@@ -17,6 +17,9 @@ class AllSprings {
   /// f += rate times their force. Collective.
   void add_force(double rate, Vec x, Vec f) const;
 
+  /// At a rate of 1. Collective.
+  double largest_eigenvalue(mass::Mass& mass) const;
+
  private:
   kernel::BoxKernel kernel_;
   Buffer<Simd> springs_;

@@ -124,6 +124,10 @@ CheckedProblem::CheckedProblem(const Problem& problem, const Warn& warn, const C
   for (const PatchSettings& settings : patches) sections.push_back(make_section(*this, theory, settings));
 }
 
+bool CheckedProblem::has_finite_strains() const {
+  return std::ranges::any_of(sections, [](const auto& section) { return section->has_finite_strains(); });
+}
+
 bool CheckedProblem::plastic() const {
   return std::ranges::any_of(patches, [](const PatchSettings& patch) { return patch.plasticity.has_value(); });
 }

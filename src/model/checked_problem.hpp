@@ -39,6 +39,8 @@ struct CheckedProblem : Problem {
 
   bool weak() const { return dirichlet == Dirichlet::penalty || dirichlet == Dirichlet::nitsche; }
   bool plastic() const;
+  bool has_finite_strains() const;
+  bool has_contact() const { return self_contact || !contacts.empty(); }
   double least_thickness() const;
 
   /// The option that sets the mesh of a patch, for messages.

@@ -20,6 +20,17 @@ std::string key_of(const Contact& contact) {
   return key;
 }
 
+std::map<std::string, double*> numbers_of(Flight& flight) {
+  std::map<std::string, double*> all{{".time", &flight.time}};
+  for (int c = 0; c < 3; ++c) {
+    const std::string axis(1, "xyz"[c]);
+    all.insert({{".offset_" + axis, &flight.offset[c]},
+                {".velocity_" + axis, &flight.velocity[c]},
+                {".acceleration_" + axis, &flight.acceleration[c]}});
+  }
+  return all;
+}
+
 }  // namespace
 
 void Contacts::describe(terms::Checkpoint& checkpoint) {
@@ -37,6 +48,8 @@ void Contacts::describe(terms::Checkpoint& checkpoint) {
                                {key + ".work", mpi::sum(comm, ledger.obstacle_work)},
                                {key + ".penetration", mpi::max(comm, ledger.depth)}});
     if (item.obstacle.friction > 0) checkpoint.histories[key] = item.term->history();
+    if (Flight flight = item.flight.value_or(Flight{}); item.flight)
+      for (const auto& [name, number] : numbers_of(flight)) checkpoint.scalars[key + name] = *number;
   }
 }
 
@@ -58,6 +71,8 @@ void Contacts::restore(const terms::Checkpoint& checkpoint) {
     ledger.obstacle_work = share * checkpoint.scalars.at(key + ".work");
     ledger.depth = checkpoint.scalars.at(key + ".penetration");
     if (item.obstacle.friction > 0) item.term->set_history(checkpoint.histories.at(key));
+    if (item.flight && checkpoint.scalars.contains(key + ".time"))  // statics leaves none
+      for (const auto& [name, number] : numbers_of(*item.flight)) *number = checkpoint.scalars.at(key + name);
   }
 }
 

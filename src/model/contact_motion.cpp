@@ -10,6 +10,9 @@ namespace {
 /// In a step, a point may close in on an obstacle by this share of its radius, and of an element.
 constexpr double approach_share = 0.01;
 
+/// A very light obstacle stays soft beyond this, and does not shorten the step further.
+constexpr double most_hardening = 400;
+
 /// The part of a motion that can change the gap.
 double closing(const physics::Obstacle& obstacle, const Point& motion) {
   return obstacle.shape == Contact::Type::plane ? std::abs(dot(motion, obstacle.direction))
@@ -128,15 +131,17 @@ double Contacts::impact_step(Vec velocity, double end, double dt) const {
     const Contact& contact = *items_[k].contact;
     const double length = contact.radius > 0 ? std::min(element, contact.radius) : element;
     const double thrown = mpi::max(space.comm(), speeds[k]);
-    const double speed =
-        (thrown > negligible ? thrown : 0) + (end > 0 ? path_speed(contact, items_[k].obstacle, end, dt) : 0);
+    const double speed = (thrown > negligible ? thrown : 0) +
+                         closing(items_[k].obstacle, contact.velocity.value_or(Point{})) +
+                         (end > 0 ? path_speed(contact, items_[k].obstacle, end, dt) : 0);
     if (!(speed > 0)) continue;
     step = std::min(step, approach_share * length / speed);
 
     // The shorter step brings a harder contact. Selective mass has made it several times softer, and a body that
     // is thrown would stay in touch for too long.
+    const bool is_thrown = model_.problem().initial_velocity || contact.velocity;
     const double hardening =
-        std::max(long_step_ && model_.problem().initial_velocity ? 2.0 : 1.0, 1 / items_[k].softening);
+        std::clamp(1 / items_[k].softening, long_step_ && is_thrown ? 2.0 : 1.0, most_hardening);
     if (hardening > 1) step = std::min(step, dt / std::sqrt(hardening));
   }
   return step;
@@ -144,8 +149,10 @@ double Contacts::impact_step(Vec velocity, double end, double dt) const {
 
 void Contacts::require_no_passage(double time) const {
   for (const Item& item : items_) {
-    const double radius = item.obstacle.radius;
-    if (radius == 0) continue;
+    if (item.obstacle.radius == 0) continue;
+    const CheckedProblem& problem = model_.problem();
+    const double radius =
+        item.obstacle.radius + (problem.contact_at_outer_surface ? problem.least_thickness() / 2 : 0);
     const double depth = mpi::max(model_.comm(), item.term->ledger().depth);
     const double stride = mpi::max(model_.comm(), item.term->ledger().stride);
     if (depth > 0.7 * radius)

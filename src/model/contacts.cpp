@@ -21,6 +21,16 @@ constexpr double scaled_shear_share = 0.25;
 constexpr double angle_of_a_spring = 1.45;
 constexpr double angle_of_a_flat_hit = 0.42;
 
+/// An obstacle with a mass may hand all of its energy to the springs, and gets it back to within this share.
+constexpr double swing_of_a_flight = 0.008;
+
+std::vector<double> skins_of(const CheckedProblem& problem) {
+  std::vector<double> skins(problem.surface.pieces.size());
+  if (!problem.contact_at_outer_surface || problem.theory.axial()) return skins;
+  for (int p = 0; p < std::ssize(skins); ++p) skins[p] = problem.section_of(p).data().thickness / 2;
+  return skins;
+}
+
 std::vector<double> turns_of(const Contact& contact) {
   std::vector<double> all;
   for (const Amplitude& coordinate : contact.path)
@@ -35,9 +45,11 @@ Contacts::Contacts(const Discretization& model, Clock clock) : model_(model), cl
   for (const Contact& contact : problem.contacts) {
     const Point direction = contact.type == Contact::Type::sphere ? Point{} : unit(contact.direction);
     const physics::Obstacle obstacle{contact.type, contact.at, direction, contact.radius, contact.friction};
-    Item& item = items_.emplace_back(
-        Item{&contact, obstacle,
-             std::make_unique<terms::ContactTerm>(model.space(), obstacle, problem.theory.axis, model.test())});
+    Item& item =
+        items_.emplace_back(Item{&contact, obstacle,
+                                 std::make_unique<terms::ContactTerm>(model.space(), obstacle, skins_of(problem),
+                                                                      problem.theory.axis, model.test())});
+    if (contact.mass && !clock_.is_static()) item.flight = {.velocity = contact.velocity.value_or(Point{})};
 
     item.turns = clock_.is_load_factor() ? turns_of(contact) : clock_.turns();
     if (problem.began_in_format_1) item.term->drop_sliding_springs();
@@ -51,6 +63,7 @@ double Contacts::element_size() const {
 }
 
 Point Contacts::offset(const Item& item, double time) const {
+  if (item.flight) return item.flight->offset_at(time);
   const Contact& contact = *item.contact;
   return clock_.blend(time).of([&](double t) -> Point {
     if (!contact.path.empty()) return {contact.path[0](t), contact.path[1](t), contact.path[2](t)};
@@ -59,15 +72,10 @@ Point Contacts::offset(const Item& item, double time) const {
   });
 }
 
-void Contacts::calibrate(StiffnessProbe& at_rest, mass::Mass& mass) {
-  const double structure = at_rest.largest_eigenvalue(Accuracy::fine);
+void Contacts::calibrate(StiffnessProbe& at_rest, mass::Mass& mass, double of_structure, double of_springs) {
   const CheckedProblem& problem = model_.problem();
-  const double allowed = eigenvalue_share / static_cast<double>(items_.size()) * structure;
-  const AllSprings springs(model_, 1);
-  spring_ = largest_eigenvalue(model_.space(), mass, Accuracy::fine, [&](Vec x, Vec f) {
-    petsc::check(VecSet(f, 0.0));
-    springs.add_force(1, x, f);
-  });
+  const double allowed = eigenvalue_share / static_cast<double>(items_.size()) * of_structure;
+  spring_ = of_springs;
 
   // The digits that are kept must not depend on the units.
   const Section& section = problem.patches[0].section;
@@ -82,14 +90,14 @@ void Contacts::calibrate(StiffnessProbe& at_rest, mass::Mass& mass) {
     const double bending = 10 * std::pow(section.thickness / element_size(), 2);
     rate_ = std::min(rate_, (stretching + bending) * unit);
   }
-  if (mass.scaled()) suit_long_step(at_rest, mass, structure);
+  soften_flat_hits(of_structure, mass.scaled());
+  if (mass.scaled()) suit_long_step(at_rest, mass, of_structure);
   stiffen(1);
 }
 
 void Contacts::suit_long_step(StiffnessProbe& at_rest, mass::Mass& mass, double structure) {
   long_step_ = true;
   for (Item& item : items_) item.term->hurry();
-  soften_flat_hits(structure);
   stiffen(1);
 
   // The normal springs hardly feel the highest modes of a shell, so the two eigenvalues are far from adding up.
@@ -120,11 +128,25 @@ double Contacts::flat_share(const Item& item) const {
   return masses[1] / (masses[0] + masses[1]);
 }
 
-/// Without selective mass, the outliers of the edges keep the step short enough for any hit.
-void Contacts::soften_flat_hits(double structure) {
+/// The share of a flat hit that would be as hard to follow as the bounce of an obstacle with a mass. That depends
+/// on the mass of the springs that it may press at once: those of a flat hit, and a patch or a line of elements.
+double Contacts::share_of_flight(const Item& item) const {
+  const bool is_line = model_.problem().surface.dimension == 1;
+  const double elements = item.obstacle.shape == Shape::sphere || is_line ? 1 : std::sqrt(model_.elements());
+  const double flat = flat_share(item);
+  const double pressed = (flat + elements / model_.elements()) * model_.total_mass();
+  return (flat + pressed / item.contact->mass.value()) * angle_of_a_flat_hit * angle_of_a_flat_hit /
+         (4 * swing_of_a_flight);
+}
+
+/// Without selective mass, the outliers of the edges keep the step short enough for any hit on a driven obstacle.
+void Contacts::soften_flat_hits(double structure, bool long_step) {
   const double resolved = angle_of_a_flat_hit * angle_of_a_flat_hit / 4 * structure;
   for (Item& item : items_) {
-    item.flat_share = flat_share(item);
+    if (item.flight)
+      item.flat_share = share_of_flight(item);
+    else if (long_step)
+      item.flat_share = flat_share(item);
     if (item.flat_share * rate_ > resolved) item.softening = rounded_down(resolved / (item.flat_share * rate_), 2);
   }
 }
@@ -165,7 +187,32 @@ void Contacts::place(double time) {
 
 void Contacts::add_force(const double* u, terms::Instant instant, double scale, double* f) {
   place(instant.time);
-  for (Item& item : items_) item.term->add_force(u, instant, scale, f);
+  for (Item& item : items_) {
+    item.term->add_force(u, instant, scale, f);
+    if (!item.flight || instant.update != Update::commit) continue;
+
+    const Point own = item.term->ledger().force;
+    std::array force{own.x, own.y, own.z};
+    mpi::sum(model_.comm(), force);
+    item.flight->step_to(instant.time, gravity(instant.time) -
+                                           1 / item.contact->mass.value() * Point{force[0], force[1], force[2]});
+  }
+}
+
+/// That which is the same everywhere.
+Point Contacts::gravity(double time) const {
+  Point sum{};
+  for (const Load& load : model_.problem().loads)
+    if (load.type == Load::Type::gravity && load.edges.patches.empty() && !load.distribution.at)
+      sum = sum + load.amplitude(time) * load.force.value();
+  return sum;
+}
+
+std::vector<std::pair<const Contact*, Flight>> Contacts::flights() const {
+  std::vector<std::pair<const Contact*, Flight>> all;
+  for (const Item& item : items_)
+    if (item.flight) all.emplace_back(item.contact, *item.flight);
+  return all;
 }
 
 void Contacts::add_tangent(const double* u, terms::Instant instant, double scale, petsc::Triplets& triplets) {

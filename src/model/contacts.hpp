@@ -3,6 +3,7 @@
 
 #include "model/clock.hpp"
 #include "model/discretization.hpp"
+#include "model/flight.hpp"
 #include "splinedyn/settings.hpp"
 #include "terms/checkpoint.hpp"
 #include "terms/contact_term.hpp"
@@ -16,8 +17,9 @@ class Contacts final : public terms::Term {
  public:
   Contacts(const Discretization& model, Clock clock);
 
-  /// Sets the penalty from the largest eigenvalue of the structure at rest with this mass. It comes first.
-  void calibrate(StiffnessProbe& at_rest, mass::Mass& mass);
+  /// Sets the penalty from the largest eigenvalues with this mass: of the structure at rest, and of AllSprings at
+  /// a rate of 1. It comes first.
+  void calibrate(StiffnessProbe& at_rest, mass::Mass& mass, double of_structure, double of_springs);
 
   void add_force(const double* u, terms::Instant instant, double scale, double* f) override;
   void add_tangent(const double* u, terms::Instant instant, double scale, petsc::Triplets& triplets) override;
@@ -38,6 +40,8 @@ class Contacts final : public terms::Term {
   void require_clearance(Vec u);
   /// Records the force of each obstacle on the structure at the last step. Returns the work that they have done.
   double record_forces(Record& record);
+  /// Of those with a mass. It does not communicate.
+  std::vector<std::pair<const Contact*, Flight>> flights() const;
   /// Over all the steps that have been taken.
   double largest_penetration() const;
   /// The most that the springs have held in the steps since the last call.
@@ -78,14 +82,17 @@ class Contacts final : public terms::Term {
     std::vector<double> turns{};
     double flat_share = 0;  ///< of the mass, that may hit it all at once
     double softening = 1;   ///< of its automatic penalty, for such a hit
+    std::optional<Flight> flight{};
   };
 
   Point offset(const Item& item, double time) const;
   double element_size() const;
   double total_rate() const;
   double flat_share(const Item& item) const;
+  double share_of_flight(const Item& item) const;
+  Point gravity(double time) const;
   void suit_long_step(StiffnessProbe& at_rest, mass::Mass& mass, double structure);
-  void soften_flat_hits(double structure);
+  void soften_flat_hits(double structure, bool long_step);
   void place(double time);
 
   const Discretization& model_;

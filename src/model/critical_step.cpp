@@ -94,7 +94,7 @@ double StiffnessProbe::response() {
 }
 
 double critical_step(DiscreteModel& model, double largest_eigenvalue) {
-  return 2 / std::sqrt(largest_eigenvalue + model.contacts().eigenvalue());
+  return 2 / std::sqrt(largest_eigenvalue + model.eigenvalue_of_contact());
 }
 
 double rounded_down(double value, int digits) {

@@ -3,6 +3,7 @@
 #include "core/mpi.hpp"
 #include "mass/l2_projection.hpp"
 #include "mass/patch_mass.hpp"
+#include "model/all_springs.hpp"
 #include "model/critical_step.hpp"
 #include "model/faces/bond_list.hpp"
 #include "model/mass_scaling.hpp"
@@ -49,19 +50,21 @@ T* DiscreteModel::add(Forces group, std::unique_ptr<T> term) {
 void DiscreteModel::start(const Regime& regime) {
   require_idle();
   regime_.reset();
+  self_contact_.reset();
   terms_.clear();
   plastic_watch_.emplace(*this);
 
   const Method method = regime.method.value_or(plain_method(*this));
-  InternalTerms internal = internal_terms(method, {regime.linear, plastic_watch_->failure_flag()});
+  PatchSection::LawSettings how{regime.linear, plastic_watch_->failure_flag()};
+  if (!regime.clock.is_load_factor()) how.clock = [clock = regime.clock](double at) { return clock.time(at); };
+  InternalTerms internal = internal_terms(method, how);
   material_ = internal.material;
   for (auto& term : internal.all) add(internal_forces, std::move(term));
-  contacts_ = add(contact_forces, std::make_unique<Contacts>(*this, regime.clock));
+  add_contact(regime.clock, method);
   loads_ = add(applied_loads,
                std::make_unique<Loads>(*this, regime.clock, regime.linear ? Following::none : Following::all,
                                        method.quadrature));
 
-  if (!problem().contacts.empty()) calibrate_contact(regime.clock.is_static(), method);
   regime_ = regime;
 }
 
@@ -92,15 +95,27 @@ DiscreteModel::InternalTerms DiscreteModel::internal_terms(const Method& method,
   return internal;
 }
 
-/// The first penalty is scaled by a mass, even where no mass takes part.
-void DiscreteModel::calibrate_contact(bool is_static, const Method& method) {
+void DiscreteModel::add_contact(const Clock& clock, const Method& method) {
+  contacts_ = add(contact_forces, std::make_unique<Contacts>(*this, clock));
+  const bool touches_itself = problem().self_contact && !clock.is_static();
+  if (problem().contacts.empty() && !touches_itself) return;
+
+  // The first penalty is scaled by a mass, even where no mass takes part.
   std::optional<mass::PatchMass> row_sums;
-  if (is_static && !space().is_cut())
+  if (clock.is_static() && !space().is_cut())
     row_sums.emplace(space(), constraints(), mass::MassScheme{MassType::row_sum, 0, false, space::Test::galerkin});
   mass::Mass& scale = row_sums ? *row_sums : mass(method);
 
   StiffnessProbe at_rest(*this, scale, space().make_vector());
-  contacts_->calibrate(at_rest, scale);
+  const double of_structure = at_rest.largest_eigenvalue(Accuracy::fine);
+  const double of_springs = AllSprings(*this, 1).largest_eigenvalue(scale);
+  if (!problem().contacts.empty()) contacts_->calibrate(at_rest, scale, of_structure, of_springs);
+  if (touches_itself)
+    self_contact_.emplace(*this, *add(contact_forces, self_contact_term(*this)), of_structure, of_springs);
+}
+
+double DiscreteModel::largest_penetration() const {
+  return std::max(contacts_->largest_penetration(), self_contact_ ? self_contact_->largest_penetration() : 0);
 }
 
 void DiscreteModel::add_force(const double* u, terms::Instant instant, double* f, Forces which) {

@@ -12,6 +12,7 @@
 #include "model/prescribed_motion.hpp"
 #include "model/probes.hpp"
 #include "model/reactions.hpp"
+#include "model/self_contact.hpp"
 
 namespace splinedyn::model {
 
@@ -72,15 +73,23 @@ class DiscreteModel : public Discretization {
   bool linear() const;
 
   /// Whether it matters which forces are evaluated with Update::commit.
-  bool has_history() const { return !problem().contacts.empty() || material_->has_history(); }
+  bool has_history() const { return problem().has_contact() || material_->has_history(); }
 
   /// That of the method in force.
   mass::Mass& mass() { return mass(method()); }
 
   terms::SurfaceTerm& material() { return *material_; }
   Contacts& contacts() { return *contacts_; }
+  /// Null without it, and in statics.
+  SelfContact* self_contact() { return self_contact_ ? &*self_contact_ : nullptr; }
   Loads& loads() { return *loads_; }
   PlasticWatch& plastic_watch() { return *plastic_watch_; }
+
+  /// These two are of the obstacles and of self-contact together.
+  double eigenvalue_of_contact() const {
+    return contacts_->eigenvalue() + (self_contact_ ? self_contact_->eigenvalue() : 0);
+  }
+  double largest_penetration() const;
 
   void describe(terms::Checkpoint& checkpoint);
   void restore(const terms::Checkpoint& checkpoint);
@@ -106,7 +115,7 @@ class DiscreteModel : public Discretization {
   template <class T>
   T* add(Forces group, std::unique_ptr<T> term);
   std::unique_ptr<mass::Mass> make_mass(const Method& method);
-  void calibrate_contact(bool is_static, const Method& method);
+  void add_contact(const Clock& clock, const Method& method);
 
   std::optional<std::string> mass_prefix_;
   Probes probes_;
@@ -121,6 +130,7 @@ class DiscreteModel : public Discretization {
   std::vector<Entry> terms_;
   terms::SurfaceTerm* material_ = nullptr;
   Contacts* contacts_ = nullptr;
+  std::optional<SelfContact> self_contact_;
   Loads* loads_ = nullptr;
 };
 

@@ -164,6 +164,14 @@ class Item {
 
   void check_motion(const Contact& contact) const {
     if (contact.displacement) check_point("_displacement", *contact.displacement);
+    if (contact.velocity) check_point("_velocity", *contact.velocity);
+    forbid(contact.velocity && !contact.mass, "_velocity",
+           "without " + prefix_ + "_mass; " + prefix_ + "_displacement drives an obstacle");
+    if (contact.mass) {
+      checked(prefix_ + "_mass", *contact.mass, {0, 1e60, true});
+      forbid(contact.displacement.has_value(), "_displacement", "beside " + prefix_ + "_mass");
+      forbid(!contact.path.empty(), "_path", "beside " + prefix_ + "_mass");
+    }
     if (contact.path.empty()) {
       if (!contact.displacement) forbid_amplitude(contact.amplitude, "without " + prefix_ + "_displacement");
       return;

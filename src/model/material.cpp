@@ -64,8 +64,8 @@ void add_joints(const Discretization& model, Quadrature quadrature, bool long_st
   std::shared_ptr<const terms::SlotTangents> tangents;
   for (int p = 0; p < pieces; ++p) {
     if (problem.theory.built_in()) {
-      const PatchSection::LawSettings kinked =
-          problem.on_piece(p, {.linear = how.linear, .failed = how.failed, .kinked = true});
+      PatchSection::LawSettings kinked = problem.on_piece(p, how);
+      kinked.kinked = true;
       laws.push_back(terms::compiled_kinked_law(problem.section_of(p).law(kinked), joints->lifting()));
       continue;
     }
@@ -138,7 +138,8 @@ void PlasticWatch::note_strains(terms::SurfaceTerm& material, Vec u) {
   Peak own = peak_;
   material.for_each_output(
       petsc::Read(u).data(), 0, [&](const kernel::Column& column, int q, const Simd* outputs) {
-        if (!model_.problem().section_of(column.kind).plastic()) return;
+        const PatchSection& section = model_.problem().section_of(column.kind);
+        if (!section.plastic() || section.has_finite_strains()) return;
         for (int lane = 0; lane < lanes; ++lane) {
           const double strain = lane_of(outputs[output], lane);
           if (lane_of(column.weight(q), lane) > 0 && strain > own.strain)

@@ -34,7 +34,8 @@ double bytes_at_points(const Discretization& model, const space::Box& box, const
 
   const CheckedProblem& problem = model.problem();
   const double of_law = problem.theory.is_shell() ? 180 : 90;
-  const double of_history = problem.plastic() ? 32 * problem.material_layers : 0;
+  const double of_history =
+      (problem.plastic() ? 32 * problem.material_layers : 0) + (problem.has_finite_strains() ? 112 : 0);
   const bool has_test_weight = problem.mass_type == MassType::petrov_galerkin && !piece.mass().separable();
   const int weights = (piece.trial_weight().separable() ? 0 : 1) + (has_test_weight ? 1 : 0);
   return points * (of_law + of_history + 48 * weights);

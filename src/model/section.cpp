@@ -156,8 +156,9 @@ std::vector<double> PatchSection::numbers() const {
   }
   if (!plasticity) return all;
 
-  const auto& [yield, hardening, table] = *plasticity;
-  all.insert(all.end(), {yield, hardening});
+  const auto& [yield, hardening, table, finite_strains, rate] = *plasticity;
+  const auto [unit_rate, power] = rate.value_or(std::array{0.0, 0.0});
+  all.insert(all.end(), {yield, hardening, finite_strains ? 1.0 : 0.0, unit_rate, power});
   for (const std::array<double, 2>& row : table) all.insert(all.end(), row.begin(), row.end());
   return all;
 }

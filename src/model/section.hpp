@@ -68,6 +68,9 @@ class PatchSection {
     bool* failed;
     bool upside_down = false;  ///< whether x_u x x_v points to the bottom of the section
     bool kinked = false;       ///< whether it is compiled with physics::Kinked, for the elements beside a joint
+
+    /// Takes the time of a force to the true one. Without it, no material feels a rate.
+    std::function<double(double)> clock{};
   };
 
   /// The theory and the settings must outlive it.
@@ -92,6 +95,10 @@ class PatchSection {
   /// Of a lay-up, that of `stand_in_for`.
   const Section& data() const { return settings_.section; }
   bool plastic() const { return settings_.plasticity.has_value(); }
+  bool has_finite_strains() const { return settings_.plasticity && settings_.plasticity->finite_strains; }
+  std::optional<std::array<double, 2>> rate() const {
+    return settings_.plasticity ? settings_.plasticity->rate : std::nullopt;
+  }
   physics::Hardening hardening() const;
 
   /// A section without a lay-up has one layer, whose first axis runs along u.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "model/section.hpp"
+#include "physics/plastic_section.hpp"
 
 namespace splinedyn::model {
 
@@ -23,6 +24,8 @@ class ShellSection final : public PatchSection {
   auto with_material(const LawSettings& how, const Make& make) const;
   template <template <class> class Kinematics, class Make>
   auto with_elastic(const LawSettings& how, const Make& make) const;
+
+  physics::PlasticMaterial plastic_material(const LawSettings& how) const;
 
   /// Along x_u x x_v.
   double offset_for(const LawSettings& how) const { return how.upside_down ? -offset() : offset(); }

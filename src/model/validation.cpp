@@ -19,6 +19,13 @@ void check_plasticity(const std::string& prefix, const Plasticity& given, const 
 
   checked(prefix + "material_hardening", given.hardening, non_negative);
   checked(yield, given.yield, given.table.empty() ? positive : non_negative);
+  if (given.rate) {
+    checked(prefix + "material_rate", (*given.rate)[0], {0, 1e30, true});
+    if (const double power = (*given.rate)[1]; !(power >= 1 && power <= 100))
+      throw option_error(
+          prefix + "material_rate",
+          "q is {}, and must lie between 1 and 100; the stress grows with the q-th root of the rate", power);
+  }
   if (given.table.empty()) return;
 
   check_hardening(table, given.table, [](std::size_t k) { return fmt::format("pair {}", k + 1); });
@@ -114,6 +121,14 @@ void check_model(const CheckedProblem& problem) {
   if (problem.material_layers % 2 == 0)
     throw option_error("material_layers", "Simpson's rule needs an odd number");
   checked("damping", problem.damping, non_negative);
+  checked("self_contact_friction", problem.self_contact_friction, {0, 10});
+  if (problem.self_contact && !theory.is_shell())
+    throw option_error("self_contact", "only a shell can touch itself, and this is a {}", theory.name);
+  if (problem.contact_at_outer_surface && !problem.contacts.empty() &&
+      std::ranges::any_of(problem.patches, [](const PatchSettings& patch) { return patch.offset != 0; }))
+    throw option_error("contact_surface",
+                       "an obstacle cannot touch the outer surface of a section with an offset; draw the "
+                       "midsurface, or move the obstacle by the distance");
 
   check_mass(problem);
   check_weak_method(problem);

@@ -16,6 +16,7 @@ struct Obstacle {
   Point direction{};  ///< the unit normal of a plane, or the axis of a cylinder
   double radius = 0;
   double friction = 0;
+  double skin = 0;  ///< how far from the surface it is felt
 
   /// The part of a vector that changes the distance from a sphere's centre or a cylinder's axis.
   template <class T>
@@ -28,16 +29,16 @@ struct Obstacle {
   template <class T>
   std::pair<T, Vec3<T>> gap(const Vec3<T>& r) const {
     using std::sqrt;
-    if (shape == Shape::plane) return {dot(r, direction), T(1.0) * direction};
+    if (shape == Shape::plane) return {dot(r, direction) - skin, T(1.0) * direction};
     const Vec3<T> arm = radial(r);
     const T distance = sqrt(dot(arm, arm) + 1e-30 * radius * radius);
-    return {distance - radius, T(1.0) / distance * arm};
+    return {distance - (radius + skin), T(1.0) / distance * arm};
   }
 
   /// How that direction changes when the position moves by `move`.
   Point turning(double gap, const Point& normal, const Point& move) const {
     if (shape == Shape::plane) return {};
-    return 1 / (gap + radius) * (radial(move) - dot(move, normal) * normal);
+    return 1 / (gap + radius + skin) * (radial(move) - dot(move, normal) * normal);
   }
 };
 

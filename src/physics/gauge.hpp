@@ -1,7 +1,8 @@
 // Reads strains and stresses off the points of a built-in law.
 //
 // Such a law has `strains(u, reference)` in orthonormal axes, and `intensity(u, reference)`, the square of the
-// largest von Mises stress through the thickness. A plastic one also has `yielding(strains, history)`.
+// largest von Mises stress through the thickness. A plastic one has `reading` in place of the first, and both take
+// its history.
 #pragma once
 
 #include <array>
@@ -61,9 +62,11 @@ class GaugeOf final : public Gauge {
 
   void read(const LawPoints& points, Reading<Simd>* readings) const override {
     for (int q = 0; q < points.count; ++q) {
-      readings[q].strains = law_.strains(field(points, q), reference(points, q));
       if constexpr (is_plastic)
-        readings[q].yielding = law_.yielding(readings[q].strains, points.history + q * law_.history_size());
+        readings[q] =
+            law_.reading(field(points, q), reference(points, q), points.history + q * law_.history_size());
+      else
+        readings[q].strains = law_.strains(field(points, q), reference(points, q));
     }
   }
 

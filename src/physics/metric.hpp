@@ -51,6 +51,26 @@ inline T determinant(const Symmetric<T>& g) {
   return g.uu * g.vv - g.uv * g.uv;
 }
 
+// The algebra of tensors in orthonormal axes.
+
+template <class T>
+inline Symmetric<T> plus_identity(const Symmetric<T>& a) {
+  return {a.uu + 1.0, a.uv, a.vv + 1.0};
+}
+
+/// The inverse times the determinant.
+template <class T>
+inline Symmetric<T> adjugate(const Symmetric<T>& a) {
+  return {a.vv, -a.uv, a.uu};
+}
+
+/// (a b + b a) / 2.
+template <class T>
+inline Symmetric<T> symmetric_product(const Symmetric<T>& a, const Symmetric<T>& b) {
+  return {a.uu * b.uu + a.uv * b.uv, 0.5 * (a.uv * (b.uu + b.vv) + b.uv * (a.uu + a.vv)),
+          a.uv * b.uv + a.vv * b.vv};
+}
+
 /// The orthonormal frame whose first axis runs along u: the rows of the change from parameters to its axes.
 template <class T>
 struct Frame {
@@ -105,6 +125,12 @@ struct Axes {
     return Axes{xu, yu, xv, yv}.strain(s);
   }
 };
+
+/// a b a.
+template <class T>
+inline Symmetric<T> between(const Symmetric<T>& a, const Symmetric<T>& b) {
+  return Axes<T>{a.uu, a.uv, a.uv, a.vv}.strain(b);
+}
 
 /// The orthonormal axes whose first is the projection of a direction, or runs along u if that is zero. They are
 /// right-handed about x_u x x_v.

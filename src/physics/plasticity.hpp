@@ -60,6 +60,29 @@ class ReturnMapping {
         hardening_(std::move(hardening)) {}
 
   const Hardening& hardening() const { return hardening_; }
+  double mean_rate() const { return mean_rate_; }
+  double shear_rate() const { return shear_rate_; }
+
+  /// The stress that a trial stress becomes at g.
+  template <class T>
+  Symmetric<T> shrunk(const Symmetric<T>& trial, const T& g) const {
+    const T mean = 0.5 * (trial.uu + trial.vv) / (1.0 + mean_rate_ * g);
+    const T shrink = 1.0 / (1.0 + shear_rate_ * g);
+    const T half_difference = 0.5 * shrink * (trial.uu - trial.vv);
+    return {mean + half_difference, shrink * trial.uv, mean - half_difference};
+  }
+
+  /// One over its von Mises stress, and the derivative of the logarithm of that by g. The two parts add up to the
+  /// square of the von Mises stress of the trial.
+  template <class T>
+  std::pair<T, Simd> inverse_mises(const Simd& g, const T& mean_part, const T& shear_part) const {
+    const Simd a = 1.0 / (1.0 + mean_rate_ * g);
+    const Simd b = 1.0 / (1.0 + shear_rate_ * g);
+    const T inverse = 1.0 / sqrt(a * a * mean_part + b * b * shear_part);
+    return {inverse,
+            (mean_rate_ * a * a * a * value_of(mean_part) + shear_rate_ * b * b * b * value_of(shear_part)) *
+                value_of(inverse) * value_of(inverse)};
+  }
 
   template <class T>
   struct Result {
@@ -94,11 +117,7 @@ class ReturnMapping {
     T miss = equation.miss;
     if constexpr (std::is_same_v<T, Dual>) miss = equation_at(g, mean_part, shear_part, hardened).miss;
     const T multiplier = select(yielding, g - miss / equation.slope, T(0.0));
-    const T new_mean = mean / (1.0 + mean_rate_ * multiplier);
-    const T shrink = 1.0 / (1.0 + shear_rate_ * multiplier);
-    return {{new_mean + shrink * half_difference, shrink * trial.uv, new_mean - shrink * half_difference},
-            multiplier,
-            converged};
+    return {shrunk(trial, multiplier), multiplier, converged};
   }
 
   /// A point in the quick return below.
@@ -207,14 +226,9 @@ class ReturnMapping {
 
   template <class T>
   Equation<T> equation_at(const Simd& g, const T& mean_part, const T& shear_part, const Simd& hardened) const {
-    const Simd a = 1.0 / (1.0 + mean_rate_ * g);
-    const Simd b = 1.0 / (1.0 + shear_rate_ * g);
-    const T mises = sqrt(a * a * mean_part + b * b * shear_part);
-    const T inverse = 1.0 / mises;
+    const auto [inverse, softening] = inverse_mises(g, mean_part, shear_part);
+    const T mises = 1.0 / inverse;
     const Hardening::Value yield = hardening_(hardened + g * value_of(mises));
-    const Simd softening =
-        (mean_rate_ * a * a * a * value_of(mean_part) + shear_rate_ * b * b * b * value_of(shear_part)) *
-        value_of(inverse) * value_of(inverse);
     return {(yield.stress + yield.slope * g * (mises - value_of(mises))) * inverse - 1.0,
             yield.slope * (1.0 - g * softening) + yield.stress * value_of(inverse) * softening};
   }

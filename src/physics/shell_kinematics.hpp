@@ -11,6 +11,11 @@ namespace splinedyn::physics {
 template <class T>
 using VectorField = Jet<Vec3<T>>;
 
+template <class T>
+inline Symmetric<Simd> values_of(const Symmetric<T>& e) {
+  return {value_of(e.uu), value_of(e.uv), value_of(e.vv)};
+}
+
 /// Those of an elastic shell.
 inline constexpr std::array<const char*, 7> shell_outputs{
     "membrane_force_11", "membrane_force_12", "membrane_force_22", "moment_11",

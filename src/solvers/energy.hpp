@@ -26,7 +26,7 @@ struct Energy {
     row.insert(row.end(), {{"strain_energy", material.stored}, {"external_work", external_work}});
     if (moving) row.emplace_back("damping_work", damping_work);
     if (problem.plastic()) row.emplace_back("plastic_work", material.dissipated);
-    if (!problem.contacts.empty())
+    if (moving ? problem.has_contact() : !problem.contacts.empty())
       row.insert(row.end(), {{"contact_energy", contact.stored}, {"friction_work", contact.dissipated}});
   }
 };
@@ -36,7 +36,7 @@ inline Energy stored_energy(model::DiscreteModel& model, Vec u, double time) {
   const petsc::Read entries(u);
   Energy energy;
   energy.material = model.energies(entries.data(), {time}, model::internal_forces);
-  if (!model.problem().contacts.empty())
+  if (model.problem().has_contact())
     energy.contact = model.energies(entries.data(), {time}, model::contact_forces);
   return energy;
 }

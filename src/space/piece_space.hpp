@@ -92,6 +92,9 @@ class PieceSpace {
   /// The functions that live at a point.
   std::vector<Function> functions(const Parameter& at, Test test) const;
 
+  /// Those of one span, wherever the point lies.
+  std::vector<Function> functions_of(const std::array<int, 2>& span, const Parameter& at, Test test) const;
+
   /// These two are for a face: the functions of one cell, wherever the point lies, and the coefficient of one in
   /// the position.
   std::vector<Function> functions_on(int cell, const Parameter& at) const;
@@ -107,8 +110,6 @@ class PieceSpace {
   double side_span(Side side) const;
 
  private:
-  std::vector<Function> functions_of(const std::array<int, 2>& span, const Parameter& at, Test test) const;
-
   const geometry::Mapping* mapping_;
   std::shared_ptr<const CutMesh> cut_;
   std::array<spline::Basis, 2> bases_;

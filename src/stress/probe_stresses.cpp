@@ -54,7 +54,8 @@ std::vector<ProbeStresses> probe_stresses(const Recovery& recovery, Vec u) {
     const SectionState state = section.state(reading_at(recovery, samples, location), x);
     const SectionAxes axes = section.axes(x, slopes_at(model.space(), u, location.piece, regular));
 
-    ProbeStresses own{{}, axes.in_space(state.force), axes.in_space(state.moment), state.mises, {}};
+    ProbeStresses own{{}, axes.in_space(state.force), axes.in_space(state.moment), state.mises, state.thickness,
+                      {}};
     for (int fibre = 0; fibre < 3; ++fibre) own.stress[fibre] = axes.in_space(state.stress[fibre]);
     for (int ply = 0; ply < section.plies(); ++ply) own.plies.push_back(section.ply_stresses(state, ply));
     all.push_back(std::move(own));

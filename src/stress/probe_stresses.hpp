@@ -8,7 +8,7 @@ namespace splinedyn::stress {
 struct ProbeStresses {
   std::array<SpaceTensor, 3> stress;  ///< from the bottom up
   SpaceTensor force, moment;
-  double mises;
+  double mises, thickness;
   std::vector<std::array<std::array<double, 3>, 2>> plies;  ///< as SectionReader::ply_stresses
 };
 

@@ -29,14 +29,14 @@ SectionReader::SectionReader(const model::CheckedProblem& problem, int piece, bo
 }
 
 /// The law gives the force n that works on the strain of the surface. A stretch changes the curvature b too, so
-/// the force on a cut is n - b m, of which this is the symmetric part of the second term.
+/// the force on a cut is n - b m, of which this is the symmetric part of the second term. The law of finite
+/// strains gives the force on a cut itself.
 Tensor SectionReader::force_of_curvature(const SectionState& state, const Jet<Point>& x) const {
-  if (!is_shell_) return {};
+  if (!is_shell_ || is_finite()) return {};
   Tensor b = bend_from(physics::axes_along(x, direction_).strain(physics::midsurface_of(x).curvature));
   if (!linear_) b = b - state.strains.bending;
   const Tensor m = state.moment + section_.offset() * state.force;
-  return -1.0 * Tensor{b.uu * m.uu + b.uv * m.uv, (b.uv * (m.uu + m.vv) + m.uv * (b.uu + b.vv)) / 2,
-                       b.uv * m.uv + b.vv * m.vv};
+  return -1.0 * symmetric_product(b, m);
 }
 
 void SectionReader::add_elastic_stresses(SectionState& state, const Tensor& extra_force) const {
@@ -50,7 +50,7 @@ void SectionReader::add_elastic_stresses(SectionState& state, const Tensor& extr
   state.reached = state.mises = std::sqrt(laminate.intensity(physics::Strains<double>{state.stretching, bending}));
 }
 
-/// Smoothing must not take a stress beyond the yield surface.
+/// Smoothing must not take a stress beyond the yield surface, where that is known: a rate widens it.
 void SectionReader::add_plastic_stresses(SectionState& state, const Tensor& extra_force,
                                          const physics::Yielding<double>& read) const {
   for (int fibre = 0; fibre < 3; ++fibre) {
@@ -60,11 +60,21 @@ void SectionReader::add_plastic_stresses(SectionState& state, const Tensor& extr
     const Tensor smooth = stretch_from(read.stress[own]) + 1 / section_.data().thickness * extra_force;
     const double mises = std::sqrt(mises_squared(smooth));
 
-    state.stress[fibre] = (mises > limit ? limit / mises : 1) * smooth;
-    state.mises = std::max(state.mises, std::min(mises, limit));
+    const double kept = mises > limit && !section_.rate() ? limit / mises : 1;
+    state.stress[fibre] = kept * smooth;
+    state.mises = std::max(state.mises, kept * mises);
     state.reached = std::max({state.reached, state.mises, hardened > 0 ? limit : 0});
     state.plastic_strain = std::max(state.plastic_strain, hardened);
   }
+}
+
+/// Only the elastic strain changes the volume.
+double SectionReader::thickness_of(const SectionState& state) const {
+  const Section& s = section_.data();
+  if (!is_finite()) return s.thickness;
+
+  const double thinning = std::exp(-state.strains.membrane.uu - state.strains.membrane.vv);
+  return s.thickness * thinning + (1 - 2 * s.poisson) / s.young * (state.force.uu + state.force.vv);
 }
 
 SectionState SectionReader::state(const physics::Reading<double>& reading, const Jet<Point>& x) const {
@@ -83,6 +93,7 @@ SectionState SectionReader::state(const physics::Reading<double>& reading, const
   else
     add_elastic_stresses(state, extra_force);
 
+  state.thickness = thickness_of(state);
   state.force = section_.data().width * (state.force + extra_force);
   state.moment = section_.data().width * state.moment;
   return state;

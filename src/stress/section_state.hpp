@@ -27,6 +27,8 @@ struct SectionState {
 
   /// The highest von Mises stress that it is known to have had.
   double reached = 0;
+
+  double thickness = 0;  ///< which only finite strains change
 };
 
 /// Those axes, turned with the shell.
@@ -57,6 +59,8 @@ class SectionReader {
  private:
   Tensor stretch_from(const Tensor& read) const { return {read.uu, orientation_ * read.uv, read.vv}; }
   Tensor bend_from(const Tensor& read) const { return (is_shell_ ? orientation_ : 1) * stretch_from(read); }
+  bool is_finite() const { return section_.has_finite_strains() && !linear_; }
+  double thickness_of(const SectionState& state) const;
   Tensor force_of_curvature(const SectionState& state, const Jet<Point>& x) const;
   void add_elastic_stresses(SectionState& state, const Tensor& extra_force) const;
   void add_plastic_stresses(SectionState& state, const Tensor& extra_force,

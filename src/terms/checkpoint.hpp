@@ -3,6 +3,7 @@
 
 #include <map>
 #include <string>
+#include <vector>
 
 #include "kernel/point_values.hpp"
 
@@ -20,6 +21,9 @@ struct Checkpoint {
   std::map<std::string, double> scalars;        ///< the same on every rank
   std::map<std::string, double*> coefficients;  ///< a view of the entries of this rank
   std::map<std::string, kernel::PointValues> histories;
+
+  /// Of any length. Each rank writes its part, and reads all parts.
+  std::map<std::string, std::vector<double>> lists;
 
   /// The name of a history in this format.
   std::string key(const std::string& name, int position) const {

@@ -90,7 +90,8 @@ Spot ContactSearch::deepest(const Local& start, const Freedom& free, double enou
     // Newton's step for the square of the distance from the centre, which is exact on a flat element. It is
     // damped where the gap is not convex.
     Matrix2d matrix = here.curvature;
-    if (obstacle_.radius > 0) matrix += slope * slope.transpose() / (here.value + obstacle_.radius);
+    if (obstacle_.radius > 0)
+      matrix += slope * slope.transpose() / (here.value + obstacle_.radius + obstacle_.skin);
     hold(moving, matrix);
     matrix.diagonal().array() += std::max(0.0, -least_eigenvalue(matrix)) + 0.05 * slope.norm();
     Vector2d step = -matrix.inverse() * slope;

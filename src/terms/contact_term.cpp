@@ -24,10 +24,11 @@ double spring_area(const space::PieceSpace& piece, const std::array<int, 2>& spa
   return std::max(area_element(piece, at), 0.2 * area_element(piece, piece.middle_of(span)));
 }
 
-ContactTerm::ContactTerm(const space::Space& space, const physics::Obstacle& obstacle, const Point& axis,
-                         space::Test test)
+ContactTerm::ContactTerm(const space::Space& space, const physics::Obstacle& obstacle, std::vector<double> skins,
+                         const Point& axis, space::Test test)
     : space_(space),
       obstacle_(obstacle),
+      skins_(std::move(skins)),
       axis_(axis),
       test_(test),
       windows_(space::touched_windows(space)),
@@ -137,6 +138,7 @@ void ContactTerm::gather(const double* u) {
 double ContactTerm::examine(Element& element, bool exact) {
   Element::Detail& detail = detail_of(element);
   displace(element, input_.data(), offset_, shape_);
+  obstacle_.skin = skins_[windows_[element.box].piece];
 
   // An element that the obstacle carries along moves far less against it than the odometer has to assume.
   if (detail.clearance > 0 && !detail.sticking) {

@@ -43,8 +43,9 @@ class ContactTerm final : public Term {
     std::deque<double> recent_energies;  ///< of the springs, in each of the last steps that nobody has taken away
   };
 
-  /// A scalar field moves along `axis`. Collective.
-  ContactTerm(const space::Space& space, const physics::Obstacle& obstacle, const Point& axis, space::Test test);
+  /// Each piece has its skin. A scalar field moves along `axis`. Collective.
+  ContactTerm(const space::Space& space, const physics::Obstacle& obstacle, std::vector<double> skins,
+              const Point& axis, space::Test test);
 
   Penalty& penalty() { return penalty_; }
   Ledger& ledger() { return ledger_; }
@@ -122,7 +123,8 @@ class ContactTerm final : public Term {
   }
 
   const space::Space& space_;
-  physics::Obstacle obstacle_;
+  physics::Obstacle obstacle_;  ///< with the skin of the element in hand
+  std::vector<double> skins_;
   Point axis_;
   space::Test test_;
   Probing probing_ = Probing::all_springs;

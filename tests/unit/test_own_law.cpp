@@ -87,8 +87,8 @@ TEST_CASE("a shell law of one's own has the joints of the built-in one") {
   own.own_model = {"copy", 2, [&](const Section& s) {
                      if (!plastic)
                        return make_law(physics::Shell<physics::Deformed>(s.thickness, s.young, s.poisson));
-                     return make_law(physics::PlasticShell<physics::Deformed>(s.thickness, 0, s.young, s.poisson,
-                                                                              {{{0, 1}}, 20}, 5, &failed));
+                     return make_law(physics::PlasticShell<physics::Deformed>(
+                         {s.thickness, s.young, s.poisson, {{{0, 1}}, 20}, 5, &failed}, 0));
                    }};
 
   model::DiscreteModel first(MPI_COMM_WORLD, built_in, {.warn = ignore});

@@ -96,6 +96,11 @@ class Review {
   }
 
   void path() {
+    if (is_static() && case_.statics.path != StaticsSettings::Path::time)
+      name({"material_rate"}, Written::anywhere,
+           "no effect on a load factor, which has no rate; use -static_path time");
+    if (is_static() && case_.statics.linear && problem_.has_finite_strains())
+      name({"material_strains"}, Written::anywhere, "no effect beside linear kinematics, whose strains are small");
     if (is_static() && case_.statics.path != StaticsSettings::Path::arc_length)
       name({"static_max_"}, Written::anywhere, "no effect without -static_path arc_length");
     if (is_static() && case_.statics.path == StaticsSettings::Path::arc_length)
@@ -103,6 +108,20 @@ class Review {
     if (case_.makes_its_imperfection)
       name({"imperfection_"}, Written::anywhere,
            "the surface stays perfect, since this command writes the modes that the imperfection is to come from");
+  }
+
+  void contact() {
+    if (!problem_.self_contact)
+      name({"self_contact_friction"}, Written::anywhere, "no effect without -self_contact");
+    if (problem_.contacts.empty()) name({"contact_surface"}, Written::anywhere, "no effect without an obstacle");
+    if (purpose_ == Purpose::dynamics || purpose_ == Purpose::info) return;
+
+    if (problem_.self_contact)
+      name({"self_contact", "self_contact_friction"}, Written::anywhere,
+           fmt::format("only a run has self-contact; under {} the shell passes through itself", command()));
+    if (is_static())
+      name({"contact_NAME_mass", "contact_NAME_velocity"}, Written::anywhere,
+           "only a run lets an obstacle fly; here it stays where it is");
   }
 
   void statics() {
@@ -118,8 +137,9 @@ class Review {
     name({"initial_"}, Written::anywhere, "initial fields play no part under buckle");
     if (problem_.damping > 0) name({"damping"}, Written::anywhere, "damping plays no part under buckle");
     name({"contact_"}, Written::anywhere, "obstacles play no part under buckle, neither as loads nor as supports");
-    name({"material_yield", "material_hardening", "material_hardening_", "material_layers"}, Written::anywhere,
-         "plasticity plays no part under buckle, so the structure may yield at a lower load");
+    name({"material_yield", "material_hardening", "material_hardening_", "material_layers", "material_strains",
+          "material_rate"},
+         Written::anywhere, "plasticity plays no part under buckle, so the structure may yield at a lower load");
     name({"eps_type", "eps_target", "eps_target_", "eps_largest_", "eps_smallest_", "eps_interval"},
          Written::anywhere, "no effect under buckle, which finds the lowest factors by Krylov-Schur");
   }
@@ -128,7 +148,9 @@ class Review {
     const bool is_rod = problem_.theory.built_in() && problem_.theory.dimension == 1;
     if (is_rod && problem_.patches[0].section.poisson != 0)
       name({"material_poisson"}, Written::anywhere, "no effect on a " + problem_.theory.name);
-    if (!problem_.plastic()) name({"material_layers"}, Written::anywhere, "no effect without a yield stress");
+    if (!problem_.plastic())
+      name({"material_layers", "material_strains", "material_rate"}, Written::anywhere,
+           "no effect without a yield stress");
 
     for (const Setting& setting : options_.all())
       if (is_among(setting, {"ply_"}) && !is_in_force(setting))
@@ -182,8 +204,9 @@ class Review {
          "given");
     name({"bc_NAME_displacement", "bc_NAME_rotation"}, Written::anywhere,
          "a prescribed motion plays no part in modes; the support is at rest");
-    name({"material_yield", "material_hardening", "material_hardening_", "material_layers"}, Written::anywhere,
-         "plasticity plays no part in modes, which are elastic");
+    name({"material_yield", "material_hardening", "material_hardening_", "material_layers", "material_strains",
+          "material_rate"},
+         Written::anywhere, "plasticity plays no part in modes, which are elastic");
   }
 
   const char* command() const {
@@ -241,6 +264,7 @@ void warn_of_idle_options(const Options& options, const Input& input, const mode
   if (purpose == Purpose::buckling) review.buckling();
   review.path();
   review.material();
+  review.contact();
   review.supports();
 }
 

@@ -153,11 +153,20 @@ Contact CaseReader::contact(const std::string& name) {
       result.path.push_back(amplitude_of(options_.setting(key), item));
   if (options_.has(prefix + "_displacement")) result.displacement = triple(prefix + "_displacement");
   result.amplitude = amplitude(prefix, result.displacement.has_value());
+  if (options_.has(prefix + "_mass")) result.mass = options_.number(prefix + "_mass");
+  if (options_.has(prefix + "_velocity")) result.velocity = triple(prefix + "_velocity");
   return result;
 }
 
 void CaseReader::read_contacts() {
   for (const std::string& name : options_.names("contact_")) problem_.contacts.push_back(contact(name));
+
+  // A default that was read would be in force, and no earlier checkpoint would have it.
+  problem_.contact_at_outer_surface =
+      options_.has("contact_surface") && options_.choice("contact_surface", {"middle", "outer"}) == 1;
+  problem_.self_contact = options_.has("self_contact") && options_.flag("self_contact");
+  if (options_.has("self_contact_friction"))
+    problem_.self_contact_friction = options_.number("self_contact_friction");
 }
 
 }  // namespace splinedyn::app

@@ -127,6 +127,15 @@ PatchSettings CaseReader::patch_settings(const std::string& prefix, model::Purpo
   patch.section.poisson = options_.number(key("material_poisson"));
   patch.section.density = property("material_density", has_inertia(purpose) || gravity);
   patch.plasticity = plasticity(key);
+  const bool is_finite =
+      options_.has(key("material_strains")) && options_.choice(key("material_strains"), {"small", "finite"}) == 1;
+  if (!patch.plasticity) return patch;
+
+  patch.plasticity->finite_strains = is_finite;
+  if (options_.has(key("material_rate"))) {
+    const std::vector<double> constants = options_.numbers(key("material_rate"), 2, 2);
+    patch.plasticity->rate = {constants[0], constants[1]};
+  }
   return patch;
 }
 

@@ -66,6 +66,9 @@ void report(Job& job, const solvers::TimeLoop& loop) {
                             {"last_critical_dt", control.critical_dt()},
                             {"seconds_per_step", loop.seconds_per_step()},
                             {"energy_error", loop.energy_error()}});
+  if (job.model().problem().self_contact) job.summary()["shortest_dt"] = control.shortest_dt();
+  for (const auto& [name, v] : loop.obstacle_velocities())
+    job.summary()["obstacle_velocities"][name] = {v.x, v.y, v.z};
 }
 
 /// Makes the folder hold the results in `source` up to the time of the checkpoint. `source` may be the folder.
@@ -136,7 +139,7 @@ void solve_and_report(Job& job, Dynamics& dynamics, const solvers::TimeLoop& loo
       {{"steps", "time", "seconds per step", "energy error"},
        {std::to_string(dynamics.steps()), fmt::format("{:.6g}", dynamics.time()),
         fmt::format("{:.3g}", loop.seconds_per_step()), fmt::format("{:.2g}", dynamics.energy_error())}});
-  if (!job.input().problem.contacts.empty()) job.report_penetration(dynamics.largest_penetration());
+  if (job.model().problem().has_contact()) job.report_penetration(dynamics.largest_penetration());
   if (loop.peak()) report_peak_of_run(job, loop);
   job.report_displacement(loop.displacement(), dynamics.time());
   if (loop.peak()) report_probe_stresses(job, loop.peak_watch()->recovery(), loop.displacement());

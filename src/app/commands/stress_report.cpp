@@ -24,6 +24,7 @@ void report_probe_stresses(Job& job, const stress::Recovery& recovery, Vec u) {
     const std::string& name = probe++->name;
     for (int fibre = 2; fibre >= 0; --fibre) stresses[name][stress::fibre_names[fibre]] = own.stress[fibre];
     sections[name] = {{"force", own.force}, {"moment", own.moment}, {"von_mises", own.mises}};
+    if (job.model().problem().has_finite_strains()) sections[name]["thickness"] = own.thickness;
     for (const auto& [bottom, top] : own.plies)
       sections[name]["plies"].push_back({{"bottom", bottom}, {"top", top}});
     table.push_back({name, fmt::format("{:.6g}", own.mises)});

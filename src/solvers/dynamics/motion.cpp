@@ -36,6 +36,7 @@ void Motion::set_initial_displacement(Vec state) {
   if (const FieldFunction& field = model_.problem().initial_displacement)
     std::copy_n(petsc::Read(projected(field, total_displacement(0, u), "initial_displacement")).data(), size(), u);
   model_.contacts().require_clearance(total_displacement(0, u));
+  if (model::SelfContact* self = model_.self_contact()) self->require_clearance(total_displacement(0, u));
 }
 
 /// Selective mass must not turn a jump of the velocity into energy. So the supports are left to act on the

@@ -98,6 +98,7 @@ void RunChecks::check(const Energy& energy, const double* u) {
   if (amiss || control_.finished() || control_.steps() >= strains_noted_at_ + patience_steps) {
     model_.plastic_watch().note_strains(model_.material(), displacement);
     strains_noted_at_ = control_.steps();
+    if (model::SelfContact* self = model_.self_contact()) self->require_no_crossing(displacement, control_.time());
   }
 
   const double largest = petsc::largest_entry(displacement);

@@ -97,7 +97,7 @@ void StepControl::make_timetable() {
   motion_.set_times(std::min(dt_, timetable_.shortest()), settings_.max_time.value_or(0));
 }
 
-void StepControl::plan(Vec velocity) {
+void StepControl::plan(Vec u, Vec velocity) {
   constexpr double most = std::numeric_limits<PetscInt>::max() - 1;
   const auto require_few_steps = [&] {
     if (remaining_steps() <= most || settings_.max_steps) return;
@@ -112,7 +112,7 @@ void StepControl::plan(Vec velocity) {
   const double stable = stable_step();
   const double impact = std::max(contacts.impact_step(velocity, horizon(), stable), settings_.dt.value_or(0));
   if (impact < stable && !model_.problem().contacts.empty()) {
-    const double structure = 4 / (critical_ * critical_) - contacts.eigenvalue();
+    const double structure = 4 / (critical_ * critical_) - model_.eigenvalue_of_contact();
     contacts.stiffen(model::rounded_down(std::pow(stable / impact, 2), 2));
     first_critical_ = critical_ = critical_step(model_, structure);
     impact_dt_ = model::rounded_down(impact, 3);
@@ -121,6 +121,17 @@ void StepControl::plan(Vec velocity) {
   }
   make_timetable();
   require_few_steps();
+  if (model::SelfContact* self = model_.self_contact()) follow_self_contact(self->first_step(u, velocity, dt_));
+}
+
+void StepControl::follow_self_contact(double allowed) {
+  allowed *= std::min(1.0, stability_) * std::min(1.0, settings_.safety / DynamicsSettings{}.safety);
+  if (!settings_.dt) return brake_.follow(allowed, dt_);
+
+  if (allowed > dt_ / 2 || std::exchange(warned_of_contact_, true)) return;
+  model_.warn()(fmt::format(
+      "-ts_dt {:.4g} is too long for the self-contact at time {:.4g}, which needs {:.2g} or less; leave it out",
+      dt_, time_, allowed));
 }
 
 double StepControl::steps_allowed() const {
@@ -174,13 +185,14 @@ bool StepControl::finished() const {
 }
 
 double StepControl::next_dt(double proposed) const {
-  const double dt = std::min(proposed, timetable_.limit(time_));
+  const double dt = std::min(proposed, momentary_limit());
   const bool last = settings_.max_time && time_ + (1 - slack) * dt > *settings_.max_time;
   return last ? *settings_.max_time - time_ : dt;
 }
 
 void StepControl::advance(std::optional<double> reached) {
-  const double dt = std::min(dt_, timetable_.limit(time_));
+  const double dt = std::min(dt_, momentary_limit());
+  const double before = time_;
   ++steps_;
   if (dt < dt_) {
     origin_steps_ = steps_;
@@ -188,6 +200,8 @@ void StepControl::advance(std::optional<double> reached) {
   }
   time_ = reached.value_or(origin_time_ + (steps_ - origin_steps_) * dt_);
   if (settings_.max_time && time_ > *settings_.max_time - slack * dt) time_ = *settings_.max_time;
+  if (const model::SelfContact* self = model_.self_contact())
+    follow_self_contact(self->step_after(time_ - before));
 }
 
 bool StepControl::review_due() const {
@@ -218,10 +232,12 @@ std::map<std::string, double StepControl::*> StepControl::saved() {
 
 void StepControl::describe(terms::Checkpoint& checkpoint) const {
   for (const auto& [name, member] : saved()) checkpoint.scalars[name] = this->*member;
+  if (model_.problem().self_contact) brake_.describe(checkpoint);
 }
 
 void StepControl::restore(const terms::Checkpoint& checkpoint) {
   for (const auto& [name, member] : saved()) this->*member = checkpoint.scalars.at(name);
+  if (model_.problem().self_contact && !settings_.dt) brake_.restore(checkpoint);
   if (first_dt_ == 0) first_dt_ = dt_;
   if (settings_.dt && *settings_.dt != dt_) change_step(*settings_.dt);
 

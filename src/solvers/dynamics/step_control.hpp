@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "model/step_limit.hpp"
+#include "solvers/dynamics/brake.hpp"
 #include "solvers/dynamics/motion.hpp"
 #include "solvers/dynamics/timetable.hpp"
 #include "terms/checkpoint.hpp"
@@ -20,11 +21,13 @@ class StepControl {
   /// Chooses the step for a run from this displacement. Collective.
   void start(Vec u);
   /// Shortens it for impacts, from this velocity on, and for quick loads and motions. Collective.
-  void plan(Vec velocity);
+  void plan(Vec u, Vec velocity);
 
   double steps() const { return steps_; }
   double time() const { return time_; }
   double dt() const { return dt_; }
+  /// The shortest that self-contact has made it.
+  double shortest_dt() const { return std::min(dt_, brake_.shortest()); }
   double critical_dt() const { return critical_; }
   double first_critical_dt() const { return first_critical_; }
 
@@ -45,7 +48,7 @@ class StepControl {
 
   /// The next step. It is shorter than `proposed` where the loads need that, and if the run ends within it.
   double next_dt(double proposed) const;
-  bool ends_within_next_step() const { return next_dt(dt_) != std::min(dt_, timetable_.limit(time_)); }
+  bool ends_within_next_step() const { return next_dt(dt_) != std::min(dt_, momentary_limit()); }
 
   /// Counts a step. An adaptive scheme gives the time that it has reached.
   void advance(std::optional<double> reached);
@@ -63,6 +66,8 @@ class StepControl {
  private:
   static std::map<std::string, double StepControl::*> saved();
   double horizon() const;
+  double momentary_limit() const { return std::min(timetable_.limit(time_), brake_.limit()); }
+  void follow_self_contact(double allowed);
   double steps_allowed() const;
   void make_timetable();
   double estimate(model::StiffnessProbe& probe, model::Accuracy accuracy);
@@ -82,7 +87,9 @@ class StepControl {
   double stability_;
 
   bool warned_ = false;
+  bool warned_of_contact_ = false;
   Timetable timetable_;
+  Brake brake_;
   model::StepLimit limit_;
   // All of these are in a checkpoint, which holds doubles.
   double steps_ = 0, time_ = 0, dt_ = 0;

@@ -29,6 +29,7 @@ TimeLoop::TimeLoop(model::DiscreteModel& model, DynamicsSettings settings, TS st
       leapfrog_(is_central_difference(stepper)),
       adaptive_(is_adaptive(stepper)),
       checks_(model, motion_, control_, balance_, leapfrog_),
+      impacts_(model),
       after_step_([this] { after_step(); }),
       total_mass_(model.total_mass()) {
   if (settings_.reactions && model.problem().weak())
@@ -57,7 +58,7 @@ void TimeLoop::start() {
   motion_.set_initial_displacement(state_);
   control_.start(displacement());
   motion_.set_initial_velocity(state_);
-  control_.plan(velocity());
+  control_.plan(displacement(), velocity());
   for (const double share : {0.13, 0.58, 1.0})  // every step checks it too, but only once the results have begun
     model_.prescribed_motion(model_.method()).require_agreement(share * control_.end_time());
   motion_.commit(0, petsc::Read(state_).data());
@@ -85,6 +86,7 @@ void TimeLoop::start() {
 void TimeLoop::run() {
   const FlushSubnormals flush;
   duration_ = control_.end_time();
+  note_obstacles();
   if (control_.steps() == 0) {
     write_row();
     write_frame();
@@ -140,12 +142,21 @@ void TimeLoop::after_step() {
   const bool shortened = control_.ends_within_next_step();
   control_.advance(adaptive_ ? std::optional(reached) : std::nullopt);
 
+  note_obstacles();
+  if (model::SelfContact* self = model_.self_contact())
+    self->require_sound_step([this] { return displacement(); }, control_.time());
   write_results(time_before);
   look_after_run();
   if (stopped_ || checkpoint_due(shortened)) save();
 
   tell_stepper(adaptive_ ? proposed_dt : control_.dt());
   clock_ = MPI_Wtime();
+}
+
+void TimeLoop::note_obstacles() {
+  obstacle_velocities_.clear();
+  for (const auto& [contact, flight] : model_.contacts().flights())
+    obstacle_velocities_.emplace_back(contact->name, flight.velocity);
 }
 
 void TimeLoop::tell_stepper(double proposed_dt) {
@@ -266,6 +277,7 @@ void TimeLoop::write_row() {
   record_forces(model_.problem().theory, reactions, row);
   row.insert(row.end(), contact_forces.begin(), contact_forces.end());
   if (hooks_.with_moments) record_moments(model_.problem().theory, reactions, row);
+  impacts_.record([this] { return velocity(); }, row);
   settings_.on_row(row);
 }
 
@@ -273,10 +285,17 @@ void TimeLoop::write_frame() {
   if (hooks_.observer.frames == 0) return;
   const petsc::Vector u = displacement();
   const petsc::Vector v = velocity();
-  hooks_.observer.frame({control_.time(),
-                         {{"displacement", u}, {"velocity", v}},
-                         &model_.material(),
-                         watch_ ? &watch_->recovery() : nullptr});
+  Snapshot snapshot{control_.time(),
+                    {{"displacement", u}, {"velocity", v}},
+                    &model_.material(),
+                    watch_ ? &watch_->recovery() : nullptr};
+
+  petsc::Vector traction;
+  if (model_.problem().has_contact()) {
+    traction = impacts_.traction(u, control_.time());
+    snapshot.fields.emplace_back("contact_traction", traction);
+  }
+  hooks_.observer.frame(snapshot);
 }
 
 terms::Checkpoint TimeLoop::describe(int format, const StateView<double>& x) {

@@ -1,6 +1,7 @@
 // Explicit dynamics: the steps, and what happens between them. docs/architecture.md walks through one.
 #pragma once
 
+#include "solvers/dynamics/impact_records.hpp"
 #include "solvers/dynamics/integrator.hpp"
 #include "solvers/dynamics/peak_watch.hpp"
 #include "solvers/dynamics/run_checks.hpp"
@@ -43,6 +44,7 @@ class TimeLoop {
 
   petsc::Vector displacement() const;
   petsc::Vector velocity();
+  const std::vector<std::pair<std::string, Point>>& obstacle_velocities() const { return obstacle_velocities_; }
 
   /// Null if the stresses are not wanted, or the law is the user's.
   const PeakWatch* peak_watch() const { return watch_ ? &*watch_ : nullptr; }
@@ -61,6 +63,7 @@ class TimeLoop {
 
   bool passed(int intervals, double time_before) const;
   void poll();
+  void note_obstacles();
   Energy measure(Record& contact_forces);
   void guard(const Energy& energy);
   void guard();
@@ -80,6 +83,8 @@ class TimeLoop {
   bool leapfrog_;
   bool adaptive_;
   RunChecks checks_;
+  ImpactRecords impacts_;
+  std::vector<std::pair<std::string, Point>> obstacle_velocities_;  ///< another analysis may start the terms anew
   std::optional<PeakWatch> watch_;
   bool is_watched_ = false;  ///< whether the present step is
   std::optional<stress::Peak> peak_;

@@ -19,6 +19,7 @@ bool has_friction(const model::CheckedProblem& problem) {
 bool has_symmetric_tangent(const model::Discretization& model, bool linear) {
   const model::CheckedProblem& problem = model.problem();
   return problem.theory.built_in() && model.test() == space::Test::galerkin && !has_friction(problem) &&
+         (linear || !problem.has_finite_strains()) &&
          !has_follower_load(problem, linear ? model::Following::none : model::Following::all);
 }
 
