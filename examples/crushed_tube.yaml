@@ -7,7 +7,7 @@ material:
   density: 7.85e-3
   strains: finite
   hardening_table: [0, 250, 0.02, 290, 0.05, 330, 0.1, 370, 0.2, 420, 0.4, 470, 1, 550]
-element_size: 3.75
+elements: [8, 48]
 self_contact: true
 self_contact_friction: 0.15
 bc:

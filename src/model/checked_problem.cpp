@@ -138,6 +138,11 @@ double CheckedProblem::least_thickness() const {
   return least;
 }
 
+std::string CheckedProblem::place(const Point& x) const {
+  const Point plain = surface.without_round_off(x);
+  return fmt::format("({:.4g}, {:.4g}, {:.4g})", plain.x, plain.y, plain.z);
+}
+
 std::string option_of_edges(const Support& support) {
   const EdgeChoice& edges = support.edges;
   const bool named_side = edges.sides.size() == 1 && !edges.where && edges.patches.empty() &&

@@ -43,6 +43,9 @@ struct CheckedProblem : Problem {
   bool has_contact() const { return self_contact || !contacts.empty(); }
   double least_thickness() const;
 
+  /// A point of the undeformed surface, for messages.
+  std::string place(const Point& x) const;
+
   /// The option that sets the mesh of a patch, for messages.
   const char* mesh_option(int patch) const { return patches[patch].element_size ? "element_size" : "elements"; }
 };

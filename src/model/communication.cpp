@@ -57,10 +57,15 @@ Communication communication_of(const Discretization& model, const std::optional<
   Communication step{balance.imbalance};
   add(step, model, balance.force, 2);
 
+  // While nothing is near, self-contact only asks how far all has moved. An obstacle with a mass sums its force.
+  step.collectives = (model.problem().self_contact ? 1 : 0) +
+                     static_cast<int>(std::ranges::count_if(model.problem().contacts,
+                                                            [](const Contact& c) { return c.mass.has_value(); }));
+
   // The factored mass of faces takes the force and gives the result back, and its own traffic is not known.
   if (model.space().is_cut()) {
     add(step, model, balance.joints, 4);
-    step.collectives = 2;
+    step.collectives += 2;
     return step;
   }
 
@@ -76,7 +81,7 @@ Communication communication_of(const Discretization& model, const std::optional<
   if (!solves) {
     add(step, model, balance.mass, 1);
     add(step, model, balance.joints, exchanges);
-    step.collectives = gatherings;
+    step.collectives += gatherings;
     return step;
   }
 
@@ -88,7 +93,7 @@ Communication communication_of(const Discretization& model, const std::optional<
   add(step, model, balance.mass, fewest_iterations);
   add(step, model, space::balance_of(model.space().grids(), ranks, reach).mass, preconditionings);
   add(step, model, balance.joints, exchanges * preconditionings);
-  step.collectives = 2 + 2 * fewest_iterations + gatherings * preconditionings;
+  step.collectives += 2 + 2 * fewest_iterations + gatherings * preconditionings;
   return step;
 }
 

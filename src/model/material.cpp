@@ -55,7 +55,11 @@ void add_joints(const Discretization& model, Quadrature quadrature, bool long_st
   terms::Joints::Settings settings{{}, model.test(), how.linear, long_step};
   for (int p = 0; p < pieces; ++p) {
     const PatchSection& section = problem.section_of(p);
-    settings.bending.push_back({section.rigidity(), section.data().young * section.data().thickness});
+    const double thickness = section.data().thickness;
+    settings.bending.push_back({section.rigidity(), section.data().young * thickness});
+    if (section.has_finite_strains() && !how.linear)
+      settings.bending.back().plastic_moment =
+          section.hardening().initial() * thickness * thickness / 4 * (getenv("CAP") ? atof(getenv("CAP")) : 1);
   }
   auto joints = std::make_unique<terms::Joints>(material.kernel(), force_rule(model, quadrature),
                                                 problem.surface.interfaces, settings);
@@ -153,18 +157,18 @@ void PlasticWatch::note_strains(terms::SurfaceTerm& material, Vec u) {
 
 void PlasticWatch::warn_of_strains() const {
   if (peak_.strain <= small_strains) return;
-  model_.warn()(fmt::format(
-      "the strain has reached {:.0f} % near ({:.4g}, {:.4g}, {:.4g}), beyond the {:.0f} % that the small-strain "
-      "plasticity model is meant for",
-      std::ceil(100 * peak_.strain), peak_.at.x, peak_.at.y, peak_.at.z, 100 * small_strains));
+  model_.warn()(
+      fmt::format("the strain has reached {:.0f} % near {}, beyond the {:.0f} % that the small-strain "
+                  "plasticity model is meant for; use -material_strains finite",
+                  std::ceil(100 * peak_.strain), model_.problem().place(peak_.at), 100 * small_strains));
 }
 
 std::optional<std::string> PlasticWatch::fold() const {
   if (peak_.strain < folding_strain) return std::nullopt;
   return fmt::format(
-      "the shell has folded near ({:.4g}, {:.4g}, {:.4g}), with a strain of {:.0f} %, which neither the mesh nor "
-      "the small-strain plasticity model can follow",
-      peak_.at.x, peak_.at.y, peak_.at.z, 100 * peak_.strain);
+      "the shell has folded near {}, with a strain of {:.0f} %, which neither the mesh nor "
+      "the small-strain plasticity model can follow; use -material_strains finite",
+      model_.problem().place(peak_.at), 100 * peak_.strain);
 }
 
 }  // namespace splinedyn::model

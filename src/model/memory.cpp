@@ -49,6 +49,12 @@ double bytes_of_stresses(const Discretization& model, const space::Box& box) {
          static_cast<double>(box.spans.area());
 }
 
+/// The lattices of self-contact with their neighbours, and those that finite strains are watched on.
+double bytes_of_lattices(const CheckedProblem& problem, const space::Box& box) {
+  const double of_element = (problem.self_contact ? 4000 : 0) + (problem.has_finite_strains() ? 1300 : 0);
+  return of_element * static_cast<double>(box.spans.area());
+}
+
 /// For each unknown: the vectors and the mass. Then the same for each on a joint: rows, hinges and reactions.
 std::array<double, 2> bytes_of_a_run(const CheckedProblem& problem) {
   if (problem.surface.fitted()) return {2000, 0};
@@ -147,6 +153,7 @@ double memory_estimate(const Discretization& model, Purpose purpose, const std::
     const auto [of_unknown, of_joint] =
         has_matrices ? bytes_of_matrices(model, purpose, factored, grid) : bytes_of_a_run(model.problem());
     bytes += bytes_at_points(model, box, rule);
+    if (!has_matrices) bytes += bytes_of_lattices(model.problem(), box);
     if (purpose != Purpose::modes && model.problem().theory.built_in()) bytes += bytes_of_stresses(model, box);
     bytes += space.components() *
              (of_unknown * static_cast<double>(box.owned.area()) + of_joint * joined_coefficients(box, grid));

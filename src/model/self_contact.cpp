@@ -92,8 +92,7 @@ double SelfContact::first_step(Vec u, Vec velocity, double dt) {
 }
 
 std::string SelfContact::place(const terms::SelfContactTerm::Finding& finding) const {
-  const Point x = model_.problem().surface.without_round_off(finding.at);
-  return fmt::format("near ({:.4g}, {:.4g}, {:.4g})", x.x, x.y, x.z);
+  return "near " + model_.problem().place(finding.at);
 }
 
 void SelfContact::require_clearance(Vec u) {

@@ -8,7 +8,7 @@
 #include <array>
 #include <memory>
 
-#include "physics/metric.hpp"
+#include "physics/shell_kinematics.hpp"
 #include "splinedyn/numbers.hpp"
 
 namespace splinedyn::physics {
@@ -43,12 +43,14 @@ struct LawPoints {
   Simd* history;
 };
 
-/// Both functions give one result for each point.
+/// Each function gives one result for each point.
 class Gauge {
  public:
   virtual ~Gauge() = default;
   virtual void read(const LawPoints& points, Reading<Simd>* readings) const = 0;
   virtual void intensities(const LawPoints& points, Simd* squares) const = 0;
+  /// The squares of the least and of the largest stretch of the surface of a shell.
+  virtual void stretches(const LawPoints& points, std::array<Simd, 2>* squares) const = 0;
 };
 
 template <class Law>
@@ -77,6 +79,15 @@ class GaugeOf final : public Gauge {
             law_.intensity(field(points, q), reference(points, q), points.history + q * law_.history_size());
       else
         squares[q] = law_.intensity(field(points, q), reference(points, q));
+    }
+  }
+
+  void stretches(const LawPoints& points, std::array<Simd, 2>* squares) const override {
+    for (int q = 0; q < points.count; ++q) {
+      if constexpr (requires(const Reference& r) { r.x.curvature; })
+        squares[q] = principal_stretches(reference(points, q).x, field(points, q));
+      else
+        squares[q] = {1.0, 1.0};
     }
   }
 

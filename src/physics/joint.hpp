@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <numbers>
 
 #include "physics/shell_kinematics.hpp"
 #include "splinedyn/jet.hpp"
@@ -28,6 +29,21 @@ std::array<T, 2> opening(const Hinge<T>& x) {
 inline Simd angle_change(const std::array<Simd, 2>& before, const std::array<Simd, 2>& now) {
   return xsimd::atan2(now[1] * before[0] - now[0] * before[1], now[0] * before[0] + now[1] * before[1]);
 }
+
+/// What a plastic hinge remembers. The spring across it slips once it is turned by more than its `reach`.
+struct HingeHistory {
+  Simd reach;
+  Simd angle = 0.0;  ///< at the last step
+  Simd slip = 0.0;
+
+  /// With as many whole turns as bring it nearest to the last one.
+  Simd continued(const Simd& change) const {
+    constexpr double turn = 2 * std::numbers::pi;
+    return change + turn * xsimd::nearbyint((angle - change) / turn);
+  }
+
+  Simd slip_at(const Simd& now) const { return xsimd::clip(slip, now - reach, now + reach); }
+};
 
 /// The derivatives of the angle by the three vectors.
 template <class T>

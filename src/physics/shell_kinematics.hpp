@@ -33,6 +33,19 @@ inline Midsurface<double> midsurface_of(const Jet<Point>& x) {
   return {x.u, x.v, x.uu, x.uv, x.vv, {dot(x.uu, normal), dot(x.uv, normal), dot(x.vv, normal)}};
 }
 
+/// Their squares, the lesser first.
+inline std::array<Simd, 2> principal_stretches(const Midsurface<Simd>& x, const VectorField<Simd>& d) {
+  const Symmetric<Simd> before{dot(x.u, x.u), dot(x.u, x.v), dot(x.v, x.v)};
+  const Vec3<Simd> u = x.u + d.u;
+  const Vec3<Simd> v = x.v + d.v;
+  const Symmetric<Simd> now{dot(u, u), dot(u, v), dot(v, v)};
+
+  const Simd inverse = 1.0 / determinant(before);
+  const Simd mean = 0.5 * inverse * contract(adjugate(before), now);
+  const Simd spread = sqrt(xsimd::max(mean * mean - inverse * determinant(now), Simd(0.0)));
+  return {mean - spread, mean + spread};
+}
+
 template <class T>
 struct Orientation {
   Vec3<T> normal;

@@ -180,10 +180,9 @@ Peak find_peak(const Recovery& recovery, Vec u, double time) {
 void warn_of_peak(const model::Discretization& model, const Peak& peak) {
   // The springs of contact leave such a stress in a sheet that lies flat.
   constexpr double strain_of_springs = 2e-7;
-  if (!model.problem().contacts.empty() && peak.value < strain_of_springs * largest_modulus(model.problem()))
-    return;
+  if (model.problem().has_contact() && peak.value < strain_of_springs * largest_modulus(model.problem())) return;
 
-  const auto place = [](const Point& x) { return fmt::format("({:.4g}, {:.4g}, {:.4g})", x.x, x.y, x.z); };
+  const auto place = [&](const Point& x) { return model.problem().place(x); };
   if (peak.singularity != Singularity::none)
     model.warn()(
         fmt::format("the peak stress of {:.4g} near {} lies at {}, where the stress is singular and grows as the "

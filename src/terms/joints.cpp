@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/mpi.hpp"
 #include "space/edges.hpp"
 
 namespace splinedyn::terms {
@@ -20,6 +21,12 @@ constexpr double membrane_share = 0.01;
 // is on elements shorter than about two thicknesses.
 constexpr double least_penalty_at_long_step = 0.5;
 constexpr double share_at_long_step = 0.25;
+
+/// The penalty carries no more than this share of the plastic moment, and so leaves a hinge to the material.
+constexpr double share_of_plastic_moment = 0.05;
+
+/// The numbers of a hinge in a checkpoint: its place, its angle and its slip.
+constexpr std::size_t hinge_size = 4;
 
 /// How far ahead the memory of the hinges is asked for.
 constexpr int batches_ahead = 3;
@@ -48,6 +55,8 @@ Joints::Joints(const kernel::BoxKernel& kernel, const kernel::RuleChoice& rule,
     : space_(kernel.space()),
       settings_(std::move(settings)),
       lifting_(kernel, rule),
+      has_hinges_(
+          std::ranges::any_of(settings_.bending, [](const Bending& b) { return b.plastic_moment.has_value(); })),
       kernel_(space_, 3, points_of(interfaces)),
       angles_(batches_.size()),
       couples_(batches_.size()) {
@@ -63,22 +72,29 @@ kernel::PointList Joints::points_of(const std::vector<geometry::Interface>& inte
   for (const space::Box& box : space_.local_boxes()) local[box.piece] = true;
 
   kernel::PointList points;
-  for (const geometry::Interface& joint : interfaces) {
-    if (local[joint.first.piece] || local[joint.second.piece]) add_interface(joint, points);
+  for (int number = 0; number < std::ssize(interfaces); ++number) {
+    const geometry::Interface& joint = interfaces[number];
+    if (local[joint.first.piece] || local[joint.second.piece]) add_interface(joint, number, points);
     points.end_batch();
   }
   return points;
 }
 
-void Joints::add_interface(const geometry::Interface& joint, kernel::PointList& points) {
+void Joints::add_interface(const geometry::Interface& joint, int number, kernel::PointList& points) {
   const std::array<geometry::Edge, 2> edges{joint.first, joint.second};
   const std::array sides{joint.first.curve.side().value(), joint.second.curve.side().value()};
   const std::array pieces{&space_.piece(joint.first.piece), &space_.piece(joint.second.piece)};
   const auto map = space::edge_map(space_, joint.first, joint.second);
   const int degree = std::max(edge_basis(space_, joint.first).degree(), edge_basis(space_, joint.second).degree());
 
+  constexpr double none = std::numeric_limits<double>::infinity();
+  const double plastic_moment = std::min(settings_.bending[joint.first.piece].plastic_moment.value_or(none),
+                                         settings_.bending[joint.second.piece].plastic_moment.value_or(none));
+
+  Place place{number, -1};
   for (const spline::Node& node :
        space::edge_rule(space_, joint.first, space::mapped_knots(space_, joint.second, joint.first), degree + 1)) {
+    ++place[1];
     const std::array t{node.at, map(node.at)};
     const std::array held{lifting_.holds(edges[0].piece, sides[0], t[0]),
                           lifting_.holds(edges[1].piece, sides[1], t[1])};
@@ -111,7 +127,14 @@ void Joints::add_interface(const geometry::Interface& joint, kernel::PointList& 
     const double lifted = shares[0] * shares[0] * stiffness[0] + shares[1] * shares[1] * stiffness[1];
     const double penalty = penalty_for(lifted, membrane, settings_.long_step);
     add_point(joint, {*traces[0], *traces[1]}, held[0] ? penalty * length : 0, points);
+    if (has_hinges_) add_history(place, angle, share_of_plastic_moment * plastic_moment / penalty);
   }
+}
+
+void Joints::add_history(const Place& place, int point, double reach) {
+  histories_.resize(batches_.size(), {std::numeric_limits<double>::infinity()});
+  lane_of(histories_[point / lanes].reach, point % lanes) = reach;
+  point_at_[place] = point;
 }
 
 void Joints::add_point(const geometry::Interface& joint, const std::array<space::EdgeTrace, 2>& traces,
@@ -152,20 +175,37 @@ void Joints::add_point(const geometry::Interface& joint, const std::array<space:
     } else {
       for (int k = 0; k < 3; ++k) batch.now[k] = batch.at_rest[k] + change(k);
       angles_[b] = physics::angle_change(batch.opening, physics::opening(batch.now));
+      if (has_hinges_) angles_[b] = histories_[b].continued(angles_[b]);
     }
   });
 
   lifting_.spread(numbers(angles_));
 }
 
-void Joints::find_couples() {
+void Joints::find_couples(Update update) {
   for (std::size_t b = 0; b < batches_.size(); ++b) couples_[b] = batches_[b].penalty * angles_[b];
+
+  for (std::size_t b = 0; b < histories_.size(); ++b) {
+    physics::HingeHistory& history = histories_[b];
+    const Simd slip = update == Update::frozen ? history.slip : history.slip_at(angles_[b]);
+    couples_[b] = batches_[b].penalty * (angles_[b] - slip);
+    if (update != Update::commit) continue;
+    slip_work_ += sum_of_lanes(couples_[b] * (slip - history.slip));
+    history = {history.reach, angles_[b], slip};
+  }
   lifting_.collect(numbers(couples_));
 }
 
-[[gnu::flatten]] void Joints::add_force(double scale, double* f) {
+Simd Joints::stiffness_of(int batch, Update update) const {
+  if (!has_hinges_ || update == Update::frozen) return batches_[batch].penalty;
+  const physics::HingeHistory& history = histories_[batch];
+  const auto slips = xsimd::abs(angles_[batch] - history.slip) > (1 + 1e-9) * history.reach;
+  return select(slips, Simd(0.0), batches_[batch].penalty);
+}
+
+[[gnu::flatten]] void Joints::add_force(Update update, double scale, double* f) {
   const petsc::Event::Scope scope(event_, kernel_.flops());
-  find_couples();
+  find_couples(update);
 
   kernel_.integrate<3, 3>(f, [&](int b) {
     prefetch(&batches_[std::min<std::size_t>(b + batches_ahead, batches_.size() - 1)].now, 1);
@@ -179,10 +219,39 @@ void Joints::find_couples() {
   });
 }
 
-double Joints::energy() const {
+Energies Joints::energies() const {
   Simd sum = 0.0;
-  for (std::size_t b = 0; b < batches_.size(); ++b) sum += 0.5 * batches_[b].penalty * angles_[b] * angles_[b];
-  return sum_of_lanes(sum);
+  for (std::size_t b = 0; b < batches_.size(); ++b) {
+    const Simd turn = has_hinges_ ? angles_[b] - histories_[b].slip : angles_[b];
+    sum += 0.5 * batches_[b].penalty * turn * turn;
+  }
+  return {sum_of_lanes(sum), slip_work_};
+}
+
+/// Of the ranks that have a point, the one with its penalty writes it.
+void Joints::describe(Checkpoint& checkpoint) const {
+  if (!has_hinges_) return;
+  checkpoint.scalars["hinges.work"] = mpi::sum(space_.comm(), slip_work_);
+  std::vector<double>& rows = checkpoint.lists["hinges"];
+  for (const auto& [place, point] : point_at_) {
+    const auto [b, lane] = std::div(point, lanes);
+    if (lane_of(batches_[b].penalty, lane) > 0)
+      rows.insert(rows.end(), {1.0 * place[0], 1.0 * place[1], lane_of(histories_[b].angle, lane),
+                               lane_of(histories_[b].slip, lane)});
+  }
+}
+
+void Joints::restore(const Checkpoint& checkpoint) {
+  if (!has_hinges_ || !checkpoint.lists.contains("hinges")) return;  // linear kinematics have left it
+  slip_work_ = mpi::rank_of(space_.comm()) == 0 ? checkpoint.scalars.at("hinges.work") : 0;
+  const std::vector<double>& rows = checkpoint.lists.at("hinges");
+  for (std::size_t k = 0; k + hinge_size <= rows.size(); k += hinge_size) {
+    const auto own = point_at_.find({static_cast<int>(rows[k]), static_cast<int>(rows[k + 1])});
+    if (own == point_at_.end()) continue;
+    const auto [b, lane] = std::div(own->second, lanes);
+    lane_of(histories_[b].angle, lane) = rows[k + 2];
+    lane_of(histories_[b].slip, lane) = rows[k + 3];
+  }
 }
 
 }  // namespace splinedyn::terms

@@ -10,13 +10,15 @@
 #include "physics/joint.hpp"
 #include "space/edge_trace.hpp"
 #include "terms/lifting.hpp"
+#include "terms/term.hpp"
 
 namespace splinedyn::terms {
 
 /// How stiff a piece is.
 struct Bending {
   double rigidity;
-  double membrane;  ///< E d
+  double membrane;                         ///< E d
+  std::optional<double> plastic_moment{};  ///< per length, if its joints may become plastic hinges
 };
 
 /// They work hand in hand with the sweep over the material: `measure` gives it curvatures, it leaves its moments
@@ -40,11 +42,16 @@ class Joints {
   /// Finds the angles of a displacement, and spreads them. Collective.
   void measure(const double* u);
   /// f += scale * (the force of the couples). Collective.
-  void add_force(double scale, double* f);
+  void add_force(Update update, double scale, double* f);
   /// `stiffness` is that of the material, for each slot of the lifting.
-  void add_tangent(const Buffer<Lifting::Stiffness>& stiffness, double scale, petsc::Triplets& triplets);
-  /// This rank's share of what the penalty stores. The rest of the energy is the material's.
-  double energy() const;
+  void add_tangent(const Buffer<Lifting::Stiffness>& stiffness, Update update, double scale,
+                   petsc::Triplets& triplets);
+  /// This rank's share of those of the penalty. The rest is the material's.
+  Energies energies() const;
+
+  /// Only plastic hinges have a history. Collective.
+  void describe(Checkpoint& checkpoint) const;
+  void restore(const Checkpoint& checkpoint);
 
  private:
   /// A point has three channels, which are the vectors of its hinge.
@@ -57,17 +64,30 @@ class Joints {
     Simd penalty;                 ///< times the length of the point
   };
 
+  /// The number of an interface, and that of a point along it.
+  using Place = std::array<int, 2>;
+
   kernel::PointList points_of(const std::vector<geometry::Interface>& interfaces);
-  void add_interface(const geometry::Interface& joint, kernel::PointList& points);
+  void add_interface(const geometry::Interface& joint, int number, kernel::PointList& points);
   void add_point(const geometry::Interface& joint, const std::array<space::EdgeTrace, 2>& traces, double penalty,
                  kernel::PointList& points);
-  void find_couples();
+  void add_history(const Place& place, int point, double reach);
+  void find_couples(Update update);
+  /// That of the penalty, which is none where it slips.
+  Simd stiffness_of(int batch, Update update) const;
   void add_turning_stiffness(double scale, petsc::Triplets& triplets) const;
 
   const space::Space& space_;
   Settings settings_;
   Lifting lifting_;
   Buffer<Batch> batches_;
+
+  // These stay empty unless some piece has a plastic moment.
+  bool has_hinges_;
+  Buffer<physics::HingeHistory> histories_;
+  std::map<Place, int> point_at_;
+  double slip_work_ = 0;
+
   kernel::PointKernel kernel_;
   Buffer<Simd> angles_, couples_;
   petsc::Event event_{"JointForce"};

@@ -122,8 +122,9 @@ void Joints::add_turning_stiffness(double scale, petsc::Triplets& triplets) cons
   kernel_.assemble(second_derivative, triplets);
 }
 
-void Joints::add_tangent(const Buffer<Lifting::Stiffness>& stiffness, double scale, petsc::Triplets& triplets) {
-  find_couples();
+void Joints::add_tangent(const Buffer<Lifting::Stiffness>& stiffness, Update update, double scale,
+                         petsc::Triplets& triplets) {
+  find_couples(update == Update::commit ? Update::trial : update);
   if (!settings_.linear) add_turning_stiffness(scale, triplets);
 
   Unknowns unknowns(space_);
@@ -135,7 +136,8 @@ void Joints::add_tangent(const Buffer<Lifting::Stiffness>& stiffness, double sca
 
   const int angles = kernel_.batches() * lanes;
   Entries penalties;
-  for (int q = 0; q < angles; ++q) penalties.emplace_back(q, q, lane_of(batches_[q / lanes].penalty, q % lanes));
+  for (int q = 0; q < angles; ++q)
+    penalties.emplace_back(q, q, lane_of(stiffness_of(q / lanes, update), q % lanes));
 
   // The couples are (L^T C + (L^T D L + b) A) u.
   const SparseMatrix lifting = lifting_.matrix(angles);

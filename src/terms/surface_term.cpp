@@ -99,7 +99,7 @@ void SurfaceTerm::add_force(const double* u, Instant instant, double scale, doub
     const petsc::Event::Scope scope(event_, flops_);
     kernel_.sweep(u, f, scale, fluxes);
   }
-  if (joints_) joints_->add_force(scale, f);
+  if (joints_) joints_->add_force(instant.update, scale, f);
 }
 
 void SurfaceTerm::add_tangent(const double* u, Instant instant, double scale, petsc::Triplets& triplets) {
@@ -115,7 +115,7 @@ void SurfaceTerm::add_tangent(const double* u, Instant instant, double scale, pe
 
   if (joints_) joints_->measure(u);
   kernel_.assemble(u, scale, tangent, triplets);
-  if (joints_) joints_->add_tangent(stiffness, scale, triplets);
+  if (joints_) joints_->add_tangent(stiffness, instant.update, scale, triplets);
 }
 
 template <class Visit>
@@ -140,7 +140,9 @@ Energies SurfaceTerm::energies(const double* u, Instant instant) {
       dissipated += column.weight(q) * densities[1];
     }
   });
-  return {sum_of_lanes(stored) + (joints_ ? joints_->energy() : 0), sum_of_lanes(dissipated)};
+  Energies sum{sum_of_lanes(stored), sum_of_lanes(dissipated)};
+  if (joints_) sum += joints_->energies();
+  return sum;
 }
 
 void SurfaceTerm::for_each_output(const double* u, double time,
@@ -214,6 +216,7 @@ void SurfaceTerm::for_each_variable(Values& values, const Visit& visit) {
 
 void SurfaceTerm::describe(Checkpoint& checkpoint) {
   if (!has_history()) return;
+  if (joints_) joints_->describe(checkpoint);
   kernel::PointValues& values = checkpoint.histories[checkpoint.key(settings_.history, settings_.position)];
 
   for (int p = 0; p < std::ssize(shapes_); ++p)
@@ -233,6 +236,7 @@ void SurfaceTerm::describe(Checkpoint& checkpoint) {
 
 void SurfaceTerm::restore(const Checkpoint& checkpoint) {
   if (!has_history()) return;
+  if (joints_) joints_->restore(checkpoint);
   const kernel::PointValues& values =
       checkpoint.histories.at(checkpoint.key(settings_.history, settings_.position));
   for_each_variable(values, [](double& live, double stored) { live = stored; });

@@ -44,7 +44,7 @@ std::string RunChecks::likely_cause() const {
     return "this time stepper does not keep the energy of oscillations; use central difference, or -ts_rk_type 4 "
            "with a lower -ts_dt";
   if (const std::optional<std::string> fold = model_.plastic_watch().fold()) return *fold;
-  if (!problem.contacts.empty() && model_.contacts().largest_penetration() > 0)
+  if (model_.largest_penetration() > 0)
     return "the step is too long for the impacts; lower -ts_safety, or set a shorter -ts_dt";
 
   const auto driven = [](const Support& support) { return support.amplitude.varies(); };
@@ -98,6 +98,8 @@ void RunChecks::check(const Energy& energy, const double* u) {
   if (amiss || control_.finished() || control_.steps() >= strains_noted_at_ + patience_steps) {
     model_.plastic_watch().note_strains(model_.material(), displacement);
     strains_noted_at_ = control_.steps();
+    if (!model_.plastic_watch().fold()) least_stretch(displacement);
+    distortion_.require_no_fold(displacement, control_.time());
     if (model::SelfContact* self = model_.self_contact()) self->require_no_crossing(displacement, control_.time());
   }
 
@@ -169,6 +171,7 @@ void RunChecks::warn_of_penetration() const {
 
 void RunChecks::conclude() const {
   model_.plastic_watch().warn_of_strains();
+  distortion_.warn_of_thinning();
   if (!model_.problem().contacts.empty()) warn_of_penetration();
   warn_of_added_mass();
   if (balance_.error() > doubtful_imbalance && !only_kicked_)

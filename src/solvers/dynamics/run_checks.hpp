@@ -1,6 +1,7 @@
 // Decides from its energy and its contacts whether a run can be trusted.
 #pragma once
 
+#include "model/distortion.hpp"
 #include "solvers/dynamics/energy_balance.hpp"
 #include "solvers/dynamics/step_control.hpp"
 
@@ -11,11 +12,18 @@ class RunChecks {
  public:
   RunChecks(model::DiscreteModel& model, Motion& motion, const StepControl& control, const EnergyBalance& balance,
             bool leapfrog)
-      : model_(model), motion_(motion), control_(control), balance_(balance), leapfrog_(leapfrog) {}
+      : model_(model),
+        motion_(motion),
+        control_(control),
+        balance_(balance),
+        leapfrog_(leapfrog),
+        distortion_(model, model.material()) {}
 
   void start(const double* u, double noise);
   /// Throws if the energy has run away, is negative, or stays far out of balance.
   void check(const Energy& energy, const double* u);
+  /// As model::Distortion::least_stretch, which may throw.
+  double least_stretch(Vec displacement) { return distortion_.least_stretch(displacement, control_.time()); }
   /// Keeps the range of the energy that the mass of the stiff elements has had.
   void note_velocity(Vec velocity);
   [[noreturn]] void fail(const std::string& symptom) const;
@@ -39,6 +47,7 @@ class RunChecks {
   const StepControl& control_;
   const EnergyBalance& balance_;
   bool leapfrog_;
+  model::Distortion distortion_;
   std::optional<double> unbalanced_since_;  ///< the step
   bool only_kicked_ = false;  ///< whether the run has ended in the step in which its first load set in
   double strains_noted_at_ = 0;

@@ -31,6 +31,7 @@ double StepControl::estimate(model::StiffnessProbe& probe, model::Accuracy accur
   const double eigenvalue = probe.largest_eigenvalue(accuracy);
   critical_ = critical_step(model_, eigenvalue);
   estimated_at_ = steps_;
+  stretch_at_estimate_ = std::min(stretch_at_estimate_, stretch_);
   response_ = probe.response();
   return eigenvalue;
 }
@@ -204,13 +205,15 @@ void StepControl::advance(std::optional<double> reached) {
     follow_self_contact(self->step_after(time_ - before));
 }
 
+bool StepControl::has_shrunk() const { return stretch_ < 0.97 * stretch_at_estimate_; }
+
 bool StepControl::review_due() const {
-  return !model_.linear() && std::fmod(steps_, review_every) == 0 && !finished();
+  return !model_.linear() && (std::fmod(steps_, review_every) == 0 || has_shrunk()) && !finished();
 }
 
 void StepControl::review(Vec u) {
   model::StiffnessProbe probe(model_, model_.mass(), u);
-  if (steps_ - estimated_at_ < estimate_every && probe.response() < 1.02 * response_) return;
+  if (!has_shrunk() && steps_ - estimated_at_ < estimate_every && probe.response() < 1.02 * response_) return;
   estimate(probe, model::Accuracy::rough);
   if (settings_.dt) return warn_if_unstable();
   if (lacks_margin()) change_step(safe_step());
@@ -233,11 +236,13 @@ std::map<std::string, double StepControl::*> StepControl::saved() {
 void StepControl::describe(terms::Checkpoint& checkpoint) const {
   for (const auto& [name, member] : saved()) checkpoint.scalars[name] = this->*member;
   if (model_.problem().self_contact) brake_.describe(checkpoint);
+  if (model_.problem().has_finite_strains()) checkpoint.scalars["stretch_at_estimate"] = stretch_at_estimate_;
 }
 
 void StepControl::restore(const terms::Checkpoint& checkpoint) {
   for (const auto& [name, member] : saved()) this->*member = checkpoint.scalars.at(name);
   if (model_.problem().self_contact && !settings_.dt) brake_.restore(checkpoint);
+  if (model_.problem().has_finite_strains()) stretch_at_estimate_ = checkpoint.scalars.at("stretch_at_estimate");
   if (first_dt_ == 0) first_dt_ = dt_;
   if (settings_.dt && *settings_.dt != dt_) change_step(*settings_.dt);
 

@@ -57,6 +57,8 @@ class StepControl {
   /// Collective.
   bool review_due() const;
   void review(Vec u);
+  /// Takes the least stretch of the surface. A review is due at once when that has fallen.
+  void note_stretch(double least) { stretch_ = least; }
 
   void describe(terms::Checkpoint& checkpoint) const;
   /// These two go on from a checkpoint, in place of `start` and `plan`. Collective.
@@ -79,6 +81,7 @@ class StepControl {
   double stable_step() const;
   double safe_step() const;
   bool lacks_margin() const;
+  bool has_shrunk() const;
   void warn_if_unstable();
 
   model::DiscreteModel& model_;
@@ -91,6 +94,8 @@ class StepControl {
   Timetable timetable_;
   Brake brake_;
   model::StepLimit limit_;
+  double stretch_ = 1;
+  double stretch_at_estimate_ = 1;  ///< the least that any has had
   // All of these are in a checkpoint, which holds doubles.
   double steps_ = 0, time_ = 0, dt_ = 0;
   double origin_steps_ = 0, origin_time_ = 0;

@@ -14,6 +14,9 @@ constexpr double guard_every = 1000;
 /// Reactions gather in the momentum, where they cost digits, so they are cleared now and then.
 constexpr double clear_reactions_every = 1000;
 
+/// Finite strains can shrink an element, and with it the critical step, faster than the reviews come.
+constexpr double measure_stretch_every = 20;
+
 constexpr double least_steps_per_frame = 50;
 
 }  // namespace
@@ -198,6 +201,8 @@ bool TimeLoop::passed(int intervals, double time_before) const {
 void TimeLoop::look_after_run() {
   const auto every = [&](double steps) { return std::fmod(control_.steps(), steps) == 0; };
 
+  if (model_.problem().has_finite_strains() && every(measure_stretch_every))
+    control_.note_stretch(checks_.least_stretch(displacement()));
   if (every(poll_every_) || control_.review_due()) poll();
   if (control_.steps() >= guarded_at_ + guard_every) guard();
   if (control_.review_due()) control_.review(displacement());

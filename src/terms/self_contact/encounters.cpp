@@ -213,26 +213,4 @@ std::optional<int> crossing_node(const Vicinity& vicinity, const std::array<int,
   return found;
 }
 
-// No fold that the splines can follow turns by so much from one triangle to the next.
-std::optional<int> inverted_node(const Lattice& lattice, const std::vector<NodeAtRest>& at_rest,
-                                 const std::vector<NodeNow>& now) {
-  constexpr double opposite = -0.9;
-  const double least_area = 1e-3 * lattice.size * lattice.size / (lattice.cuts[0] * lattice.cuts[1]);
-  const auto area = [](const auto& nodes, const std::array<int, 3>& t) {
-    return cross(nodes[t[1]].x - nodes[t[0]].x, nodes[t[2]].x - nodes[t[0]].x);
-  };
-
-  std::optional<int> found;
-  lattice.for_each_triangle([&](const std::array<int, 3>& s) {
-    const Point first = area(now, s);
-    lattice.for_each_triangle([&](const std::array<int, 3>& t) {
-      const Point second = area(now, t);
-      if (dot(first, second) >= 0 || dot(unit(first), unit(second)) > opposite) return;
-      const auto shared = std::ranges::count_if(s, [&](int node) { return std::ranges::count(t, node) > 0; });
-      if (shared == 2 && dot(area(at_rest, s), area(at_rest, t)) > least_area * least_area) found = s[0];
-    });
-  });
-  return found;
-}
-
 }  // namespace splinedyn::terms

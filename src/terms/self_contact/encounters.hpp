@@ -39,8 +39,4 @@ double list_encounters(const Vicinity& vicinity, const std::array<int, 2>& pair,
 /// A node of an edge of one lattice that runs through the other, unless they meet in the undeformed structure.
 std::optional<int> crossing_node(const Vicinity& vicinity, const std::array<int, 2>& pair);
 
-/// A node at which a lattice has doubled back on itself.
-std::optional<int> inverted_node(const Lattice& lattice, const std::vector<NodeAtRest>& at_rest,
-                                 const std::vector<NodeNow>& now);
-
 }  // namespace splinedyn::terms

@@ -34,7 +34,6 @@ class SelfContactTerm final : public Term {
   const Strain& strain() const { return strain_; }
   double roughness() const { return facets_.roughness(); }
   double largest_relative_motion(const double* change) const { return facets_.largest_relative_motion(change); }
-  const Facets& facets() const { return facets_; }
 
   void add_force(const double* u, Instant instant, double scale, double* f) override;
   void add_tangent(const double* u, Instant instant, double scale, petsc::Triplets& triplets) override;
