@@ -1,5 +1,8 @@
 # A quarter of a square steel tube, crushed by 120 of its 180 mm. Units: mm, ms, g, N and MPa.
 geometry: {file: geometry/square_tube.g2}
+#
+#   splinedyn run examples/crushed_tube.yaml -output crush
+#   splinedyn-plot crush --kind shape
 thickness: 1.2
 material:
   young: 2.1e5

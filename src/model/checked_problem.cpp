@@ -132,6 +132,10 @@ bool CheckedProblem::plastic() const {
   return std::ranges::any_of(patches, [](const PatchSettings& patch) { return patch.plasticity.has_value(); });
 }
 
+bool CheckedProblem::has_rate() const {
+  return std::ranges::any_of(sections, [](const auto& section) { return section->rate().has_value(); });
+}
+
 double CheckedProblem::least_thickness() const {
   double least = patches[0].section.thickness;
   for (const PatchSettings& patch : patches) least = std::min(least, patch.section.thickness);

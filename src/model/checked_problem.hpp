@@ -40,6 +40,7 @@ struct CheckedProblem : Problem {
   bool weak() const { return dirichlet == Dirichlet::penalty || dirichlet == Dirichlet::nitsche; }
   bool plastic() const;
   bool has_finite_strains() const;
+  bool has_rate() const;
   bool has_contact() const { return self_contact || !contacts.empty(); }
   double least_thickness() const;
 

@@ -107,6 +107,7 @@ void Distortion::require_no_fold(Vec u, double time) {
   Least own;
   std::vector<terms::NodeNow> now(facets_->nodes().size());
   for (int k = 0; k < std::ssize(facets_->lattices()) && own.value > 0; ++k) {
+    if (facets_->lattices()[k].is_slab) continue;  // its triangles may be slivers, which any strain turns over
     facets_->evaluate(k, now.data());
     if (const std::optional<int> node = inverted_node(facets_->lattices()[k], facets_->nodes(), now))
       own = {0, facets_->nodes()[*node].x};

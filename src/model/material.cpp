@@ -58,8 +58,7 @@ void add_joints(const Discretization& model, Quadrature quadrature, bool long_st
     const double thickness = section.data().thickness;
     settings.bending.push_back({section.rigidity(), section.data().young * thickness});
     if (section.has_finite_strains() && !how.linear)
-      settings.bending.back().plastic_moment =
-          section.hardening().initial() * thickness * thickness / 4 * (getenv("CAP") ? atof(getenv("CAP")) : 1);
+      settings.bending.back().plastic_moment = section.hardening().initial() * thickness * thickness / 4;
   }
   auto joints = std::make_unique<terms::Joints>(material.kernel(), force_rule(model, quadrature),
                                                 problem.surface.interfaces, settings);

@@ -46,6 +46,13 @@ double handedness(const space::PieceSpace& piece, Side side, double t, const Poi
   return dot(cross(tangent, conormal), cross(x.u, x.v)) > 0 ? 1 : -1;
 }
 
+std::vector<bool> hinged_pieces(const std::vector<Bending>& bending) {
+  std::vector<bool> hinged;
+  hinged.reserve(bending.size());
+  for (const Bending& own : bending) hinged.push_back(own.plastic_moment.has_value());
+  return hinged;
+}
+
 double* numbers(Buffer<Simd>& values) { return reinterpret_cast<double*>(values.data()); }
 
 }  // namespace
@@ -54,9 +61,8 @@ Joints::Joints(const kernel::BoxKernel& kernel, const kernel::RuleChoice& rule,
                const std::vector<geometry::Interface>& interfaces, Settings settings)
     : space_(kernel.space()),
       settings_(std::move(settings)),
-      lifting_(kernel, rule),
-      has_hinges_(
-          std::ranges::any_of(settings_.bending, [](const Bending& b) { return b.plastic_moment.has_value(); })),
+      lifting_(kernel, rule, hinged_pieces(settings_.bending)),
+      has_hinges_(std::ranges::count(hinged_pieces(settings_.bending), true) > 0),
       kernel_(space_, 3, points_of(interfaces)),
       angles_(batches_.size()),
       couples_(batches_.size()) {

@@ -34,9 +34,10 @@ Eigen::VectorXd extrapolation(const Eigen::VectorXd& depths, const Eigen::Vector
 
 double element_height(const space::PieceSpace& piece, Side side, double t) { return depth_of(piece, side, t, 1); }
 
-Lifting::Lifting(const kernel::BoxKernel& kernel, kernel::RuleChoice rule)
+Lifting::Lifting(const kernel::BoxKernel& kernel, kernel::RuleChoice rule, std::vector<bool> hinged)
     : space_(kernel.space()),
       choice_(std::move(rule)),
+      hinged_(std::move(hinged)),
       slots_(kernel.points()),
       curvatures_(1, Pair{0.0, 0.0}),
       moments_(curvatures_) {
@@ -82,10 +83,12 @@ void Lifting::add_line(const Element& element, Side side, int along, const splin
     depths[k] = depth_of(piece, side, node.at, rule[k].at) / height;
     measures[k] = rule[k].weight * space::line_spacing(x[k], side);
   }
-  const Eigen::VectorXd shares = extrapolation(depths, measures, std::min(moment_degree(piece, side), count - 1));
+  const Eigen::VectorXd shares =
+      hinged_[element[0]] ? Eigen::VectorXd::Unit(count, 0).eval()
+                          : extrapolation(depths, measures, std::min(moment_degree(piece, side), count - 1));
 
   const std::vector<std::size_t>& column = columns_.at(element);
-  for (int k = 0; k < count; ++k) {
+  for (int k = 0; k < (hinged_[element[0]] ? 1 : count); ++k) {
     const int across = geometry::end_of(side) == 0 ? k : count - 1 - k;
     int& slot = slots_[direction == 0 ? column[1 + across] + along : column[1 + along] + across];
     if (slot == 0) {

@@ -50,7 +50,9 @@ class Lifting {
     space::Parameter at;
   };
 
-  Lifting(const kernel::BoxKernel& kernel, kernel::RuleChoice rule);
+  /// The pieces in `hinged` take all of a kink at the points next to the edge. An extrapolation would bend the
+  /// points behind those the wrong way, and so make a plastic hinge too strong.
+  Lifting(const kernel::BoxKernel& kernel, kernel::RuleChoice rule, std::vector<bool> hinged);
 
   /// Whether this rank has the element beside a point of a side.
   bool holds(int piece, Side side, double t) const;
@@ -104,6 +106,7 @@ class Lifting {
 
   const space::Space& space_;
   kernel::RuleChoice choice_;
+  std::vector<bool> hinged_;
   std::map<const spline::Basis*, spline::Rule> rules_;
   /// For the elements at the sides: the lane, and then the kernel's first point for each point along u.
   std::map<Element, std::vector<std::size_t>> columns_;

@@ -117,11 +117,13 @@ bool LoadPath::is_at_turn() const {
 }
 
 /// An amplitude may leave in another direction than it has arrived in. Where it turns, a plastic material unloads.
+/// One that feels the rate answers any change elastically at first.
 void LoadPath::set_out() {
   if (is_adrift()) return check(VecSet(now_.direction, 0.0));
   if (clock().is_load_factor() || now_.factor == 1) return;
 
-  if (is_at_turn() && model_.problem().plastic()) equations_.assemble_tangent(now_.q, now_.factor, Update::frozen);
+  if ((is_at_turn() && model_.problem().plastic()) || model_.problem().has_rate())
+    equations_.assemble_tangent(now_.q, now_.factor, Update::frozen);
   if (TangentSolver::Answer answer = equations_.direction(now_.q, now_.factor); answer.x)
     now_.direction = std::move(answer.x);
 }

@@ -115,8 +115,9 @@ void Path::report(const std::optional<double>& frame, double softness, const Rec
   Energy energy = stored_energy(model_, displacement_, position_);
   energy.external_work = work_;
 
-  // The steps are too long to sum the work of an obstacle that slides. In equilibrium, all work is stored or lost.
-  if (stroke_ > 0) energy.external_work = energy.total();
+  // The steps are too long to sum the work of an obstacle that slides, or that of finite strains. In equilibrium,
+  // all work is stored or lost.
+  if (stroke_ > 0 || problem.has_finite_strains()) energy.external_work = energy.total();
   if (!problem.weak())
     reactions_ = model_.reactions().of({supplied_, displacement_, clock(), position_, settings_.linear});
 

@@ -4,6 +4,11 @@
 #include "core/mpi.hpp"
 
 namespace splinedyn::terms {
+namespace {
+
+Point point_of(const Eigen::Vector4d& vector) { return {vector[0], vector[1], vector[2]}; }
+
+}  // namespace
 
 // A displacement is a mean of the coefficients, times the sum of the functions.
 double Facets::largest_relative_motion(const double* change) const {
@@ -38,7 +43,7 @@ Point Facets::weighted(const Link& link, int row, const std::vector<Vector>& coe
   const double* weights = link.table + static_cast<std::ptrdiff_t>(row) * link.functions;
   Vector sum = Vector::Zero();
   for (int k = 0; k < link.functions; ++k) sum += weights[k] * coefficients[places_[link.first_function + k]];
-  return {sum[0], sum[1], sum[2]};
+  return point_of(sum);
 }
 
 void Facets::spread(const Link& link, int row, const Point& force) {
@@ -51,8 +56,27 @@ void Facets::spread(const Link& link, int row, const Point& force) {
   const Link& link = links_[lattice];
   const int first = lattices_[lattice].first;
   const int count = lattices_[lattice].nodes();
-  for (int k = 0; k < count; ++k)
-    nodes[first + k] = {nodes_[first + k].x + weighted(link, k, displacements_), weighted(link, k, changes_)};
+
+  // Three nodes at a time share the coefficients, and their sums do not wait for each other.
+  constexpr int together = 3;
+  const int* places = &places_[link.first_function];
+  for (int start = 0; start < count; start += together) {
+    const int row = std::min(start, count - together);
+    const double* weights = link.table + static_cast<std::ptrdiff_t>(row) * link.functions;
+    std::array<Vector, together> shifts, moves;
+    shifts.fill(Vector::Zero());
+    moves.fill(Vector::Zero());
+    for (int f = 0; f < link.functions; ++f) {
+      const Vector displacement = displacements_[places[f]];
+      const Vector change = changes_[places[f]];
+      for (int k = 0; k < together; ++k) {
+        shifts[k] += weights[k * link.functions + f] * displacement;
+        moves[k] += weights[k * link.functions + f] * change;
+      }
+    }
+    for (int k = 0; k < together; ++k)
+      nodes[first + row + k] = {nodes_[first + row + k].x + point_of(shifts[k]), point_of(moves[k])};
+  }
   if (link.offset == 0) return;
 
   for (int k = 0; k < count; ++k) {
