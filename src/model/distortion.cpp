@@ -13,7 +13,7 @@ constexpr double least_with_others = 0.25;
 /// A share of the first thickness.
 constexpr double doubtful_thickness = 1.0 / 3;
 
-/// A node at which a lattice has doubled back. No fold that the splines can follow turns by so much from one
+/// A node at which a lattice has doubled back.  No fold that the splines follow well turns by so much from one
 /// triangle to the next.
 std::optional<int> inverted_node(const terms::Lattice& lattice, const std::vector<terms::NodeAtRest>& at_rest,
                                  const std::vector<terms::NodeNow>& now) {
@@ -99,7 +99,7 @@ double Distortion::least_stretch(Vec u, double time) {
       is_finite ? "no shell can follow" : "needs a plastic material with -material_strains finite");
 }
 
-void Distortion::require_no_fold(Vec u, double time) {
+void Distortion::warn_of_fold(Vec u, double time) {
   if (!facets_) return;
   const petsc::Read entries(u);
   facets_->gather(entries.data(), entries.data());
@@ -112,10 +112,13 @@ void Distortion::require_no_fold(Vec u, double time) {
     if (const std::optional<int> node = inverted_node(facets_->lattices()[k], facets_->nodes(), now))
       own = {0, facets_->nodes()[*node].x};
   }
-  if (const Least found = over_ranks(own); found.value == 0)
-    throw solution_error(
-        "by time {:.6g} an element has turned inside out near {}; the fold there needs a finer mesh{}", time,
-        model_.problem().place(found.at), model_.problem().self_contact ? "" : ", or -self_contact");
+  const Least found = over_ranks(own);
+  if (found.value > 0) return;
+  model_.warn()(
+      fmt::format("by time {:.6g} an element has doubled back near {}, and may turn inside out; the fold there "
+                  "needs a finer mesh",
+                  time, model_.problem().place(found.at)));
+  facets_.reset();
 }
 
 void Distortion::warn_of_thinning() const {

@@ -17,8 +17,8 @@ class Distortion {
   /// The least stretch of the surface, anywhere and in any direction. Throws if next to nothing is left.
   double least_stretch(Vec u, double time);
 
-  /// Throws if an element with finite strains has doubled back between its quadrature points.
-  void require_no_fold(Vec u, double time);
+  /// Warns once if an element with finite strains has doubled back between its quadrature points.
+  void warn_of_fold(Vec u, double time);
 
   /// Warns if a sheet has been drawn so thin that a real one would have torn.
   void warn_of_thinning() const;
@@ -36,8 +36,8 @@ class Distortion {
   const Discretization& model_;
   terms::SurfaceTerm& material_;
   std::map<int, std::unique_ptr<physics::Gauge>> gauges_;  ///< by the kind of law
-  std::optional<terms::Facets> facets_;
-  Least thinnest_;  ///< of this rank, as a share of the first thickness
+  std::optional<terms::Facets> facets_;                    ///< until it has warned
+  Least thinnest_;                                         ///< of this rank, as a share of the first thickness
 };
 
 }  // namespace splinedyn::model

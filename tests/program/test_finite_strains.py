@@ -66,7 +66,9 @@ def test_tension_while_the_sheet_turns(program):
         bc_grip_displacement=(0, 0, STRETCH - 1),
     )
     assert result["probes"]["end"][::2] == pytest.approx([-1, STRETCH])
-    assert [result.history[f"reaction_grip_{c}"][-1] for c in "xyz"] == pytest.approx([0, 0, tension(0.5)[0]], rel=2e-3, abs=1e-6)
+    assert [result.history[f"reaction_grip_{c}"][-1] for c in "xyz"] == pytest.approx(
+        [0, 0, tension(0.5)[0]], rel=2e-3, abs=1e-6
+    )
 
 
 def test_compression_shortens_the_step_and_thickens_the_sheet(program):

@@ -99,7 +99,7 @@ void RunChecks::check(const Energy& energy, const double* u) {
     model_.plastic_watch().note_strains(model_.material(), displacement);
     strains_noted_at_ = control_.steps();
     if (!model_.plastic_watch().fold()) least_stretch(displacement);
-    distortion_.require_no_fold(displacement, control_.time());
+    distortion_.warn_of_fold(displacement, control_.time());
     if (model::SelfContact* self = model_.self_contact()) self->require_no_crossing(displacement, control_.time());
   }
 
