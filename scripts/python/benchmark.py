@@ -12,6 +12,7 @@ from typing import Any, Sequence
 
 from matplotlib.figure import Figure
 
+from crash import crush, self_contact
 from driver import BUILD, EXAMPLES, ROOT, Summary, arguments, columns
 from large_models import memory, solvers
 from many_patches import cluster, crowd, patches
@@ -245,7 +246,7 @@ def accuracy(options: argparse.Namespace) -> None:
 
 
 TABLES = [speed, kernel, masses, ranks, patches, crowd, faces, cluster, plasticity, scaling, size]
-TABLES += [laminates, stresses, solvers, memory, accuracy, impact]
+TABLES += [laminates, stresses, crush, self_contact, solvers, memory, accuracy, impact]
 BENCHMARKS = {function.__name__: function for function in TABLES}
 
 

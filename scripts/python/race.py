@@ -1,4 +1,4 @@
-"""Times the four races of docs/performance.md against the first release, which carries the times of OpenRadioss."""
+"""Times the races of docs/performance.md against the first release, which carries the times of OpenRadioss."""
 
 import argparse
 import dataclasses
@@ -32,6 +32,10 @@ def miss(history: History, converged: History, name: str, start: float) -> float
     return float(abs(own / right - 1))
 
 
+def work_by(history: History, time: float) -> float:
+    return float(np.interp(time, history["time"], history["external_work"]))
+
+
 @dataclasses.dataclass
 class Race:
     name: str
@@ -42,6 +46,7 @@ class Race:
     fine_mesh: Any = None  # of degree 4, for the converged answer
     goals: Callable[[History, History], list[tuple[float, float]]] = lambda history, converged: []
     options: dict[str, Any] = dataclasses.field(default_factory=dict)
+    release_case: str = ""  # stands in for a case that the release cannot run
 
 
 RACES = [
@@ -73,6 +78,16 @@ RACES = [
         lambda h, c: [(miss(h, c, "dent_x", 0.9), 0.01), (rms(h, c, "contact_punch_x"), 0.02)],
     ),
     Race("pinched cylinder", "pinched_cylinder", [32], 32, 19.4 / 33, options=dict(mass_type="auto")),
+    Race(
+        "crushed tube",
+        "crushed_tube",
+        [(4, 24), (5, 30), (6, 36), (8, 48)],
+        (24, 30),
+        45 / 4.1,
+        (12, 72),
+        lambda h, c: [(abs(work_by(h, 10) / work_by(c, 10) - 1), 0.05)],
+        release_case="quarter_tube",
+    ),
 ]
 
 
@@ -127,7 +142,9 @@ def main() -> None:
         pairs = [
             (
                 user_seconds(race.case, BUILD / "splinedyn", "work", elements=mesh, **race.options),
-                user_seconds(race.case, release, "work of the release", elements=race.release_mesh),
+                user_seconds(
+                    race.release_case or race.case, release, "work of the release", elements=race.release_mesh
+                ),
             )
             for _ in range(options.rounds)
         ]

@@ -25,9 +25,8 @@ class Reduction {
   void reduce(Vec f, Vec r) const;
   void embed(Vec r, Vec f) const;
 
-  /// Z, and whether Y is the same.
+  /// Z.
   Mat basis() const { return trial_; }
-  bool is_galerkin() const { return !test_transposed_; }
 
   /// Y^T A Z.
   petsc::Matrix reduce(Mat matrix) const;

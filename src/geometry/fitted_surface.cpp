@@ -251,7 +251,7 @@ Surface make_fitted_surface(std::vector<Nurbs> nets, const std::vector<MeshWish>
   surface.measure();
 
   find_joints(drafts, tolerance_of(nets, joining, surface.size, warn), surface, warn);
-  find_parts(surface, warn);
+  find_parts(surface);
   warn_of_solids(surface, nets, warn);
   return surface;
 }

@@ -142,6 +142,8 @@ void connect(Surface& surface) {
   }
 }
 
+}  // namespace
+
 void warn_of_loose_parts(const Surface& surface, const Warn& warn) {
   if (surface.parts == 1) return;
   std::vector<std::string> firsts;
@@ -151,8 +153,6 @@ void warn_of_loose_parts(const Surface& surface, const Warn& warn) {
   warn(fmt::format("the geometry falls into {} loose parts that are not connected, beginning with patches {}",
                    surface.parts, text::join(firsts, ", ")));
 }
-
-}  // namespace
 
 void warn_of_gaps(const Surface& surface, double tolerance, const Warn& warn) {
   std::vector<Candidate> outer;
@@ -216,10 +216,9 @@ void match_faces(Surface& surface, double tolerance) {
   match(all, is_slot, tolerance, surface);
 }
 
-void find_parts(Surface& surface, const Warn& warn) {
+void find_parts(Surface& surface) {
   connect(surface);
   orient(surface);
-  warn_of_loose_parts(surface, warn);
 }
 
 void find_topology(Surface& surface, const Joining& joining, const Warn& warn) {
@@ -250,7 +249,7 @@ void find_topology(Surface& surface, const Joining& joining, const Warn& warn) {
   match(all, is_slit, tolerance, surface);
   warn_of_gaps(surface, tolerance, warn);
   warn_of_overlaps(surface, std::max(tolerance, 1e-3 * surface.size), warn);
-  find_parts(surface, warn);
+  find_parts(surface);
 }
 
 }  // namespace splinedyn::geometry

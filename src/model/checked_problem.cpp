@@ -5,6 +5,7 @@
 
 #include "core/range.hpp"
 #include "core/text.hpp"
+#include "geometry/topology.hpp"
 #include "model/layup.hpp"
 #include "model/surface_choice.hpp"
 #include "model/validation.hpp"
@@ -113,6 +114,7 @@ CheckedProblem::CheckedProblem(const Problem& problem, const Warn& warn, const C
       theory(theory_of(problem)),
       surface(surface_of(*this, theory, conventions, warn)),
       began_in_format_1(conventions.format_1) {
+  if (!self_contact) warn_of_loose_parts(surface, warn);
   name_items(*this);
   check_model(*this);
   complete_points(*this);

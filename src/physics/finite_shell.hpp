@@ -80,15 +80,7 @@ class FiniteShell {
 
   std::array<Simd, 8> outputs(const Field<Simd>& d, const Reference<Simd>& r, const History& history) const {
     const auto [e, yielding] = reading(d, r, history.values);
-    const auto [n, m] = std::tie(yielding.force, yielding.moment);
-    return {n.uu,
-            n.uv,
-            n.vv,
-            m.uu,
-            m.uv,
-            m.vv,
-            section_.plastic_strain(history),
-            largest_strain(e.membrane, e.bending, section_.thickness())};
+    return section_.outputs(e, {yielding.force, yielding.moment}, history);
   }
 
   /// In the frame along u as it has turned. The forces and the moments are per deformed length.

@@ -148,11 +148,15 @@ class PlasticSection {
     return sum;
   }
 
-  /// The largest equivalent plastic strain of the layers.
-  Simd plastic_strain(const History& history) const {
-    Simd largest = 0.0;
-    for (std::size_t k = 0; k < layers_.size(); ++k) largest = xsimd::max(largest, state(history, k).hardened);
-    return largest;
+  /// As `plastic_outputs` names them.
+  std::array<Simd, 8> outputs(const Strains<Simd>& e, const Resultants<Simd>& sums, const History& history) const {
+    Simd plastic_strain = 0.0;
+    for (std::size_t k = 0; k < layers_.size(); ++k)
+      plastic_strain = xsimd::max(plastic_strain, state(history, k).hardened);
+
+    const auto& [n, m] = sums;
+    return {n.uu, n.uv, n.vv,           m.uu,
+            m.uv, m.vv, plastic_strain, largest_strain(e.membrane, e.bending, thickness())};
   }
 
   /// It takes the history as it is.

@@ -73,15 +73,7 @@ class PlasticShell {
 
   std::array<Simd, 8> outputs(const Field<Simd>& d, const Reference<Simd>& r, const History& history) const {
     const Strains<Simd> e = strains(d, r);
-    const auto [n, m] = section_.resultants(e, history);
-    return {n.uu,
-            n.uv,
-            n.vv,
-            m.uu,
-            m.uv,
-            m.vv,
-            section_.plastic_strain(history),
-            largest_strain(e.membrane, e.bending, section_.thickness())};
+    return section_.outputs(e, section_.resultants(e, history), history);
   }
 
   /// In the frame along u.

@@ -121,20 +121,24 @@ TEST_CASE("the fast force equals a plain element loop") {
 }
 
 TEST_CASE("the force is the gradient of the energy, and the tangent that of the force") {
-  const auto [options, shape] = GENERATE(
-      table<std::string, Shape>({{"-model bar -geometry_type line -degree 1", as_given},
-                                 {"-model beam -geometry_type line -dirichlet nitsche -bc_all clamped", as_given},
-                                 {"-model plate -geometry_type annulus -geometry_radii 1,2 -geometry_angle "
-                                  "70 -dirichlet nitsche -bc_all clamped",
-                                  as_given},
-                                 {"-geometry_type disc", warped_patch},
-                                 {"-geometry_type disc -quadrature reduced -degree 4", warped_patch},
-                                 {"-geometry_type disc -mass_type petrov_galerkin", warped_patch},
-                                 {"-geometry_type disc", three_sheets},
-                                 {"-geometry_type disc -mass_type petrov_galerkin", three_sheets},
-                                 {"-geometry_type disc -material_yield 1 -material_hardening 20", warped_patch},
-                                 {"-geometry_type disc -material_yield 1 -material_hardening 20", three_sheets},
-                                 {"-geometry_type disc -quadrature reduced -degree 4,2", three_sheets}}));
+  const auto [options, shape] = GENERATE(table<std::string, Shape>(
+      {{"-model bar -geometry_type line -degree 1", as_given},
+       {"-model beam -geometry_type line -dirichlet nitsche -bc_all clamped", as_given},
+       {"-model plate -geometry_type annulus -geometry_radii 1,2 -geometry_angle "
+        "70 -dirichlet nitsche -bc_all clamped",
+        as_given},
+       {"-geometry_type disc", warped_patch},
+       {"-geometry_type disc -quadrature reduced -degree 4", warped_patch},
+       {"-geometry_type disc -mass_type petrov_galerkin", warped_patch},
+       {"-geometry_type disc", three_sheets},
+       {"-geometry_type disc -mass_type petrov_galerkin", three_sheets},
+       {"-geometry_type disc -material_yield 1 -material_hardening 20", warped_patch},
+       {"-geometry_type disc -material_yield 1 -material_hardening 20", three_sheets},
+       {"-geometry_type disc -material_yield 1 -material_hardening 20 -material_strains finite -offset 0.01",
+        warped_patch},
+       {"-geometry_type disc -material_yield 1 -material_hardening 20 -material_strains finite", three_sheets},
+       {"-geometry_type disc -material_yield 0.05 -material_hardening 20 -material_strains finite", three_sheets},
+       {"-geometry_type disc -quadrature reduced -degree 4,2", three_sheets}}));
   const bool linear = GENERATE(false, true);
   CAPTURE(options, shape, linear);
   Fixture fixture("-elements 4 " + options, nets_of(shape), {.linear = linear});
@@ -160,6 +164,41 @@ TEST_CASE("a large rigid rotation gives no force in the nurbs space") {
       mass::project(fixture.space(), fixture.constraints(), turned, fixture.space().make_vector());
   const auto force = [&](Vec x) { return petsc::norm(fixture.resistance(x, internal_forces)); };
   CHECK(force(u) < 1e-8 * force(shifted(u, 0.1, u)));
+}
+
+TEST_CASE("finite strains do not feel a rotation, however it changes from step to step") {
+  Random random(GENERATE(range(0, 3)));
+  const Shape shape = GENERATE(warped_patch, three_sheets);
+  const std::string words =
+      "-geometry_type disc -elements 3 -material_yield 1 -material_hardening 5 -material_strains finite";
+  Fixture plain(words, nets_of(shape)), turning(words, nets_of(shape));
+  const auto any_vector = [&] { return Point{random(), random(), random()}; };
+
+  // Each step adds a shear and a stretch of its own, so the principal axes turn too.
+  std::array<Point, 3> gradient{};
+  for (int step = 0; step < 6; ++step) {
+    for (Point& column : gradient) column = column + 0.12 * any_vector();
+    const auto strained = [&](const Point& x) {
+      return x + x.x * gradient[0] + x.y * gradient[1] + x.z * gradient[2];
+    };
+    const auto step_to = [&](Fixture& fixture, const Point& axis, double angle) {
+      const auto field = [&](int, const Point& x) {
+        const Point y = strained(x);
+        return y + std::sin(angle) * cross(axis, y) + (1 - std::cos(angle)) * cross(axis, cross(axis, y)) - x;
+      };
+      const petsc::Vector u =
+          mass::project(fixture.space(), fixture.constraints(), field, fixture.space().make_vector());
+      const double force = petsc::norm(fixture.resistance(u, internal_forces, Update::commit));
+      const terms::Energies energies = fixture.energies(petsc::Read(u).data(), {}, internal_forces);
+      return std::array{force, energies.stored, energies.dissipated};
+    };
+
+    const Point axis = unit(any_vector());
+    const std::array still = step_to(plain, axis, 0);
+    const std::array turned = step_to(turning, axis, random(1, 3));
+    CHECK(still[2] > 0);
+    for (int k = 0; k < 3; ++k) CHECK(turned[k] == Approx(still[k]).epsilon(1e-7));
+  }
 }
 
 }  // namespace

@@ -146,8 +146,11 @@ void TimeLoop::after_step() {
   control_.advance(adaptive_ ? std::optional(reached) : std::nullopt);
 
   note_obstacles();
-  if (model::SelfContact* self = model_.self_contact())
+  if (model::SelfContact* self = model_.self_contact()) {
     self->require_sound_step([this] { return displacement(); }, control_.time());
+    if (control_.shortest_dt() < 1e-6 * control_.dt())
+      checks_.fail("self-contact needs steps that are a million times shorter");
+  }
   write_results(time_before);
   look_after_run();
   if (stopped_ || checkpoint_due(shortened)) save();

@@ -92,6 +92,8 @@ class Case:
         if model.yield_stress:
             self.options["material_yield"] = model.yield_stress * frame.stress
             self.options["material_hardening"] = model.hardening * frame.stress
+            if model.rate:
+                self.options["material_rate"] = (model.rate * model.yield_stress / (model.duration * frame.time), 4)
 
     def supports(self):
         for name, support in self.model.supports.items():
@@ -139,7 +141,10 @@ class Case:
             prefix = f"contact_{name}"
             self.add(prefix, type=obstacle.type, at=frame.point(obstacle.at), friction=obstacle.friction)
             travel = frame.length * frame.vector(obstacle.displacement)
-            if obstacle.pace:
+            if obstacle.mass:
+                velocity = travel / (self.model.duration * frame.time)
+                self.add(prefix, mass=obstacle.mass * frame.density * frame.length**3, velocity=velocity)
+            elif obstacle.pace:
                 self.add(prefix, path=",".join(f"{number(part)}*({obstacle.pace})" for part in travel))
             else:
                 self.add(prefix, displacement=travel)
@@ -156,6 +161,11 @@ class Case:
         duration = model.duration * frame.time
         self.add("ts", max_time=duration, dt=model.step and model.step * frame.time)
         self.options["damping"] = model.damping / duration
+        if model.thrown:
+            point, normal, velocity = frame.point(model.thrown[0]), *map(frame.vector, model.thrown[1:])
+            height = "+".join(f"{number(n)}*({axis}-{number(x)})" for n, axis, x in zip(normal, "xyz", point))
+            for axis, value in zip("xyz", velocity * frame.length / frame.time):
+                self.options[f"initial_velocity_{axis}"] = f"{height} > 0 ? {number(value)} : 0"
         if model.velocity is None:
             return
         velocity = frame.vector(model.velocity) * frame.length / frame.time

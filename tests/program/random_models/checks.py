@@ -8,7 +8,7 @@ import numpy as np
 from harness import LIBRARY_HOST
 
 from . import variants
-from .features import draw_model, joined, runge_kutta
+from .features import draw_model, joined, runge_kutta, throw_sheet
 from .judges import CONVERGED, STATIC_CONTACT, changed, refined, require_same, require_same_limit, require_vanishing
 from .judges import round_off
 from .model import Amplitude, Load, Obstacle, Support
@@ -226,7 +226,50 @@ def the_fast_defaults_are_sound(trial, model, rng):
     require_same(trial, answer, solve(trial, replace(model, ranks=pick(rng, (2, 3)))), "the ranks")
 
 
-@check(4, ["run"], never=["plastic", "moving_support", "initial_velocity", "wall"])
+@check(
+    8,
+    ["run"],
+    SHELLS,
+    always=["self_contact"],
+    never=[
+        "punches",
+        "wall",
+        "initial_velocity",
+        "replaced_duals",
+        "runge_kutta",
+        "laminate",
+        "pressure",
+        "edge_moment",
+    ],
+)
+def a_collision_is_sound(trial, model, rng):
+    """A loose sheet hits the model, and would go on for some ten thicknesses."""
+    model.loads = {}
+    model.supports.pop("all", None)  # it would hold the sheet too
+    model.duration = 300 * critical_step(trial, model)
+    speed = min(0.02, rng.uniform(3, 15) * model.thickness / model.duration)
+    throw_sheet(model, rng, speed)
+    if model.has("plastic"):
+        model.yield_stress = speed * rng.uniform(0.1, 1)
+    answer = solve(trial, model)
+    if answer.warned("^caution"):
+        raise Refusal("a Petrov-Galerkin mass conserves no energy after its caution")
+    error = answer.result["energy_error"]
+    require(error <= 0.02, "a collision spoils the energy", f"by {error:.2g}")
+
+    if not model.supports and not model.damping:
+        momentum = answer.vector("momentum", 1)
+        error = np.abs(momentum - momentum[0]).max() / np.abs(momentum[0]).max()
+        # A lumped mass on an uneven patch keeps a momentum that is the true one only to the error of the mesh.
+        exact = answer.result["mass_type"] == "consistent" and not model.has("far_away")
+        require(error <= (1e-7 if exact else 0.1), "a collision changes the momentum", f"by {error:.2g}")
+
+    first = trial.run(model, ts_max_steps=rng.integers(1, answer.result["steps"]), checkpoint_every=10**6)
+    rest = solve(trial, replace(model, ranks=pick(rng, (1, 1, 2, 3))), restart=first.result.folder)
+    require_same(trial, answer, rest, "a restart")
+
+
+@check(4, ["run"], never=["plastic", "moving_support", "initial_velocity", "wall", "flying"])
 def the_step_resolves_a_pulse(trial, model, rng):
     critical = critical_step(trial, model)
     model.duration = 20 * critical
@@ -243,7 +286,7 @@ def the_step_resolves_a_pulse(trial, model, rng):
     require(error <= 0.1 * np.abs(fine).max(), "a pulse is missed", f"work of {automatic[-1]:.3g} for {fine[-1]:.3g}")
 
 
-@check(4, ["static"], always=["punches"], never=["plastic"])
+@check(4, ["static"], always=["punches"], never=["plastic", "outer_surface"])
 def penetration_is_reported(trial, model, rng):
     answer = solve(trial, model)
     points = np.array([point + answer.displacement(name)[-1] for name, point in model.probes.items()])
@@ -424,7 +467,11 @@ def with_library_host(model):
     return replace(model, solver_options={**model.solver_options, "executable": LIBRARY_HOST})
 
 
-@check(3, kinds=SHELLS, never=["plastic", "linear", "kept_from_buckling", "punches", "wall", "laminate", "offset"])
+@check(
+    3,
+    kinds=SHELLS,
+    never=["plastic", "linear", "kept_from_buckling", "punches", "wall", "laminate", "offset", "self_contact"],
+)
 def same_with_a_law_of_ones_own(trial, model, rng):
     """Contact is left out, since its first penalty knows the built-in models."""
     calibrate(trial, model, rng)
@@ -435,7 +482,7 @@ def same_with_a_law_of_ones_own(trial, model, rng):
 @check(
     3,
     ["run"],
-    never=["runge_kutta", "punches", "wall"],
+    never=["runge_kutta", "punches", "wall", "self_contact"],
     suits=lambda model: not (model.has("moving_support") and model.has("initial_velocity")),
 )
 def same_in_a_loop_of_ones_own(trial, model, rng):

@@ -8,7 +8,7 @@ import dataclasses
 import numpy as np
 
 from . import variants
-from .geometries import SHAPES
+from .geometries import SHAPES, quad
 from .model import Amplitude, Load, Model, Obstacle, Part, Support
 from .variants import pick
 
@@ -408,6 +408,47 @@ def wall(model, rng):
     add_obstacle(model, rng, Obstacle("plane", start, travel * normal, normal))
 
 
+@feature(0.35, lambda model: moving(model) and model.obstacles)
+def flying(model, rng):
+    for obstacle in model.obstacles.values():
+        obstacle.mass, obstacle.amplitude = model.volume * 10 ** rng.uniform(-1.5, 2), None
+
+
+@feature(
+    0.25,
+    lambda model: model.obstacles and model.kind != "bar" and not model.offset and not model.has("uneven_thickness"),
+)
+def outer_surface(model, rng):
+    model.options["contact_surface"] = "outer"
+    for obstacle in model.obstacles.values():
+        if obstacle.type == "plane":
+            obstacle.at = obstacle.at - model.thickness / 2 * obstacle.direction
+        else:
+            obstacle.radius -= model.thickness / 2
+
+
+@feature(0.25, lambda model: shell(model) and moving(model))
+def self_contact(model, rng):
+    model.options.update(self_contact=True, self_contact_friction=pick(rng, (0, 0.3)))
+
+
+def throw_sheet(model, rng, speed):
+    """Adds a loose square, which starts just clear of all else and flies at it. It is no feature of any other model."""
+    normal = direction(model, rng) if rng.random() < 0.6 else pick(rng, np.eye(3)) * pick(rng, (-1, 1))
+    points = samples(model)
+    nearest = points[np.argmax(points @ normal + 1e-6 * rng.random(len(points)))]
+    first = np.cross(normal, rng.normal(size=3))
+    first *= rng.uniform(0.1, 0.3) / np.linalg.norm(first)
+    second = np.cross(normal, first) if rng.random() < 0.7 else np.linalg.norm(first) * normal
+    corners = np.array([-first - second, first - second, first + second, second - first])
+
+    thickness = model.thickness * pick(rng, (0.5, 1, 2))
+    gap = 0.55 * (thickness + max(part.thickness for part in model.parts)) + 2 * abs(model.offset) + 2e-3
+    patch = quad(*(nearest + corners + (gap - (corners @ normal).min()) * normal))
+    model.parts.append(Part(patch, patch, (3, 3), tuple(rng.integers(1, 5, 2)), thickness, False))
+    model.thrown = nearest + gap / 2 * normal, normal, speed * (0.3 * direction(model, rng) - normal)
+
+
 # Analysis
 
 
@@ -427,6 +468,16 @@ def plastic(model, rng):
     """The yield stress follows from a trial run, in `checks.calibrate`."""
     model.hardening = pick(rng, (0.05, 0.3))
     model.options["material_layers"] = pick(rng, (3, 5))
+
+
+@feature(0.5, lambda model: model.has("plastic") and not model.has("linear", "kept_from_buckling"))
+def finite_strains(model, rng):
+    model.options["material_strains"] = "finite"
+
+
+@feature(0.35, lambda model: model.has("plastic") and moving(model))
+def rate(model, rng):
+    model.rate = 10 ** rng.uniform(0, 3)
 
 
 @feature(0.3, moving)

@@ -53,7 +53,7 @@ def require_same(trial, first, second, change, tolerance=CONVERGED):
     if any(answer.warned("round-off of about") for answer in (first, second)):
         return
     # Contact that chatters or sticks and slips amplifies any difference, in nature too.
-    chaotic = first.model.command == "run" and first.model.obstacles
+    chaotic = first.model.command == "run" and (first.model.obstacles or first.model.thrown)
     require(chaotic or distance <= WORST_ROUND_OFF, f"round-off spoils {first.model.command}", detail)
 
 

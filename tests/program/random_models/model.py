@@ -77,6 +77,7 @@ class Obstacle:
     friction: float = 0
     amplitude: Amplitude = None
     pace: str = None  # the share of the displacement at the load factor t
+    mass: float = None  # then it flies, and its displacement is the one that it would make over the duration
 
     def clearance(self, points, travel=0):
         """The distance of points from it, negative inside."""
@@ -136,10 +137,13 @@ class Model:
     probes: dict = field(default_factory=dict)
     velocity: np.ndarray = None  # at the tip; it grows as x squared
 
+    thrown: tuple = None  # a point, a normal and a velocity: all beyond that plane starts with it
+
     fibres: np.ndarray = None  # the direction of a symmetric cross-ply
     offset: float = 0  # along the normal of the shape
     yield_stress: float = None
     hardening: float = 0
+    rate: float = None  # the C of Cowper and Symonds, over the yield strain per duration
     damping: float = 0  # times the duration
     duration: float = 1
     step: float = None
