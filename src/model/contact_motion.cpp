@@ -101,7 +101,20 @@ bool Contacts::may_pass_through(Vec u, double factor, Vec next, double next_fact
   return false;
 }
 
-double Contacts::impact_step(Vec velocity, double end, double dt) const {
+/// What gravity gives an obstacle with a mass until it arrives, or until the end.
+double Contacts::speed_of_fall(Item& item, Vec u, double end) {
+  if (!item.flight) return 0;
+  constexpr int samples = 100;
+  double pull = 0;
+  for (int k = 0; k <= samples; ++k) pull = std::max(pull, closing(item.obstacle, gravity(end * k / samples)));
+  if (pull == 0) return 0;
+
+  place(0);
+  const double height = -mpi::max(model_.comm(), -item.term->clearance(petsc::Read(u).data()));
+  return std::min(pull * end, std::sqrt(2 * pull * std::max(height, 0.0)));
+}
+
+double Contacts::impact_step(Vec u, Vec velocity, double end, double dt) {
   if (items_.empty()) return std::numeric_limits<double>::infinity();
   const space::Space& space = model_.space();
   const double element = element_size();
@@ -131,15 +144,17 @@ double Contacts::impact_step(Vec velocity, double end, double dt) const {
     const Contact& contact = *items_[k].contact;
     const double length = contact.radius > 0 ? std::min(element, contact.radius) : element;
     const double thrown = mpi::max(space.comm(), speeds[k]);
-    const double speed = (thrown > negligible ? thrown : 0) +
-                         closing(items_[k].obstacle, contact.velocity.value_or(Point{})) +
-                         (end > 0 ? path_speed(contact, items_[k].obstacle, end, dt) : 0);
+    const double fall = speed_of_fall(items_[k], u, end);
+    const double driven = fall + closing(items_[k].obstacle, contact.velocity.value_or(Point{})) +
+                          (end > 0 ? path_speed(contact, items_[k].obstacle, end, dt) : 0);
+    highest_speed_ = std::max(highest_speed_, driven);
+    const double speed = (thrown > negligible ? thrown : 0) + driven;
     if (!(speed > 0)) continue;
     step = std::min(step, approach_share * length / speed);
 
     // The shorter step brings a harder contact. Selective mass has made it several times softer, and a body that
     // is thrown would stay in touch for too long.
-    const bool is_thrown = model_.problem().initial_velocity || contact.velocity;
+    const bool is_thrown = model_.problem().initial_velocity || contact.velocity || fall > 0;
     const double hardening =
         std::clamp(1 / items_[k].softening, long_step_ && is_thrown ? 2.0 : 1.0, most_hardening);
     if (hardening > 1) step = std::min(step, dt / std::sqrt(hardening));

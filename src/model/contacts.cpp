@@ -215,6 +215,14 @@ std::vector<std::pair<const Contact*, Flight>> Contacts::flights() const {
   return all;
 }
 
+double Contacts::energy_of_flights() const {
+  double sum = 0;
+  for (const auto& [contact, flight] : flights())
+    sum += contact->mass.value() / 2 *
+           std::pow(std::max(norm(flight.velocity), norm(contact->velocity.value_or(Point{}))), 2);
+  return sum;
+}
+
 void Contacts::add_tangent(const double* u, terms::Instant instant, double scale, petsc::Triplets& triplets) {
   place(instant.time);
   for (Item& item : items_) item.term->add_tangent(u, instant, scale, triplets);

@@ -42,6 +42,8 @@ class Contacts final : public terms::Term {
   double record_forces(Record& record);
   /// Of those with a mass. It does not communicate.
   std::vector<std::pair<const Contact*, Flight>> flights() const;
+  /// The larger of the kinetic energies that they had at the start and have now. It does not communicate.
+  double energy_of_flights() const;
   /// Over all the steps that have been taken.
   double largest_penetration() const;
   /// The most that the springs have held in the steps since the last call.
@@ -70,7 +72,9 @@ class Contacts final : public terms::Term {
   // For dynamics.
   /// The step in which nothing closes in on an obstacle by more than a small share of its radius or an element,
   /// from the initial velocity and the paths up to `end`. `dt` is the step of the structure.
-  double impact_step(Vec velocity, double end, double dt) const;
+  double impact_step(Vec u, Vec velocity, double end, double dt);
+  /// Of any obstacle, as that has found it.
+  double highest_speed() const { return highest_speed_; }
   /// Throws if the surface has gone through an obstacle, or may have.
   void require_no_passage(double time) const;
 
@@ -91,6 +95,7 @@ class Contacts final : public terms::Term {
   double flat_share(const Item& item) const;
   double share_of_flight(const Item& item) const;
   Point gravity(double time) const;
+  double speed_of_fall(Item& item, Vec u, double end);
   void suit_long_step(StiffnessProbe& at_rest, mass::Mass& mass, double structure);
   void soften_flat_hits(double structure, bool long_step);
   void place(double time);
@@ -101,6 +106,7 @@ class Contacts final : public terms::Term {
   double rate_ = 0;    ///< the stiffness of a spring over its mass
   double spring_ = 0;  ///< the largest eigenvalue of the springs at a rate of 1
   double stiffening_ = 1;
+  double highest_speed_ = 0;
   bool long_step_ = false;  ///< whether the penalty is for a run with selective mass
 
   // A total rate, and what it was found to add to the largest eigenvalue.

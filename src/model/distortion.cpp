@@ -6,7 +6,7 @@
 namespace splinedyn::model {
 namespace {
 
-/// The stretches at which a run stops. The other laws give way at 0.58, and nothing holds them after that.
+/// The stretches at which an analysis stops. The other laws give way at 0.58, and nothing holds them after that.
 constexpr double least_with_finite_strains = 0.05;
 constexpr double least_with_others = 0.25;
 
@@ -57,7 +57,7 @@ Distortion::Least Distortion::over_ranks(const Least& own) const {
   return std::ranges::min(mpi::join(model_.comm(), std::vector{own}), {}, &Least::value);
 }
 
-double Distortion::least_stretch(Vec u, double time) {
+double Distortion::least_stretch(Vec u, const std::string& when) {
   const CheckedProblem& problem = model_.problem();
   if (!problem.theory.is_shell() || !problem.theory.built_in()) return 1;
 
@@ -93,31 +93,28 @@ double Distortion::least_stretch(Vec u, double time) {
   const bool is_finite = problem.section_of(least.piece).has_finite_strains();
   if (least.value > (is_finite ? least_with_finite_strains : least_with_others)) return least.value;
   throw solution_error(
-      "at time {:.6g} an element is turning inside out near {}: it is squeezed to {:.0f} % of its length, which "
+      "at {} an element is turning inside out near {}: it is squeezed to {:.0f} % of its length, which "
       "{}",
-      time, problem.place(least.at), 100 * least.value,
+      when, problem.place(least.at), 100 * least.value,
       is_finite ? "no shell can follow" : "needs a plastic material with -material_strains finite");
 }
 
-void Distortion::warn_of_fold(Vec u, double time) {
+void Distortion::warn_of_fold(Vec u, const std::string& when) {
   if (!facets_) return;
-  const petsc::Read entries(u);
-  facets_->gather(entries.data(), entries.data());
+  const std::vector<terms::NodeNow> now = facets_->nodes_at(petsc::Read(u).data());
 
   Least own;
-  std::vector<terms::NodeNow> now(facets_->nodes().size());
-  for (int k = 0; k < std::ssize(facets_->lattices()) && own.value > 0; ++k) {
-    if (facets_->lattices()[k].is_slab) continue;  // its triangles may be slivers, which any strain turns over
-    facets_->evaluate(k, now.data());
-    if (const std::optional<int> node = inverted_node(facets_->lattices()[k], facets_->nodes(), now))
+  for (const terms::Lattice& lattice : facets_->lattices()) {
+    if (lattice.is_slab) continue;  // its triangles may be slivers, which any strain turns over
+    if (const std::optional<int> node = inverted_node(lattice, facets_->nodes(), now))
       own = {0, facets_->nodes()[*node].x};
   }
   const Least found = over_ranks(own);
   if (found.value > 0) return;
   model_.warn()(
-      fmt::format("by time {:.6g} an element has doubled back near {}, and may turn inside out; the fold there "
+      fmt::format("by {} an element has doubled back near {}, and may turn inside out; the fold there "
                   "needs a finer mesh",
-                  time, model_.problem().place(found.at)));
+                  when, model_.problem().place(found.at)));
   facets_.reset();
 }
 

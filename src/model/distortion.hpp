@@ -1,4 +1,4 @@
-// Watches how far the elements of a shell are distorted, and stops a run in which one turns inside out.
+// Watches how far the elements of a shell are distorted, and stops an analysis in which one turns inside out.
 #pragma once
 
 #include "model/discretization.hpp"
@@ -7,18 +7,18 @@
 
 namespace splinedyn::model {
 
-/// All of it is collective. A displacement includes the motion of the supports. It finds nothing in a model that
-/// is no built-in shell.
+/// All of it is collective. A displacement includes the motion of the supports. `when` is as in "time 2". It finds
+/// nothing in a model that is no built-in shell.
 class Distortion {
  public:
   /// Both must outlive it.
   Distortion(const Discretization& model, terms::SurfaceTerm& material);
 
   /// The least stretch of the surface, anywhere and in any direction. Throws if next to nothing is left.
-  double least_stretch(Vec u, double time);
+  double least_stretch(Vec u, const std::string& when);
 
   /// Warns once if an element with finite strains has doubled back between its quadrature points.
-  void warn_of_fold(Vec u, double time);
+  void warn_of_fold(Vec u, const std::string& when);
 
   /// Warns if a sheet has been drawn so thin that a real one would have torn.
   void warn_of_thinning() const;

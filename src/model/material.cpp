@@ -47,19 +47,27 @@ kernel::Kinds kinds_of_laws(const CheckedProblem& problem) {
   return kernel::kinds_of(numbers);
 }
 
+terms::Bending bending_of(const PatchSection& section, bool linear) {
+  const double thickness = section.data().thickness;
+  terms::Bending bending{section.rigidity(), section.data().young * thickness};
+  if (!section.plastic()) return bending;
+
+  const auto moment_at = [&](double strain) {
+    return lane_of(section.hardening()(strain).stress, 0) * thickness * thickness / 4;
+  };
+  bending.plastic_moment = moment_at(0);
+  bending.strength = moment_at(small_strains);
+  bending.may_hinge = section.has_finite_strains() && !linear;
+  return bending;
+}
+
 void add_joints(const Discretization& model, Quadrature quadrature, bool long_step,
                 const PatchSection::LawSettings& how, terms::SurfaceTerm& material) {
   const CheckedProblem& problem = model.problem();
   const int pieces = static_cast<int>(problem.surface.pieces.size());
 
   terms::Joints::Settings settings{{}, model.test(), how.linear, long_step};
-  for (int p = 0; p < pieces; ++p) {
-    const PatchSection& section = problem.section_of(p);
-    const double thickness = section.data().thickness;
-    settings.bending.push_back({section.rigidity(), section.data().young * thickness});
-    if (section.has_finite_strains() && !how.linear)
-      settings.bending.back().plastic_moment = section.hardening().initial() * thickness * thickness / 4;
-  }
+  for (int p = 0; p < pieces; ++p) settings.bending.push_back(bending_of(problem.section_of(p), how.linear));
   auto joints = std::make_unique<terms::Joints>(material.kernel(), force_rule(model, quadrature),
                                                 problem.surface.interfaces, settings);
 

@@ -204,6 +204,25 @@ std::vector<terms::WeakEdge> weak_edges(const CheckedProblem& problem,
   return result;
 }
 
+std::vector<Mirror> mirrors_of(const CheckedProblem& problem, const std::vector<std::vector<int>>& edges) {
+  std::vector<Mirror> mirrors;
+  for (std::size_t s = 0; s < edges.size(); ++s) {
+    const Support& support = problem.supports[s];
+    if (support.type != Support::Type::symmetry || moves(support)) continue;
+    for (const int number : edges[s]) {
+      const Edge& edge = problem.surface.outer_edges[number];
+      const Mirror mirror{problem.surface.pieces[edge.piece].mapping.position(edge.curve.at(edge.at(0.5))),
+                          mirror_normal(problem, support, edges[s], edge), &support};
+      const auto is_same = [&](const Mirror& known) {
+        return dot(known.outwards, mirror.outwards) > 0.9999 &&
+               std::abs(dot(known.at - mirror.at, mirror.outwards)) < 1e-4 * problem.surface.size;
+      };
+      if (std::ranges::none_of(mirrors, is_same)) mirrors.push_back(mirror);
+    }
+  }
+  return mirrors;
+}
+
 std::vector<int> rigid_motions(const CheckedProblem& problem, const std::vector<std::vector<int>>& edges) {
   const geometry::Surface& surface = problem.surface;
   if (!problem.theory.rigid_motions) return std::vector<int>(surface.parts);

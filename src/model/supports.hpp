@@ -18,6 +18,14 @@ constraints::Constraints make_constraints(const CheckedProblem& problem,
 /// The supports that are imposed through the force.
 std::vector<terms::WeakEdge> weak_edges(const CheckedProblem& problem, const std::vector<std::vector<int>>& edges);
 
+struct Mirror {
+  Point at, outwards;
+  const Support* support;
+};
+
+/// The planes of symmetry of a shell, each once.
+std::vector<Mirror> mirrors_of(const CheckedProblem& problem, const std::vector<std::vector<int>>& edges);
+
 /// For each part, the number of ways in which the supports leave it free to move as a rigid body.
 /// None are known for a law of the user's own.
 std::vector<int> rigid_motions(const CheckedProblem& problem, const std::vector<std::vector<int>>& edges);

@@ -49,7 +49,7 @@ double handedness(const space::PieceSpace& piece, Side side, double t, const Poi
 std::vector<bool> hinged_pieces(const std::vector<Bending>& bending) {
   std::vector<bool> hinged;
   hinged.reserve(bending.size());
-  for (const Bending& own : bending) hinged.push_back(own.plastic_moment.has_value());
+  for (const Bending& own : bending) hinged.push_back(own.may_hinge);
   return hinged;
 }
 
@@ -63,7 +63,7 @@ Joints::Joints(const kernel::BoxKernel& kernel, const kernel::RuleChoice& rule,
       settings_(std::move(settings)),
       lifting_(kernel, rule, hinged_pieces(settings_.bending)),
       has_hinges_(std::ranges::count(hinged_pieces(settings_.bending), true) > 0),
-      kernel_(space_, 3, points_of(interfaces)),
+      kernel_(space_, 3, points_of(paired_for_hinges(space_, interfaces, settings_.bending))),
       angles_(batches_.size()),
       couples_(batches_.size()) {
   lifting_.finish();
@@ -93,9 +93,13 @@ void Joints::add_interface(const geometry::Interface& joint, int number, kernel:
   const auto map = space::edge_map(space_, joint.first, joint.second);
   const int degree = std::max(edge_basis(space_, joint.first).degree(), edge_basis(space_, joint.second).degree());
 
-  constexpr double none = std::numeric_limits<double>::infinity();
-  const double plastic_moment = std::min(settings_.bending[joint.first.piece].plastic_moment.value_or(none),
-                                         settings_.bending[joint.second.piece].plastic_moment.value_or(none));
+  const std::array sections{settings_.bending[joint.first.piece], settings_.bending[joint.second.piece]};
+  double plastic_moment = std::numeric_limits<double>::infinity();
+  for (const Bending& section : sections)
+    if (section.may_hinge) plastic_moment = std::min(plastic_moment, section.plastic_moment);
+
+  // Where more sheets meet, only their own moments sum to zero.
+  const std::optional<int> taker = joint.sheets > 2 ? 0 : hinging_side(sections[0], sections[1]);
 
   Place place{number, -1};
   for (const spline::Node& node :
@@ -112,14 +116,14 @@ void Joints::add_interface(const geometry::Interface& joint, int number, kernel:
     std::array<double, 2> stiffness{};
     double membrane = std::numeric_limits<double>::infinity();
     for (int s = 0; s < 2; ++s) {
-      const Bending& bending = settings_.bending[edges[s].piece];
+      const Bending& bending = sections[s];
       const double height = element_height(*pieces[s], sides[s], t[s]);
       stiffness[s] = kink_stiffness(*pieces[s], sides[s], bending.rigidity, height);
       membrane = std::min(membrane, bending.membrane * height);
     }
 
-    // The softer sheet takes more of the kink. Where more sheets meet, only their own moments sum to zero.
-    const double first_share = joint.sheets > 2 ? 1 : stiffness[1] / (stiffness[0] + stiffness[1]);
+    // Unless one takes all of the kink, the softer sheet takes more.
+    const double first_share = taker ? 1 - *taker : stiffness[1] / (stiffness[0] + stiffness[1]);
     const std::array shares{first_share, 1 - first_share};
     const double length = node.weight * space::edge_speed(space_, joint.first, node.at);
     const int angle = points.next();

@@ -9,17 +9,11 @@
 #include "kernel/point_kernel.hpp"
 #include "physics/joint.hpp"
 #include "space/edge_trace.hpp"
+#include "terms/hinge_sides.hpp"
 #include "terms/lifting.hpp"
 #include "terms/term.hpp"
 
 namespace splinedyn::terms {
-
-/// How stiff a piece is.
-struct Bending {
-  double rigidity;
-  double membrane;                         ///< E d
-  std::optional<double> plastic_moment{};  ///< per length, if its joints may become plastic hinges
-};
 
 /// They work hand in hand with the sweep over the material: `measure` gives it curvatures, it leaves its moments
 /// in the lifting, and `add_force` or `add_tangent` follows. A rank has the points beside its own elements.
@@ -82,7 +76,7 @@ class Joints {
   Lifting lifting_;
   Buffer<Batch> batches_;
 
-  // These stay empty unless some piece has a plastic moment.
+  // These stay empty unless some piece may hinge.
   bool has_hinges_;
   Buffer<physics::HingeHistory> histories_;
   std::map<Place, int> point_at_;

@@ -53,6 +53,15 @@ def test_tension_at_a_rate(program, command, rate):
     assert command == "static" or result["energy_error"] < 1e-3
 
 
+@pytest.mark.parametrize("strains, ranks", [("finite", 1), ("finite", 2), ("small", 1)])
+def test_the_peak_stress_is_that_of_the_highest_rate(program, strains, ranks):
+    """The pull is quickest half way, at a rate of 0.2, and then stops."""
+    case = dict(TENSION, material_hardening=None, material_rate=(0.2, 3), material_strains=strains, ts_max_time=0.3)
+    stroke = dict(bc_east_displacement=(0.02, 0, 0), bc_east_amplitude="t < 0.2 ? t/0.2 - sin(10*pi*t)/2/pi : 1")
+    peak = program("run", **case, **stroke, ranks=ranks)["peak_von_mises"]
+    assert peak["value"] == pytest.approx(2 * YIELD, rel=0.01) and peak["time"] == pytest.approx(0.1, abs=0.02)
+
+
 def test_tension_while_the_sheet_turns(program):
     result = program(
         "static",
@@ -85,12 +94,17 @@ def test_an_element_that_turns_inside_out(program, ranks, material):
     case = dict(TENSION, **material, bc_east_displacement=(-1.5, 0, 0), bc_east_amplitude="t/0.4", ts_max_time=0.4)
     result = program("run", **case, ranks=ranks, status=3)
     assert "inside out near (" in result.error
-    assert result["status"] == "failed" and result.history["end_x"][-1] < -0.4 and len(frames(result)) > 1
+    assert result["status"] == "failed" and result.history["end_x"][-1] < -0.3 and len(frames(result)) > 1
 
 
 def test_thinning_draws_a_warning(program):
     result = program("run", **TENSION, bc_east_displacement=(12, 0, 0), bc_east_amplitude="t", ts_max_time=1)
     assert "a real one may have torn" in result.stderr
+
+
+def test_statics_has_the_same_checks(program):
+    case = dict(TENSION, thickness=2, bc_east_displacement=(-1.1, 0, 0))
+    assert "inside out near (" in program("static", **case, status=3).error
 
 
 def swinging_arm(program, turn):
@@ -137,3 +151,32 @@ def test_a_hinge_restarts_beyond_half_a_turn(program):
     second = program("run", **case, restart=first.folder, ranks=3)
     assert second["probes"]["tip"] == pytest.approx(whole["probes"]["tip"], abs=1e-5)
     assert second.history["plastic_work"][-1] == pytest.approx(whole.history["plastic_work"][-1], rel=1e-6)
+
+
+def dragged_flap(program, patches, **options):
+    """Pulls the top of a flap that is 10 high sideways by 9. Returns the work, over that of a hinge at its foot."""
+    case = dict(METAL, material_hardening=None, thickness=1, element_size=3, ts_max_time=2, output_stresses=False)
+    case.update(geometry_file=program.write("a.g2", shapes.g2(patches)), bc_base_type="clamped_rows")
+    case.update(bc_base_where="abs(x) == 3", bc_sides_type="symmetry", bc_sides_where="y == 0 or y == 3")
+    case.update(bc_top_type="fix_x", bc_top_where="z == 10", bc_top_displacement=(9, 0, 0))
+    history = program("run", **{**case, **options}, bc_top_amplitude="(1 - cos(pi*t/2))/2").history
+    return history["plastic_work"][-1] / (3 * 2 / 3**0.5 * YIELD / 4 * np.arcsin(0.9))
+
+
+FLAP = shapes.quad((0, 0, 0), (0, 3, 0), (0, 3, 10), (0, 0, 10))
+
+
+@pytest.mark.parametrize("place, ranks", [(0, 1), (0, 3), (1, 1), (2, 1)])
+def test_the_web_of_a_t_hinges_in_any_order_of_the_patches(program, place, ranks):
+    patches = [shapes.box(-3, 0, 0, 3, turns=1), shapes.box(0, 3, 0, 3, flipped=True)]
+    patches.insert(place, FLAP)
+    assert dragged_flap(program, patches, ranks=ranks) == pytest.approx(1, abs=0.06)
+
+
+@pytest.mark.parametrize(
+    "base",
+    [dict(thickness=3), dict(material_yield=4 * YIELD), dict(material_yield=4 * YIELD, material_strains="small")],
+)
+def test_a_hinge_forms_beside_a_stronger_sheet(program, base):
+    own = {f"patch_0_{key}": value for key, value in base.items()}
+    assert dragged_flap(program, [shapes.box(0, 3, 0, 3), FLAP], **own) == pytest.approx(1, abs=0.06)

@@ -147,6 +147,62 @@ def test_a_step_that_is_too_long_cannot_hide_a_passage(program):
     assert "near (" in result.error and result.history["time"][0] == 0
 
 
+def test_a_thickness_in_other_units_is_refused_at_once(program):
+    assert "check the units" in program("run", **crossed_strips(program, thickness=1000), status=2).error
+
+
+@pytest.mark.parametrize("height, ranks", [(1, 1), (0.95, 1), (0.95, 2)])
+def test_plates_that_are_drawn_in_touch_slide_freely(program, height, ranks):
+    case = scene(program, sheet(-10, 30, -10, 20, 0), sheet(0, 10, 0, 10, height), self_contact_friction=0.3)
+    result = program(
+        "run", **case, initial_velocity_x="z > 0.5 ? 50 : 0", probe_a=(5, 5, height), ts_max_time=0.1, ranks=ranks
+    )
+    assert result["probes"]["a"] == pytest.approx([5, 0, 0], abs=1e-6) and not result["warnings"]
+
+
+def test_so_do_curved_ones(program):
+    inner, outer = faces.cylinder(9, 10, 80), faces.cylinder(10, 30, 80)
+    case = scene(program, inner, outer, element_size=4, self_contact_friction=0.3, ts_max_time=0.1)
+    result = program("run", **case, initial_velocity_y="x^2 + z^2 < 90 ? 50 : 0", probe_a=(9, 0, 0))
+    assert result["probes"]["a"] == pytest.approx([0, 5, 0], abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    "drive",
+    [
+        dict(
+            contact_ram_type="plane",
+            contact_ram_at=(0, 0, 5),
+            contact_ram_normal=(0, 0, -1),
+            contact_ram_displacement=(0, 0, -100),
+        ),
+        dict(load_p_type="gravity", load_p_force=(0, 0, -3000), load_p_patch=1),
+    ],
+)
+def test_a_speed_that_comes_later_is_met_as_firmly(program, drive):
+    case = scene(program, sheet(0, 60, 0, 60, 0), sheet(0, 60, 0, 60, 4.5), thickness=0.1, element_size=10)
+    result = program("run", **case, **drive, ts_max_time=0.06 if "load_p_type" in drive else 0.035, probe_a=(30, 30, 0))
+    assert result["probes"]["a"][2] < -0.3 and result["energy_error"] < 0.01 and "pressed" not in result.stderr
+
+
+def test_an_adaptive_stepper_does_not_jump_over_a_touch(program):
+    result = program("run", **crossed_strips(program), ts_type="rk", ts_adapt_type="basic")
+    assert result["probes"]["lower"][2] < -0.1
+
+
+def test_going_through_a_plane_of_symmetry_draws_a_warning(program):
+    arch = dict(
+        STEEL, geometry_type="cylinder", geometry_radius=10, geometry_length=4, geometry_angle=180, elements=(1, 16)
+    )
+    case = dict(
+        arch, bc_south="symmetry", bc_north="symmetry", self_contact=True, material_yield=250, material_strains="finite"
+    )
+    punch = dict(type="cylinder", at=(0, 0, 13), axis=(0, 1, 0), radius=3, displacement=(0, 0, -60))
+    case.update({f"contact_punch_{key}": value for key, value in punch.items()})
+    assert "mirror image" not in program("run", **case, ts_max_time=0.1).stderr
+    assert "mirror image" in program("run", **case, ts_max_time=0.22).stderr
+
+
 def test_nothing_changes_while_nothing_touches(program):
     case = dict(ts_max_steps=150, elements=(4, 24), ts_dt=2e-4, self_contact_friction=None)
     runs = [program("run", TUBE, **dict(case, self_contact=switch)) for switch in ("true", "false")]
@@ -171,6 +227,30 @@ def test_a_ball_and_a_plate_keep_their_momentum_and_their_energy(program, mass, 
     of_ball = mass * (velocity**2).sum(axis=1) / 2
     assert np.abs(of_plate + of_ball - of_ball[0]).max() < 0.01 * min(of_ball[0], of_plate.max())
     assert history["time"][history["contact_ball_z"] < 0][0] == pytest.approx(0.01, abs=1e-3)
+
+
+def test_a_light_plane_rebounds_with_no_warning(program):
+    plane = dict(type="plane", at=(0, 0, 0.1), normal=(0, 0, -1), mass=1e-4, velocity=(0, 0, -10))
+    case = dict(STEEL, geometry_type="rectangle", geometry_size=(10, 10), elements=4, ts_max_time=0.02)
+    result = program("run", **case, **{f"contact_b_{key}": value for key, value in plane.items()})
+    assert result["obstacle_velocities"]["b"][2] == pytest.approx(10, rel=0.01) and "balance" not in result.stderr
+
+
+def test_a_ball_that_falls_is_met_like_one_that_is_thrown(program):
+    ball = dict(bc_all="clamped", contact_ball_radius=0.3, contact_surface=None, contact_ball_friction=0)
+    ball.update(load_g_type="gravity", load_g_force=(0, 0, -200))
+    thrown = dict(contact_ball_at=(8, 11, 0.3), contact_ball_velocity=(0, 0, -20), ts_max_time=0.03)
+    dropped = dict(contact_ball_at=(8, 11, 1.3), contact_ball_velocity=None, ts_max_time=0.13)
+    first, second = (program("run", **thrown_ball(0.3, **ball, **how)) for how in (thrown, dropped))
+    assert second["largest_penetration"] == pytest.approx(first["largest_penetration"], rel=0.2)
+    assert second["obstacle_velocities"]["ball"] == pytest.approx(first["obstacle_velocities"]["ball"], abs=0.5)
+
+
+def test_a_sweep_has_the_velocities(program):
+    rows = program("sweep", **thrown_ball(None), sweep_command="run", sweep_contact_ball_mass=(1, 1000)).rows(
+        "sweep.csv"
+    )
+    assert float(rows[0]["velocity_ball_z"]) > float(rows[1]["velocity_ball_z"]) > -10
 
 
 def test_a_mass_bounces_off_a_bar_as_saint_venant_says(program):

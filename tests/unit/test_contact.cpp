@@ -50,7 +50,7 @@ TEST_CASE("a small ball is felt wherever it touches, at its true depth") {
                                      std::sin(longitude) * std::cos(latitude), std::sin(latitude)};
     CAPTURE(k, radius, depth);
     const model::Discretization fixture(MPI_COMM_WORLD, problem_of(dome), {.warn = ignore});
-    terms::ContactTerm term(fixture.space(), {physics::Obstacle::Shape::sphere, centre, {}, radius}, {},
+    terms::ContactTerm term(fixture.space(), {physics::Obstacle::Shape::sphere, centre, {}, radius}, {0.0}, {},
                             space::Test::galerkin);
     term.penalty() = {1, 1};
     const terms::ContactTerm::Totals totals = term.totals(petsc::Read(fixture.space().make_vector()).data());

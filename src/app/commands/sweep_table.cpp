@@ -84,6 +84,10 @@ Results stresses_and_limits_of(const Json& summary, const Results& others) {
     const Json reactions = summary.value(key, Json::object());
     for (const auto& [name, value] : reactions.items()) add(start + name, value);
   }
+
+  const Json velocities = summary.value("obstacle_velocities", Json::object());
+  for (const auto& [name, velocity] : velocities.items())
+    for (int c = 0; c < 3; ++c) add(fmt::format("velocity_{}_{}", name, "xyz"[c]), velocity[c]);
   return results;
 }
 

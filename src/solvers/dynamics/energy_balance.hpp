@@ -21,6 +21,12 @@ class EnergyBalance {
     supplied_ = supplied(energy);
   }
 
+  /// An energy that has been in play between two rows.
+  void allow_for(double energy) {
+    largest_ = std::max(largest_, energy);
+    supplied_ = std::max(supplied_, energy);
+  }
+
   /// The largest imbalance over the largest energy.
   double error() const { return largest_ > 0 ? worst_ / largest_ : 0; }
 

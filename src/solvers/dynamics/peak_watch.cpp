@@ -12,6 +12,9 @@ constexpr std::size_t candidates_at_a_time = 8;
 /// Round-off must not move the time of a peak.
 constexpr double least_rise = 1 + 1e-9;
 
+/// A level is the square of a stress, so this is half a percent.
+constexpr double marked_rise = 1.01;
+
 constexpr double none = -1;
 
 /// A checkpoint holds each as a double.
@@ -55,7 +58,8 @@ PeakWatch::PeakWatch(model::DiscreteModel& model)
         level_.note(column, points, kinked);
       }),
       stride_(model.problem().surface.dimension == 1 ? 1 : steps_between_looks),
-      candidates_(mpi::size_of(model.comm()) == 1 ? 1 : candidates_at_a_time),
+      is_fleeting_(model.problem().has_finite_strains() || model.problem().has_rate()),
+      candidates_(mpi::size_of(model.comm()) == 1 || is_fleeting_ ? 1 : candidates_at_a_time),
       holder_{model.space().make_vector()} {
   for (Candidate& candidate : candidates_) candidate.u = model.space().make_vector();
   levels_.reserve(candidates_.size());
@@ -88,11 +92,12 @@ const terms::LawVisitor* PeakWatch::attend(const double* u, terms::Instant insta
   expected_after_.reset();
   attended_ = true;
   next_candidate(u, instant.time);
-  return &visitor_;
+  return model_.problem().has_rate() ? nullptr : &visitor_;  // its stress is not known before the return
 }
 
 void PeakWatch::conclude_step() {
-  if (std::exchange(attended_, false)) levels_.push_back(level_.take());
+  if (std::exchange(attended_, false))
+    levels_.push_back(model_.problem().has_rate() ? level_of(candidates_[0].u) : level_.take());
   if (levels_.size() == candidates_.size()) judge_candidates();
 }
 
@@ -101,10 +106,11 @@ void PeakWatch::judge_candidates() {
   for (std::size_t k = 0; k < levels_.size(); ++k) {
     const double last = std::exchange(crest_.last, levels_[k]);
     if (crest_.after == none) crest_.after = levels_[k];
-    if (!(levels_[k] > crest_.record * least_rise)) continue;
+    if (!(levels_[k] > crest_.record * (is_fleeting_ ? marked_rise : least_rise))) continue;
     crest_ = {.record = levels_[k], .before = last, .after = none, .last = levels_[k]};
     std::swap(holder_, candidates_[k]);
-    settled_ = false;
+    settled_ = is_fleeting_;
+    if (is_fleeting_) peak_ = find_peak(recovery_, holder_.u, holder_.time);
   }
   levels_.clear();
 }
@@ -119,12 +125,15 @@ void PeakWatch::settle() {
 /// The most by which a parabola of that curvature can top the highest of three looks, as a share.
 double PeakWatch::haste() const {
   if (stride_ == 1 || crest_.before <= 0 || crest_.after <= 0) return 0;
-  return (2 - std::sqrt(crest_.before / crest_.record) - std::sqrt(crest_.after / crest_.record)) / 8;
+  return std::max(0.0, 2 - std::sqrt(crest_.before / crest_.record) - std::sqrt(crest_.after / crest_.record)) / 8;
 }
 
 stress::Peak PeakWatch::peak(Vec u, double time) {
   judge_candidates();
-  if (mpi::max(model_.comm(), level_of(u)) > crest_.record * least_rise) return find_peak(recovery_, u, time);
+  if (mpi::max(model_.comm(), level_of(u)) > crest_.record * least_rise) {
+    const stress::Peak last = find_peak(recovery_, u, time);
+    if (!is_fleeting_ || last.value >= peak_.value) return last;
+  }
   settle();
   stress::Peak found = peak_;
   found.haste = found.error > 0 ? haste() : 0;

@@ -62,6 +62,10 @@ class PeakWatch final : public terms::Onlooker {
   terms::LawVisitor visitor_;
   double stride_;
 
+  /// Finite strains and rates make sense of a displacement only with the history of its own step. So their
+  /// stresses are recovered at once, and only after a marked rise.
+  bool is_fleeting_;
+
   std::optional<double> expected_after_;
   bool attended_ = false;
 

@@ -25,6 +25,8 @@ double RunChecks::ripple(const double* u) const {
   return control_.dt() * control_.dt() / 8 * motion_.force_intensity(control_.time(), u);
 }
 
+std::string RunChecks::moment() const { return fmt::format("time {:.6g}", control_.time()); }
+
 void RunChecks::start(const double* u, double noise) {
   first_ripple_ = ripple(u);
   noise_ = noise;
@@ -90,7 +92,7 @@ void RunChecks::check_balance(const Energy& energy, double scale, const double* 
                      100 * std::abs(imbalance) / scale));
 }
 
-void RunChecks::check(const Energy& energy, const double* u) {
+void RunChecks::check(const Energy& energy, const double* u, double pressed) {
   if (!std::isfinite(energy.total() + energy.external_work)) fail("the energy is no longer finite");
   const petsc::Vector displacement = motion_.total_displacement(control_.time(), u);
   // The strains cost a sweep, so they are looked at now and then, and when something is amiss.
@@ -99,13 +101,13 @@ void RunChecks::check(const Energy& energy, const double* u) {
     model_.plastic_watch().note_strains(model_.material(), displacement);
     strains_noted_at_ = control_.steps();
     if (!model_.plastic_watch().fold()) least_stretch(displacement);
-    distortion_.warn_of_fold(displacement, control_.time());
+    distortion_.warn_of_fold(displacement, moment());
     if (model::SelfContact* self = model_.self_contact()) self->require_no_crossing(displacement, control_.time());
   }
 
   const double largest = petsc::largest_entry(displacement);
   largest_displacement_ = std::max(largest_displacement_, largest);
-  largest_contact_energy_ = std::max(largest_contact_energy_, model_.contacts().recent_energy());
+  largest_contact_energy_ = std::max(largest_contact_energy_, pressed);
   largest_material_energy_ =
       std::max(largest_material_energy_, energy.material.stored + energy.material.dissipated);
 

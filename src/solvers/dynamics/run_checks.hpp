@@ -21,9 +21,10 @@ class RunChecks {
 
   void start(const double* u, double noise);
   /// Throws if the energy has run away, is negative, or stays far out of balance.
-  void check(const Energy& energy, const double* u);
+  /// `pressed` is the most that the springs of obstacles have held since the last call.
+  void check(const Energy& energy, const double* u, double pressed);
   /// As model::Distortion::least_stretch, which may throw.
-  double least_stretch(Vec displacement) { return distortion_.least_stretch(displacement, control_.time()); }
+  double least_stretch(Vec displacement) { return distortion_.least_stretch(displacement, moment()); }
   /// Keeps the range of the energy that the mass of the stiff elements has had.
   void note_velocity(Vec velocity);
   [[noreturn]] void fail(const std::string& symptom) const;
@@ -37,6 +38,7 @@ class RunChecks {
   void check_signs(const Energy& energy, double scale) const;
   void check_balance(const Energy& energy, double scale, const double* u);
   double ripple(const double* u) const;
+  std::string moment() const;
   std::string likely_cause() const;
   void warn_of_penetration() const;
   void warn_of_added_mass() const;

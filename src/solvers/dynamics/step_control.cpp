@@ -111,7 +111,7 @@ void StepControl::plan(Vec u, Vec velocity) {
   first_dt_ = dt_;
   model::Contacts& contacts = model_.contacts();
   const double stable = stable_step();
-  const double impact = std::max(contacts.impact_step(velocity, horizon(), stable), settings_.dt.value_or(0));
+  const double impact = std::max(contacts.impact_step(u, velocity, horizon(), stable), settings_.dt.value_or(0));
   if (impact < stable && !model_.problem().contacts.empty()) {
     const double structure = 4 / (critical_ * critical_) - model_.eigenvalue_of_contact();
     contacts.stiffen(model::rounded_down(std::pow(stable / impact, 2), 2));
@@ -122,7 +122,8 @@ void StepControl::plan(Vec u, Vec velocity) {
   }
   make_timetable();
   require_few_steps();
-  if (model::SelfContact* self = model_.self_contact()) follow_self_contact(self->first_step(u, velocity, dt_));
+  if (model::SelfContact* self = model_.self_contact())
+    follow_self_contact(self->first_step(u, velocity, contacts.highest_speed(), dt_));
 }
 
 void StepControl::follow_self_contact(double allowed) {
@@ -186,7 +187,8 @@ bool StepControl::finished() const {
 }
 
 double StepControl::next_dt(double proposed) const {
-  const double dt = std::min(proposed, momentary_limit());
+  // An adaptive scheme cannot see contact coming.
+  const double dt = std::min({proposed, momentary_limit(), model_.problem().self_contact ? dt_ : proposed});
   const bool last = settings_.max_time && time_ + (1 - slack) * dt > *settings_.max_time;
   return last ? *settings_.max_time - time_ : dt;
 }
@@ -201,8 +203,7 @@ void StepControl::advance(std::optional<double> reached) {
   }
   time_ = reached.value_or(origin_time_ + (steps_ - origin_steps_) * dt_);
   if (settings_.max_time && time_ > *settings_.max_time - slack * dt) time_ = *settings_.max_time;
-  if (const model::SelfContact* self = model_.self_contact())
-    follow_self_contact(self->step_after(time_ - before));
+  if (model::SelfContact* self = model_.self_contact()) follow_self_contact(self->step_after(time_ - before));
 }
 
 bool StepControl::has_shrunk() const { return stretch_ < 0.97 * stretch_at_estimate_; }

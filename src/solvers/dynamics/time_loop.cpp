@@ -258,7 +258,11 @@ Energy TimeLoop::measure(Record& contact_forces) {
 void TimeLoop::guard(const Energy& energy) {
   guarded_at_ = control_.steps();
   if (model_.mass().has_local_mass()) checks_.note_velocity(velocity());
-  checks_.check(energy, petsc::Read(state_).data());
+
+  // A light obstacle hands all of its energy to the springs, and takes it back within a few steps.
+  const double pressed = model_.contacts().recent_energy();
+  if (!obstacle_velocities_.empty()) balance_.allow_for(std::min(pressed, model_.contacts().energy_of_flights()));
+  checks_.check(energy, petsc::Read(state_).data(), pressed);
 }
 
 void TimeLoop::guard() {

@@ -143,7 +143,7 @@ void LoadPath::accept(State next) {
                     name_of(now_.factor)));
   else
     model_.warn()(
-        fmt::format("from {} on, stability is checked only in part: a follower load or friction "
+        fmt::format("from {} on, stability is checked only in part: a follower load, friction or a finite strain "
                     "makes the tangent unsymmetric, and a flutter would go unseen",
                     name_of(now_.factor)));
 }

@@ -75,6 +75,7 @@ Path::Path(model::DiscreteModel& model, StaticsSettings settings, SNES newton, O
       displacement_(model.space().make_vector()),
       driving_(model.space().make_vector()) {
   if (settings_.stresses && model.problem().theory.built_in()) recovery_.emplace(model);
+  if (model.problem().has_finite_strains() && !settings_.linear) distortion_.emplace(model, model.material());
 }
 
 std::string Path::name_of(double position, int digits) const {
@@ -102,6 +103,9 @@ void Path::commit(Vec q, double position) {
   driving_ = std::move(driving);
 
   if (position != 0 && (position == 1 || !equations_.proportional())) note_peak();
+  if (!distortion_) return;
+  distortion_->least_stretch(displacement_, name_of(position));
+  distortion_->warn_of_fold(displacement_, name_of(position));
 }
 
 void Path::note_peak() {
@@ -146,6 +150,7 @@ void Path::warn_of_unchecked_stability() {
 
 void Path::warn_of_doubts() {
   model_.plastic_watch().warn_of_strains();
+  if (distortion_) distortion_->warn_of_thinning();
   if (softness_ > 10 * contact_accuracy)
     model_.warn()(
         fmt::format("a penetration of up to {:.3g} falsifies the contact by about {:.2g} %; an obstacle may be "

@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "model/distortion.hpp"
 #include "solvers/observer.hpp"
 #include "solvers/statics/static_contact.hpp"
 #include "stress/peak.hpp"
@@ -72,6 +73,7 @@ class Path {
  private:
   void note_peak();
 
+  std::optional<model::Distortion> distortion_;  ///< with finite strains
   std::optional<stress::Recovery> recovery_;
   std::optional<stress::Peak> peak_;
   double position_ = 0;

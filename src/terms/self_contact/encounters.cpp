@@ -16,6 +16,9 @@ constexpr double reach_of_neighbours = 0.35;
 /// Sheets that are drawn to touch may overlap by this share of their distance.
 constexpr double tolerated_overlap = 0.1;
 
+/// Their facets are excused up to this share.
+constexpr double most_blur = 0.3;
+
 double distance_between(const Box& a, const Box& b) {
   const auto along = [&](int c) { return std::max({0.0, a[0][c] - b[1][c], b[0][c] - a[1][c]}); };
   return norm(Point{along(0), along(1), along(2)});
@@ -62,7 +65,7 @@ class Lister {
         pair_(pair),
         own_(vicinity.lattices()[pair[0]]),
         other_(vicinity.lattices()[pair[1]]),
-        full_(own_.half_thickness + other_.half_thickness),
+        full_((own_.half_thickness + other_.half_thickness) * (1 - vicinity.play(own_, other_))),
         margin_(margin),
         encounters_(encounters) {}
 
@@ -84,12 +87,12 @@ class Lister {
   }
 
   void seek_edges() {
-    struct Edge {
+    struct Segment {
       std::array<int, 2> nodes;
       bool is_rim;
       Box box;
     };
-    static thread_local std::vector<Edge> near;
+    static thread_local std::vector<Segment> near;
     near.clear();
     const Box own_box = vicinity_.box_of(pair_[0]);
     other_.for_each_edge([&](const std::array<int, 2>& nodes, bool is_rim) {
@@ -102,7 +105,7 @@ class Lister {
     int seeker = own_.nodes();
     own_.for_each_edge([&](const std::array<int, 2>& nodes, bool is_rim) {
       const Box box = box_around(nodes, vicinity_.now());
-      for (const Edge& edge : near)
+      for (const Segment& edge : near)
         if (const double reach = (is_rim && edge.is_rim ? reach_of_rims : reach_of_edges) * full_;
             !is_far(box, edge.box, reach))
           consider({{nodes[0], nodes[1], edge.nodes[0], edge.nodes[1]}, pair_, seeker, true, reach, 0});
@@ -134,13 +137,13 @@ class Lister {
 
   /// What is near in the undeformed structure must not touch there. An overlap keeps its full reach, to be found.
   double reach_at_rest(const Encounter& encounter) const {
+    if (own_.part != other_.part) return encounter.reach;
     const std::vector<NodeAtRest>& nodes = vicinity_.at_rest();
     const physics::Corners x = encounter.corners(nodes, &NodeAtRest::x);
     const Point between = physics::weighted_sum(encounter.nearest(x), x);
     const double distance = norm(between);
     const double blur = own_.blur + other_.blur;
     const bool overlaps = distance < (1 - tolerated_overlap) * encounter.reach - blur;
-    if (own_.part != other_.part) return overlaps ? encounter.reach : std::min(encounter.reach, distance);
 
     // Within a part, only the two layers of a hem or a narrow wedge face each other.
     if (distance <= 2 * blur + own_.offset + other_.offset + 1e-3 * full_) return 0;
@@ -166,6 +169,18 @@ class Lister {
 };
 
 }  // namespace
+
+double needed_play(const Vicinity& vicinity, const Encounter& encounter) {
+  const Lattice& a = vicinity.lattices()[encounter.lattices[0]];
+  const Lattice& b = vicinity.lattices()[encounter.lattices[1]];
+  if (a.part == b.part) return 0;
+
+  const physics::Corners x = encounter.corners(vicinity.at_rest(), &NodeAtRest::x);
+  const double pressed = 1 - norm(physics::weighted_sum(encounter.nearest(x), x)) / encounter.reach;
+  const double blur = std::min((a.blur + b.blur) / encounter.reach, most_blur);
+  return pressed > tolerated_overlap + blur ? std::numeric_limits<double>::infinity()
+                                            : std::max(0.0, pressed + blur);
+}
 
 bool are_adjacent(const Lattice& a, const Lattice& b) {
   if (a.is_slab || b.is_slab) return a.number == b.number;

@@ -29,6 +29,10 @@ struct Encounter {
   int lattice_of(int corner) const { return lattices[corner < (of_edges ? 2 : 1) ? 0 : 1]; }
 };
 
+/// The share of its reach by which an encounter of two parts must give way, so that the undeformed parts can slide
+/// on each other with no force. It is infinite if they overlap by more than a drawing may.
+double needed_play(const Vicinity& vicinity, const Encounter& encounter);
+
 /// An element does not touch itself or those around it, since a spline cannot fold so tightly.
 bool are_adjacent(const Lattice& a, const Lattice& b);
 

@@ -93,6 +93,13 @@ void Facets::spread(const Link& link, int row, const Point& force) {
   }
 }
 
+std::vector<NodeNow> Facets::nodes_at(const double* u) {
+  gather(u, u);
+  std::vector<NodeNow> all(nodes_.size());
+  for (int lattice = 0; lattice < std::ssize(lattices_); ++lattice) evaluate(lattice, all.data());
+  return all;
+}
+
 void Facets::push(int lattice, const Point* forces) {
   const Link& link = links_[lattice];
   const int first = lattices_[lattice].first;

@@ -40,6 +40,9 @@ class Facets {
   /// Sets the nodes of one lattice, among those of all.
   void evaluate(int lattice, NodeNow* nodes) const;
 
+  /// The same for all, in place of those two. Collective.
+  std::vector<NodeNow> nodes_at(const double* u);
+
   /// Takes the forces on the nodes of one lattice, among those of all.
   void push(int lattice, const Point* forces);
 

@@ -16,7 +16,7 @@ constexpr double steps_ahead = 3;
 constexpr double distinct = 0.5;
 
 /// A barrier is not pressed further than this, so that the force stays finite until the run is stopped.
-constexpr double most_pressed = 0.99;
+constexpr double most_pressed = 0.995;
 
 /// The numbers of a grip in a checkpoint.
 constexpr std::size_t grip_size = 8;
@@ -32,15 +32,37 @@ bool has_flipped(const Point& now, const Point& move, double reach) {
 
 }  // namespace
 
-SelfContactTerm::SelfContactTerm(const space::Space& space, space::Test test, std::vector<Sheet> sheets,
+SelfContactTerm::SelfContactTerm(const space::Space& space, space::Test test, const std::vector<Sheet>& sheets,
                                  double friction)
     : comm_(space.comm()),
       friction_(friction),
-      facets_(space, test, std::move(sheets)),
+      facets_(space, test, sheets),
       vicinity_(facets_),
       list_(vicinity_, comm_),
       committed_(space.local_size()),
-      change_(space.local_size()) {}
+      change_(space.local_size()) {
+  if (const int parts = std::ranges::max(sheets, {}, &Sheet::part).part + 1; parts > 1) allow_play(parts);
+}
+
+/// An overlap gets none, so that it is found at its true depth.
+void SelfContactTerm::allow_play(int parts) {
+  vicinity_.move(committed_.data(), change_.data());
+  list_.survey(0);
+  std::vector<double> shares(parts);
+  for (const WatchList::Pair* pair : list_.near_pairs()) {
+    for (const Encounter& encounter : pair->encounters) {
+      const double needed = needed_play(vicinity_, encounter);
+      for (const int lattice : pair->lattices) {
+        double& share = shares[vicinity_.lattices()[lattice].part];
+        share = std::max(share, needed);
+      }
+    }
+  }
+
+  mpi::max(comm_, shares);
+  if (std::isfinite(std::ranges::max(shares))) vicinity_.allow_play(std::move(shares));
+  list_.forget();
+}
 
 void SelfContactTerm::take_change(const double* u) {
   if (!started_) std::copy_n(u, committed_.size(), committed_.begin());
@@ -51,7 +73,7 @@ void SelfContactTerm::take_change(const double* u) {
 bool SelfContactTerm::find_touches(const double* u, bool is_step, bool must_survey) {
   touches_.clear();
   haste_ = 0;
-  const double motion = facets_.largest_relative_motion(change_.data());
+  const double motion = motion_ = facets_.largest_relative_motion(change_.data());
   if (!std::isfinite(motion)) return false;  // the checks of the run will say so
 
   // A state that is no step lies to one side of the last, in a direction that is not known.
@@ -163,6 +185,7 @@ void SelfContactTerm::add_force(const double* u, Instant instant, double scale, 
   if (!is_step) return;
 
   strain_ = is_near ? reduced(own) : Strain{};
+  strain_.motion = motion_;
   grips_.swap(next_grips_);
   std::copy_n(u, committed_.size(), committed_.begin());
   started_ = true;
@@ -216,6 +239,15 @@ SelfContactTerm::Finding SelfContactTerm::crossing(const double* u) {
     if (const std::optional<int> node = crossing_node(vicinity_, pair.lattices))
       return largest({1, vicinity_.at_rest()[*node].x});
   return largest({});
+}
+
+SelfContactTerm::Finding SelfContactTerm::furthest(const double* u, const Point& from, const Point& direction) {
+  const std::vector<NodeNow> nodes = facets_.nodes_at(u);
+  Finding own;
+  for (std::size_t k = 0; k < nodes.size(); ++k)
+    if (const double distance = dot(nodes[k].x - from, direction); distance > own.size)
+      own = {distance, facets_.nodes()[k].x};
+  return largest(own);
 }
 
 double SelfContactTerm::largest_penetration() const { return mpi::max(comm_, depth_); }

@@ -20,6 +20,7 @@ class SelfContactTerm final : public Term {
     double stiffness = 0;       ///< the largest of the barriers
     double flat_stiffness = 0;  ///< their sum, each times its share of the mass of its part
     bool has_passed = false;    ///< whether an encounter has gone through
+    double motion = 0;          ///< a bound on that of any two nodes against each other
   };
 
   /// Something that has happened at a place of the undeformed surface.
@@ -28,12 +29,15 @@ class SelfContactTerm final : public Term {
     Point at{};
   };
 
-  SelfContactTerm(const space::Space& space, space::Test test, std::vector<Sheet> sheets, double friction);
+  SelfContactTerm(const space::Space& space, space::Test test, const std::vector<Sheet>& sheets, double friction);
 
   Rates& rates() { return rates_; }
   const Strain& strain() const { return strain_; }
   double roughness() const { return facets_.roughness(); }
   double largest_relative_motion(const double* change) const { return facets_.largest_relative_motion(change); }
+
+  /// The node that lies furthest along a direction, from a point.
+  Finding furthest(const double* u, const Point& from, const Point& direction);
 
   void add_force(const double* u, Instant instant, double scale, double* f) override;
   void add_tangent(const double* u, Instant instant, double scale, petsc::Triplets& triplets) override;
@@ -70,6 +74,7 @@ class SelfContactTerm final : public Term {
     Point normal, force;
   };
 
+  void allow_play(int parts);
   void take_change(const double* u);
   /// Sets the touches and this rank's haste. Returns false if no rank has any encounter.
   bool find_touches(const double* u, bool is_step, bool must_survey = false);
@@ -95,7 +100,7 @@ class SelfContactTerm final : public Term {
   std::vector<Grip> grips_, next_grips_;  ///< by their seekers
 
   Strain strain_;
-  double haste_ = 0;
+  double haste_ = 0, motion_ = 0;
   double friction_work_ = 0;
   double depth_ = 0;
   Finding passage_;

@@ -17,6 +17,12 @@ class Vicinity {
   bool is_own(int lattice) const { return lattice < own_lattices_; }
   int own_nodes() const { return own_nodes_; }
 
+  /// By how much less than their thicknesses two parts that are drawn in touch keep apart. Each part has a share.
+  void allow_play(std::vector<double> shares) { play_ = std::move(shares); }
+  double play(const Lattice& a, const Lattice& b) const {
+    return play_.empty() || a.part == b.part ? 0 : std::min(play_[a.part], play_[b.part]);
+  }
+
   /// Of its nodes as they are now.
   geometry::Box box_of(int lattice) const;
 
@@ -52,6 +58,8 @@ class Vicinity {
   std::vector<NodeAtRest> at_rest_;
   std::vector<NodeNow> now_;
   std::vector<Point> forces_;
+
+  std::vector<double> play_;
 
   long moves_ = 0;
   std::vector<long> updated_at_;

@@ -26,6 +26,9 @@ class WatchList {
   /// The vicinity must have been moved. Collective.
   double survey(double least_margin);
 
+  /// The next survey then starts anew.
+  void forget() { skin_ = 0; }
+
   /// Whether any rank has an encounter.
   bool is_empty() const { return is_empty_; }
 
