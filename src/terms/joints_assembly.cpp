@@ -82,21 +82,25 @@ void add_angle_derivatives(const kernel::PointKernel& kernel, int batch, const p
   }
 }
 
-/// C. The material's tangent is taken to be symmetric.
+/// For the test functions C, and for the trial functions the derivatives of the moments, which take its place.
 Derivatives force_derivatives(const space::Space& space, space::Test test,
                               const std::vector<Lifting::Lifted>& points,
                               const Buffer<Lifting::Stiffness>& stiffness, Unknowns& unknowns) {
   Derivatives rows;
   for (int k = 0; k < std::ssize(points); ++k) {
     const Lifting::Lifted& point = points[k];
-    const auto& fluxes = stiffness[point.slot].fluxes[point.direction];
+    const auto jet_of = [&](const std::array<Simd, 18>& numbers, int c) {
+      Jet<double> jet{};
+      for (int e = 0; e < jet_size; ++e) entry(jet, e) = point.weight * lane_of(numbers[3 * e + c], point.lane);
+      return jet;
+    };
+    const Lifting::Stiffness& own = stiffness[point.slot];
     for (const space::Function& function : space.piece(point.piece).functions(point.at, test)) {
       const int first = unknowns.first_of({point.piece, function.i, function.j, 0});
       for (int c = 0; c < 3; ++c) {
-        Jet<double> flux{};
-        for (int e = 0; e < jet_size; ++e) entry(flux, e) = point.weight * lane_of(fluxes[3 * e + c], point.lane);
-        rows.trial.emplace_back(k, first + c, work(flux, function.trial));
-        rows.test.emplace_back(k, first + c, work(flux, function.test));
+        rows.trial.emplace_back(k, first + c,
+                                work(jet_of(own.moments_by_field[point.direction], c), function.trial));
+        rows.test.emplace_back(k, first + c, work(jet_of(own.fluxes[point.direction], c), function.test));
       }
     }
   }

@@ -36,13 +36,15 @@ class CompiledLaw final : public KinkedLaw {
     std::copy_n(field, shell_size, own.begin());
     bend(1, &slot, own.data()).tangent(own.data(), reference, history, matrix);
 
-    // The first two columns are the joint's, and the first two rows follow from them.
+    // The first two columns and rows are the joint's.
     for (int d = 0; d < 2; ++d) {
       for (int i = 0; i < shell_size; ++i)
         stiffness.fluxes[d][i] = std::exchange(matrix[i * shell_size + d], Simd(0.0));
       for (int i = 0; i < 2; ++i) stiffness.moments[d][i] = std::exchange(stiffness.fluxes[d][i], Simd(0.0));
     }
-    std::fill_n(matrix, 2 * shell_size, Simd(0.0));
+    for (int d = 0; d < 2; ++d)
+      for (int j = 0; j < shell_size; ++j)
+        stiffness.moments_by_field[d][j] = std::exchange(matrix[d * shell_size + j], Simd(0.0));
 
     flux(1, &slot, own.data(), reference, history);
   }
@@ -156,6 +158,7 @@ class GeneralLaw final : public KinkedLaw {
 
       if (j < shell_size) {
         for (int i = 0; i < shell_size; ++i) matrix[i * shell_size + j] = f[i].slope;
+        for (int m = 0; m < 2; ++m) stiffness.moments_by_field[m][j] = moments[m].slope;
       } else {
         for (int i = 0; i < shell_size; ++i) stiffness.fluxes[j - shell_size][i] = f[i].slope;
         stiffness.moments[j - shell_size] = {moments[0].slope, moments[1].slope};

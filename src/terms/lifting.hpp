@@ -34,10 +34,12 @@ class Lifting {
  public:
   /// The curvatures uu and vv at the points of one SIMD register, or the moments that work on them.
   using Pair = std::array<Simd, 2>;
-  /// The derivatives of a shell's fluxes, and of the two moments, by each of the two curvatures.
+  /// The derivatives of a shell's fluxes, and of the two moments, by each of the two curvatures. Then those of
+  /// each moment by the field, which equal the first for a symmetric law.
   struct Stiffness {
     std::array<std::array<Simd, 18>, 2> fluxes;
     std::array<Pair, 2> moments;
+    std::array<std::array<Simd, 18>, 2> moments_by_field;
   };
 
   /// One of the curvatures at a quadrature point, and its part in the kink of its line.
