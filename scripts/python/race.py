@@ -84,7 +84,7 @@ RACES = [
         [(4, 24), (5, 30), (6, 36), (8, 48)],
         (24, 30),
         45 / 4.1,
-        (12, 72),
+        (10, 60),
         lambda h, c: [(abs(work_by(h, 10) / work_by(c, 10) - 1), 0.05)],
         release_case="quarter_tube",
     ),
@@ -130,14 +130,17 @@ def user_seconds(case: str, program: pathlib.Path, folder: str, **options: Any) 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/race", description=__doc__)
+    parser.add_argument("cases", nargs="*", metavar="EXAMPLE", help="those of the races to run; by default all")
     parser.add_argument("--rounds", type=int, default=5, help="how often each run is timed; the median counts")
     parser.add_argument("--release", type=pathlib.Path, help=f"the program of {RELEASE}; by default it is built")
     options = parser.parse_args()
+    for name in set(options.cases) - {race.case for race in RACES}:
+        parser.error(f"{name} is not one of {', '.join(race.case for race in RACES)}")
     os.environ.setdefault("OMPI_MCA_ess_singleton_isolated", "1")
     release = options.release.resolve() if options.release else build_release()
 
     rows = []
-    for race in RACES:
+    for race in (race for race in RACES if race.case in options.cases or not options.cases):
         mesh, errors = coarsest_mesh(race)
         pairs = [
             (

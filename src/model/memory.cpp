@@ -51,7 +51,7 @@ double bytes_of_stresses(const Discretization& model, const space::Box& box) {
 
 /// The lattices of self-contact with their neighbours, and those that finite strains are watched on.
 double bytes_of_lattices(const CheckedProblem& problem, const space::Box& box) {
-  const double of_element = (problem.self_contact ? 4000 : 0) + (problem.has_finite_strains() ? 1300 : 0);
+  const double of_element = (problem.self_contact ? 3200 : 0) + (problem.has_finite_strains() ? 1300 : 0);
   return of_element * static_cast<double>(box.spans.area());
 }
 

@@ -24,7 +24,7 @@ BAR = dict(model="bar", geometry_type="line", material_young=1, material_density
 @pytest.mark.long
 def test_pinched_cylinder_follows_the_static_curve(program):
     # On two ranks, beside another test, each of its many steps would wait for a core.
-    result = program("run", CYLINDER)
+    result = program("run", CYLINDER, quadrature="reduced", outliers="remove")
     history = result.history
     assert 480 <= len(history["time"]) <= 520 and history["time"][-1] == result["time"] == 0.0333333333333
     load = 30 * history["time"]

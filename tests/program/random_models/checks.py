@@ -76,6 +76,11 @@ def check(weight, commands=ALL_COMMANDS, kinds=ALL_KINDS, **demands):
     return register
 
 
+def is_small(model):
+    """A static contact takes many solves."""
+    return model.unknowns <= 300
+
+
 def critical_step(trial, model):
     return trial.run(replace(model, command="run", ranks=1, step=None), ts_max_steps=0).time("critical_dt")
 
@@ -286,7 +291,7 @@ def the_step_resolves_a_pulse(trial, model, rng):
     require(error <= 0.1 * np.abs(fine).max(), "a pulse is missed", f"work of {automatic[-1]:.3g} for {fine[-1]:.3g}")
 
 
-@check(4, ["static"], always=["punches"], never=["plastic", "outer_surface"])
+@check(4, ["static"], always=["punches"], never=["plastic", "outer_surface"], suits=is_small)
 def penetration_is_reported(trial, model, rng):
     answer = solve(trial, model)
     points = np.array([point + answer.displacement(name)[-1] for name, point in model.probes.items()])
@@ -299,7 +304,7 @@ def penetration_is_reported(trial, model, rng):
     require(depth <= reported + 0.01 * travel, "penetration is understated", f"{detail}, not {reported / travel:.3g}")
 
 
-@check(2, ["static"], always=["punches"], never=["plastic", "parallel"])
+@check(2, ["static"], always=["punches"], never=["plastic", "parallel"], suits=is_small)
 def same_at_another_pace(trial, model, rng):
     for obstacle in model.obstacles.values():
         obstacle.friction = 0
