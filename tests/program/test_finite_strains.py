@@ -108,7 +108,7 @@ def test_statics_has_the_same_checks(program):
 
 
 def swinging_arm(program, turn):
-    """A strip in plane strain stands at 30 degrees on a stiff base, and swings away from it with the energy for a turn."""
+    """A strip in plane strain stands at 30 degrees on a stiff base, and swings away with the energy for a turn."""
     x, z = 10 * np.cos(np.pi / 6), 5
     patches = [shapes.box(0, 10, 0, 5), shapes.quad((0, 0, 0), (x, 0, z), (x, 5, z), (0, 5, 0))]
     moment = 2 / 3**0.5 * YIELD * 0.1**2 / 4

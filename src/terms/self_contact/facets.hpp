@@ -77,7 +77,7 @@ class Facets {
   void add_slabs(const space::Box& box, const space::CutMesh& mesh, int cell, std::int64_t first_number);
   void add_lattice(Lattice lattice, const Region& region, const std::vector<space::Slot>& slots);
   void add_nodes(const Lattice& lattice, const Region& region, double mass, Table& table);
-  const double* shared(Table table);
+  const double* shared(const Table& table);
   void find_weight_ranges();
 
   Point weighted(const Link& link, int row, const std::vector<Vector>& coefficients) const;

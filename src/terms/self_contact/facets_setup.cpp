@@ -168,7 +168,7 @@ void Facets::add_lattice(Lattice lattice, const Region& region, const std::vecto
   Table table((sheet.offset == 0 ? 1UL : 3UL) * lattice.nodes() * slots.size());
   add_nodes(lattice, region, piece.density() * area_of(x) / (along * up), table);
   links_.push_back(
-      {shared(std::move(table)), static_cast<int>(places_.size()), static_cast<int>(slots.size()), sheet.offset});
+      {shared(table), static_cast<int>(places_.size()), static_cast<int>(slots.size()), sheet.offset});
   for (const auto& [i, j] : slots)
     places_.push_back(place_of_.try_emplace({region.piece, i, j, 0}, std::ssize(place_of_)).first->second);
 }
@@ -217,12 +217,12 @@ void Facets::add_nodes(const Lattice& lattice, const Region& region, double mass
 }
 
 /// Most elements of a mesh have the same functions at their nodes, but for round-off.
-const double* Facets::shared(Table table) {
+const double* Facets::shared(const Table& table) {
   std::vector<std::int64_t> key{std::ssize(table)};
 
   for (const double entry : table) key.push_back(std::llround(entry * 1e12));
   const std::string_view bytes(reinterpret_cast<const char*>(key.data()), key.size() * sizeof(key[0]));
-  return tables_.try_emplace(checksum(bytes), std::move(table)).first->second.data();
+  return tables_.try_emplace(checksum(bytes), table).first->second.data();
 }
 
 void Facets::find_weight_ranges() {
