@@ -163,12 +163,13 @@ void fit_pieces(const std::vector<Draft>& drafts, const std::vector<Nurbs>& nets
 }
 
 /// How the faces meet is a matter of the file, and not of the mesh.
-void find_joints(const std::vector<Draft>& drafts, double tolerance, Surface& surface, const Warn& warn) {
+void find_joints(const std::vector<Draft>& drafts, double tolerance, double apart, Surface& surface,
+                 const Warn& warn) {
   Surface drawn = surface;
   for (Piece& piece : drawn.pieces) piece.mapping = piece.face->drawn;
   match_faces(drawn, tolerance);
-  join_landings(drawn, tolerance, warn);
-  warn_of_gaps(drawn, tolerance, warn);
+  join_landings(drawn, tolerance, apart, warn);
+  warn_of_gaps(drawn, tolerance, apart, warn);
 
   const auto fitted = [&](Edge edge) {
     edge.curve = edge.number < 0 ? image_of(drafts[edge.piece].paces, edge.curve)
@@ -209,7 +210,8 @@ double tolerance_of(const std::vector<Nurbs>& nets, const Joining& joining, doub
     parting = std::max(parting, net.trimming->parting);
   }
 
-  const double usual = std::clamp(2 * of_file, least_tolerance * size, largest_tolerance * size);
+  const double usual =
+      std::min(std::clamp(2 * of_file, least_tolerance * size, largest_tolerance * size), joining.apart / 2);
   const double needed = 1.1 * parting;
   if (joining.tolerance > 0 && joining.tolerance < parting)
     warn(fmt::format("the sheet falls apart at a bend with no radius, unless -geometry_tolerance is {:.3g}",
@@ -250,7 +252,7 @@ Surface make_fitted_surface(std::vector<Nurbs> nets, const std::vector<MeshWish>
   fit_pieces(drafts, nets, wishes, surface);
   surface.measure();
 
-  find_joints(drafts, tolerance_of(nets, joining, surface.size, warn), surface, warn);
+  find_joints(drafts, tolerance_of(nets, joining, surface.size, warn), joining.apart, surface, warn);
   find_parts(surface);
   warn_of_solids(surface, nets, warn);
   return surface;

@@ -111,9 +111,10 @@ class Lander {
   }
 
   /// A face that most of an outer edge runs close to.
-  std::optional<int> missed_by(const Edge& edge) const {
+  std::optional<int> missed_by(const Edge& edge, double apart) const {
     for (const int other : near_[edge.piece])
-      for (const Stretch& stretch : stretches_on(curve_of(edge), edge, samples(edge), targets_[other], near_miss_))
+      for (const Stretch& stretch :
+           stretches_on(curve_of(edge), edge, samples(edge), targets_[other], std::min(near_miss_, apart)))
         if (stretch[1] - stretch[0] > (edge.to - edge.from) / 2 &&
             curve_of(edge).length(stretch[0], stretch[1]) > 5 * near_miss_)
           return other;
@@ -160,14 +161,14 @@ class Lander {
 
 }  // namespace
 
-void join_landings(Surface& surface, double tolerance, const Warn& warn) {
+void join_landings(Surface& surface, double tolerance, double apart, const Warn& warn) {
   Lander lander(surface, tolerance);
   for (int p = 0; p < std::ssize(surface.pieces); ++p)
     for (const Edge& edge : surface.pieces[p].face->drawn_edges(p)) lander.join(edge);
 
   const auto patch_of = [&](int piece) { return surface.pieces[piece].patch; };
   for (const Edge& edge : surface.outer_edges) {
-    const std::optional<int> other = lander.missed_by(edge);
+    const std::optional<int> other = lander.missed_by(edge, apart);
     if (!other) continue;
     const Point x = surface.position(edge, edge.at(0.5));
     warn(fmt::format(

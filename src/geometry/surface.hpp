@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <limits>
 #include <vector>
 
 #include "core/error.hpp"
@@ -101,6 +102,9 @@ struct Joining {
 
   /// Whether a patch may be raised to degree 3 in a direction, where that spares it a joint.
   std::function<bool(int patch, int direction)> may_be_cubic{};
+
+  /// What lies this far apart is meant to. It draws no warning, and no default tolerance exceeds half of it.
+  double apart = std::numeric_limits<double>::infinity();
 };
 
 /// Cuts the nets into pieces, checks them, and finds how they meet.

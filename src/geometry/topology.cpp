@@ -154,12 +154,12 @@ void warn_of_loose_parts(const Surface& surface, const Warn& warn) {
                    surface.parts, text::join(firsts, ", ")));
 }
 
-void warn_of_gaps(const Surface& surface, double tolerance, const Warn& warn) {
+void warn_of_gaps(const Surface& surface, double tolerance, double apart, const Warn& warn) {
   std::vector<Candidate> outer;
   outer.reserve(surface.outer_edges.size());
   for (const Edge& edge : surface.outer_edges)
     outer.push_back({edge, SpaceCurve(surface.pieces[edge.piece].mapping, edge.curve)});
-  const double reach = std::max(0.01 * surface.size, 10 * tolerance);
+  const double reach = std::min(std::max(0.01 * surface.size, 10 * tolerance), apart);
   const std::vector<std::vector<int>> near = neighbours(outer, reach);
   const auto name = [&](const Edge& edge) {
     return fmt::format("patch {} ({})", surface.pieces[edge.piece].patch, surface.side_name(edge));
@@ -222,7 +222,8 @@ void find_parts(Surface& surface) {
 }
 
 void find_topology(Surface& surface, const Joining& joining, const Warn& warn) {
-  const double tolerance = joining.tolerance > 0 ? joining.tolerance : 1e-5 * surface.size;
+  const double tolerance =
+      joining.tolerance > 0 ? joining.tolerance : std::min(1e-5 * surface.size, joining.apart / 2);
   std::vector<Candidate> all;
   for (std::size_t p = 0; p < surface.pieces.size(); ++p) {
     Piece& piece = surface.pieces[p];
@@ -247,8 +248,8 @@ void find_topology(Surface& surface, const Joining& joining, const Warn& warn) {
            (is_named(*ends[0]) || is_named(*ends[1]));
   };
   match(all, is_slit, tolerance, surface);
-  warn_of_gaps(surface, tolerance, warn);
-  warn_of_overlaps(surface, std::max(tolerance, 1e-3 * surface.size), warn);
+  warn_of_gaps(surface, tolerance, joining.apart, warn);
+  warn_of_overlaps(surface, std::max(tolerance, std::min(1e-3 * surface.size, joining.apart)), warn);
   find_parts(surface);
 }
 

@@ -13,7 +13,7 @@ void find_topology(Surface& surface, const Joining& joining, const Warn& warn);
 
 /// Fills in the poles, the interfaces between edges and the outer edges. The pieces are as drawn.
 void match_faces(Surface& surface, double tolerance);
-void warn_of_gaps(const Surface& surface, double tolerance, const Warn& warn);
+void warn_of_gaps(const Surface& surface, double tolerance, double apart, const Warn& warn);
 void find_parts(Surface& surface);
 
 void warn_of_loose_parts(const Surface& surface, const Warn& warn);

@@ -34,6 +34,7 @@ constexpr double most_thickness = 10;
 
 /// In thicknesses.
 constexpr double doubtful_roughness = 0.25;
+constexpr double doubtful_play = 0.2;
 
 }  // namespace
 
@@ -68,6 +69,10 @@ std::unique_ptr<terms::SelfContactTerm> self_contact_term(const Discretization& 
     model.warn()(
         fmt::format("self-contact follows the curved surface only to {:.2g} thicknesses; a finer mesh does better",
                     term->roughness()));
+  if (term->play() > doubtful_play)
+    model.warn()(fmt::format(
+        "curved parts that are drawn in touch get a play of {:.2g} thicknesses; a finer mesh needs less",
+        term->play()));
   return term;
 }
 
@@ -129,14 +134,16 @@ std::optional<terms::SelfContactTerm::Finding> SelfContact::passage_of(const Mir
 }
 
 void SelfContact::require_clearance(Vec u) {
+  const char* or_refine =
+      term_.roughness() > pressed_at_start ? "; or else the mesh is too coarse for their curvature" : "";
   if (const auto crossing = term_.crossing(petsc::Read(u).data()); crossing.size > 0)
-    throw option_error("self_contact", "initial overlap: two surfaces cross {}; move them apart, or join them",
-                       place(crossing));
+    throw option_error("self_contact", "initial overlap: two surfaces cross {}; move them apart, or join them{}",
+                       place(crossing), or_refine);
   if (const auto overlap = term_.overlap(petsc::Read(u).data()); overlap.size > pressed_at_start)
     throw option_error("self_contact",
                        "initial overlap: two sheets start {:.0f} % too close {}; their midsurfaces must lie half "
-                       "of both thicknesses apart",
-                       100 * overlap.size, place(overlap));
+                       "of both thicknesses apart{}",
+                       100 * overlap.size, place(overlap), or_refine);
 }
 
 void SelfContact::require_sound_step(const std::function<petsc::Vector()>& displacement, double time) {

@@ -95,7 +95,10 @@ geometry::Surface surface_of(const Problem& problem, const Theory& theory, const
   const auto cubic = [&](int patch, int d) {
     return conventions.smooth_arcs && !problem.imperfection && may_be_cubic(problem, patch, d);
   };
-  const geometry::Joining joining{given.tolerance, given.slits, cubic};
+  geometry::Joining joining{given.tolerance, given.slits, cubic};
+  if (problem.self_contact)  // sheets that are drawn in touch must stay loose
+    for (const PatchSettings& patch : problem.patches)
+      joining.apart = std::min(joining.apart, 0.8 * patch.section.thickness);
   const auto as_faces = [&](const Warn& to) { return make_fitted_surface(nets, wishes_of(problem), joining, to); };
   const std::optional<Error> bar = bar_to_faces(problem, theory);
   if (given.fit == Geometry::Fit::on ||

@@ -62,6 +62,15 @@ def test_the_peak_stress_is_that_of_the_highest_rate(program, strains, ranks):
     assert peak["value"] == pytest.approx(2 * YIELD, rel=0.01) and peak["time"] == pytest.approx(0.1, abs=0.02)
 
 
+def test_the_peak_keeps_its_time_after_unloading(program):
+    case = dict(TENSION, bc_east="fix_z", load_p_type="edge", load_p_side="east", load_p_force=(28, 0, 0))
+    result = program("run", **case, load_p_amplitude="t < 0.2 ? sin(5*pi*t)^2 : 0", damping=1000, ts_max_time=0.4)
+    strain = np.log(1 + result.history["end_x"].max())
+    peak = result["peak_von_mises"]
+    assert peak["value"] == pytest.approx((YIELD + HARDENING * strain) / (1 + HARDENING / E), rel=0.006)
+    assert peak["time"] == pytest.approx(0.11, abs=0.02)
+
+
 def test_tension_while_the_sheet_turns(program):
     result = program(
         "static",

@@ -160,6 +160,15 @@ def test_plates_that_are_drawn_in_touch_slide_freely(program, height, ranks):
     assert result["probes"]["a"] == pytest.approx([5, 0, 0], abs=1e-6) and not result["warnings"]
 
 
+@pytest.mark.parametrize("fit", ["auto", "on"])
+def test_large_thin_sheets_in_touch_are_not_joined(program, fit):
+    case = scene(program, sheet(0, 4000, 0, 4000, 0), sheet(1000, 2600, 1000, 2600, 0.5), thickness=0.5)
+    case.update(element_size=1000, geometry_fit=fit, initial_velocity_x="z > 0.25 ? 1 : 0", ts_max_time=1)
+    result = program("run", **case, probe_a=(2000, 2000, 0.5), probe_b=(500, 500, 0))
+    assert (result["probes"]["a"][0], result["probes"]["b"][0]) == pytest.approx((1, 0), abs=1e-6)
+    assert "joined" not in result.stderr
+
+
 def test_so_do_curved_ones(program):
     inner, outer = faces.cylinder(9, 10, 80), faces.cylinder(10, 30, 80)
     case = scene(program, inner, outer, element_size=4, self_contact_friction=0.3, ts_max_time=0.1)

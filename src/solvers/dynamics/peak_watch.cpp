@@ -12,8 +12,10 @@ constexpr std::size_t candidates_at_a_time = 8;
 /// Round-off must not move the time of a peak.
 constexpr double least_rise = 1 + 1e-9;
 
-/// A level is the square of a stress, so this is half a percent.
-constexpr double marked_rise = 1.01;
+/// A level is the square of a stress, so these marks lie half a percent apart.
+double mark_below(double level) {
+  return level > 0 ? std::floor(std::log(level) / std::log(1.01)) : -std::numeric_limits<double>::infinity();
+}
 
 constexpr double none = -1;
 
@@ -106,11 +108,13 @@ void PeakWatch::judge_candidates() {
   for (std::size_t k = 0; k < levels_.size(); ++k) {
     const double last = std::exchange(crest_.last, levels_[k]);
     if (crest_.after == none) crest_.after = levels_[k];
-    if (!(levels_[k] > crest_.record * (is_fleeting_ ? marked_rise : least_rise))) continue;
+    if (!(levels_[k] > crest_.record * least_rise)) continue;
+    const bool is_marked = crest_.record == none || mark_below(levels_[k]) > mark_below(crest_.record);
     crest_ = {.record = levels_[k], .before = last, .after = none, .last = levels_[k]};
     std::swap(holder_, candidates_[k]);
     settled_ = is_fleeting_;
-    if (is_fleeting_) peak_ = find_peak(recovery_, holder_.u, holder_.time);
+    if (is_fleeting_ && is_marked) peak_ = find_peak(recovery_, holder_.u, holder_.time);
+    peak_.time = holder_.time;
   }
   levels_.clear();
 }
@@ -125,15 +129,12 @@ void PeakWatch::settle() {
 /// The most by which a parabola of that curvature can top the highest of three looks, as a share.
 double PeakWatch::haste() const {
   if (stride_ == 1 || crest_.before <= 0 || crest_.after <= 0) return 0;
-  return std::max(0.0, 2 - std::sqrt(crest_.before / crest_.record) - std::sqrt(crest_.after / crest_.record)) / 8;
+  return (2 - std::sqrt(crest_.before / crest_.record) - std::sqrt(crest_.after / crest_.record)) / 8;
 }
 
 stress::Peak PeakWatch::peak(Vec u, double time) {
   judge_candidates();
-  if (mpi::max(model_.comm(), level_of(u)) > crest_.record * least_rise) {
-    const stress::Peak last = find_peak(recovery_, u, time);
-    if (!is_fleeting_ || last.value >= peak_.value) return last;
-  }
+  if (mpi::max(model_.comm(), level_of(u)) > crest_.record * least_rise) return find_peak(recovery_, u, time);
   settle();
   stress::Peak found = peak_;
   found.haste = found.error > 0 ? haste() : 0;

@@ -63,7 +63,7 @@ class PeakWatch final : public terms::Onlooker {
   double stride_;
 
   /// Finite strains and rates make sense of a displacement only with the history of its own step. So their
-  /// stresses are recovered at once, and only after a marked rise.
+  /// stresses are recovered at once, and only when a record reaches a new mark.
   bool is_fleeting_;
 
   std::optional<double> expected_after_;

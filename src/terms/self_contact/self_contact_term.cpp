@@ -60,8 +60,10 @@ void SelfContactTerm::allow_play(int parts) {
   }
 
   mpi::max(comm_, shares);
-  if (std::isfinite(std::ranges::max(shares))) vicinity_.allow_play(std::move(shares));
   list_.forget();
+  if (!std::isfinite(std::ranges::max(shares))) return;
+  play_ = std::ranges::max(shares);
+  vicinity_.allow_play(std::move(shares));
 }
 
 void SelfContactTerm::take_change(const double* u) {

@@ -34,6 +34,8 @@ class SelfContactTerm final : public Term {
   Rates& rates() { return rates_; }
   const Strain& strain() const { return strain_; }
   double roughness() const { return facets_.roughness(); }
+  /// The largest that parts have got for being drawn in touch, as a share of their distance.
+  double play() const { return play_; }
   double largest_relative_motion(const double* change) const { return facets_.largest_relative_motion(change); }
 
   /// The node that lies furthest along a direction, from a point.
@@ -102,7 +104,7 @@ class SelfContactTerm final : public Term {
   Strain strain_;
   double haste_ = 0, motion_ = 0;
   double friction_work_ = 0;
-  double depth_ = 0;
+  double depth_ = 0, play_ = 0;
   Finding passage_;
   petsc::Event event_{"SelfContact"};
 };

@@ -488,7 +488,7 @@ def same_with_a_law_of_ones_own(trial, model, rng):
     3,
     ["run"],
     never=["runge_kutta", "punches", "wall", "self_contact"],
-    suits=lambda model: not (model.has("moving_support") and model.has("initial_velocity")),
+    suits=lambda model: not (model.has("moving_support", "scaled_mass") and model.has("initial_velocity")),
 )
 def same_in_a_loop_of_ones_own(trial, model, rng):
     """Contact is left out, since a run stiffens it for its impacts."""
