@@ -65,9 +65,9 @@ def test_the_peak_stress_is_that_of_the_highest_rate(program, strains, ranks):
 def test_the_peak_keeps_its_time_after_unloading(program):
     case = dict(TENSION, bc_east="fix_z", load_p_type="edge", load_p_side="east", load_p_force=(28, 0, 0))
     result = program("run", **case, load_p_amplitude="t < 0.2 ? sin(5*pi*t)^2 : 0", damping=1000, ts_max_time=0.4)
-    strain = np.log(1 + result.history["end_x"].max())
+    flow = frames(result)[-1]["equivalent_plastic_strain"].max()
     peak = result["peak_von_mises"]
-    assert peak["value"] == pytest.approx((YIELD + HARDENING * strain) / (1 + HARDENING / E), rel=0.006)
+    assert peak["value"] == pytest.approx(YIELD + HARDENING * flow, rel=0.006) and flow > 0.1
     assert peak["time"] == pytest.approx(0.11, abs=0.02)
 
 
