@@ -189,3 +189,18 @@ def test_the_web_of_a_t_hinges_in_any_order_of_the_patches(program, place, ranks
 def test_a_hinge_forms_beside_a_stronger_sheet(program, base):
     own = {f"patch_0_{key}": value for key, value in base.items()}
     assert dragged_flap(program, [shapes.box(0, 3, 0, 3), FLAP], **own) == pytest.approx(1, abs=0.06)
+
+
+def test_a_crushed_box_keeps_its_energy_or_stops(program):
+    """Small strains let the fibres at a corner lose all their length, and the energy would jump."""
+    corners = [(0, 0), (60, 0), (60, 60), (0, 60), (0, 0)]
+    walls = [shapes.quad((*a, 0), (*b, 0), (*b, 150), (*a, 150)) for a, b in zip(corners, corners[1:])]
+    case = dict(METAL, geometry_file=program.write("a.g2", shapes.g2(walls)), thickness=1.5, elements=(8, 16))
+    case.update(material_yield=250, material_hardening=500, bc_f_type="clamped", bc_f_where="z == 0", ts_max_time=2)
+    case.update(initial_displacement_x="0.2 * sin(pi*z/50) * sin(pi*y/60) * (x < 30 ? 1 : -1) * (z > 100)")
+    ram = dict(type="plane", at=(0, 0, 150.1), normal=(0, 0, -1), displacement=(0, 0, -15), friction=0.3)
+    case.update({f"contact_ram_{key}": value for key, value in ram.items()}, output_frames=0)
+
+    assert program("run", **case)["energy_error"] < 2e-3
+    error = program("run", **dict(case, material_strains="small"), status=3).error
+    assert "near (" in error and "-material_strains finite" in error
