@@ -91,6 +91,8 @@ class Trial:
                 raise Refusal("two obstacles jam a coarse mesh")
             if model.has("runge_kutta") and model.has("initial_velocity") and "balance by -" in errors[0]:
                 raise Refusal("Runge-Kutta damps a rough start, and is stopped")
+            if "turning inside out" in errors[0] and model.obstacles and model.command == "run":
+                raise Refusal("a punch near the speed of sound whips a tip round")
             if model.refinement > 1 and re.search("round-off (of about|spoils)", errors[0]):
                 raise Refusal("round-off spoils a refined mesh, and is named")
             raise Finding(f"{model.command} fails: {gist(errors[0])}", errors[0])
