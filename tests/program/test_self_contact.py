@@ -29,10 +29,6 @@ def crossed_strips(program, speed=10, **options):
     return scene(program, *strips, **{**own, "probe_upper": (3, 0, 1.5), "probe_lower": (3, 0, 0), **options})
 
 
-def momentum(history):
-    return np.array([history[f"momentum_{c}"] for c in "xyz"]).T
-
-
 def vector(history, name):
     return np.array([history[f"{name}_{c}"] for c in "xyz"]).T
 
@@ -54,7 +50,7 @@ def assert_momentum_is_kept(total):
 def test_two_strips_keep_their_momentum_and_their_energy(program, options):
     result = program("run", **crossed_strips(program, **options))
     history = result.history
-    assert_momentum_is_kept(momentum(history))
+    assert_momentum_is_kept(vector(history, "momentum"))
     assert result["energy_error"] < 0.01
     assert history["lower_z"][-1] < -0.1 and (history["upper_z"] - history["lower_z"]).min() > -0.9
     assert (history["friction_work"][-1] > 0) == ("self_contact_friction" in options)
@@ -112,7 +108,7 @@ def test_a_disc_falls_through_a_hole_only_if_it_fits(program, radius, ranks):
     result = program(
         "run", **case, initial_velocity_z="z > 1 ? -40 : 0", ts_max_time=0.08, probe_disc=(0, 0, 1.5), ranks=ranks
     )
-    assert_momentum_is_kept(momentum(result.history))
+    assert_momentum_is_kept(vector(result.history, "momentum"))
     assert result["energy_error"] < 0.01
     assert result["probes"]["disc"][2] == pytest.approx(-3.2) if radius > 5 else result["probes"]["disc"][2] > -1
 
@@ -229,7 +225,7 @@ def test_a_ball_and_a_plate_keep_their_momentum_and_their_energy(program, mass, 
     result = program("run", **thrown_ball(mass, ts_max_time=0.1 if mass > 1 else 0.02), ranks=ranks)
     history = result.history
     velocity = vector(history, "obstacle_ball_velocity")
-    assert_momentum_is_kept(momentum(history) + mass * velocity)
+    assert_momentum_is_kept(vector(history, "momentum") + mass * velocity)
     assert result["obstacle_velocities"]["ball"] == pytest.approx(velocity[-1]) and velocity[-1, 2] > -9.99
 
     of_plate = sum(history[name] for name in ("kinetic_energy", "strain_energy", "contact_energy", "friction_work"))
